@@ -1,0 +1,87 @@
+package aclsql
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+)
+
+// Asker has the listings and filters of an [ACL] for a [Role] value, such as a
+// [RoleSet] or the application's own user, which assertions then receive.
+type Asker struct {
+	acl  *ACL
+	role Role
+}
+
+// As returns the listings and filters for role.
+func (a *ACL) As(role Role) Asker { return Asker{a, role} }
+
+// PrivilegeSet is some privileges, or all privileges but some.
+type PrivilegeSet struct {
+	AllBut bool     `json:"all_but"` // Names are the exceptions
+	Names  []string `json:"names"`   // ordered, and never All
+}
+
+// Contains reports whether one privilege is in the set. It is false for [All]:
+// whether a role has every privilege at once is a question for a check.
+func (s PrivilegeSet) Contains(privilege string) bool {
+	return checkOwnName("privilege", privilege) == nil && slices.Contains(s.Names, privilege) != s.AllBut
+}
+
+// AllowedPrivileges returns what role may do on resource.
+//
+// Assertions run as in a check by name for each privilege that a rule in reach
+// names. For the rest they run once, with [All] as the privilege, so one that
+// singles out a privilege that no rule names is not reflected.
+func (a *ACL) AllowedPrivileges(ctx context.Context, role, resource string) (PrivilegeSet, error) {
+	return a.As(RoleName(role)).AllowedPrivileges(ctx, resource)
+}
+
+// AllowedPrivileges is [ACL.AllowedPrivileges].
+func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (PrivilegeSet, error) {
+	req := Request{s.role, ResourceName(resource), All}
+	k, err := req.names()
+	if err != nil {
+		return PrivilegeSet{}, err
+	}
+	p, err := s.acl.load(ctx, k.held, []string{resource}, All)
+	if err != nil {
+		return PrivilegeSet{}, err
+	}
+	q, err := question(p.Policy, k)
+	if err != nil {
+		return PrivilegeSet{}, err
+	}
+	ctx = s.acl.assertionContext(ctx)
+
+	q.Privilege = noPrivilege // matches only the rules for All
+	rest, err := s.acl.decide(ctx, q, req)
+	if err != nil {
+		return PrivilegeSet{}, err
+	}
+	set := PrivilegeSet{AllBut: allows(rest), Names: []string{}}
+	for _, privilege := range privilegesIn(q.Resource) {
+		q.Privilege, req.Privilege = privilege, privilege
+		r, err := s.acl.decide(ctx, q, req)
+		if err != nil {
+			return PrivilegeSet{}, err
+		}
+		if allows(r) != set.AllBut {
+			set.Names = append(set.Names, privilege)
+		}
+	}
+	return set, nil
+}
+
+func privilegesIn(at *search.Resource) []string {
+	names := map[string]bool{}
+	for ; at != nil; at = at.Parent {
+		for _, r := range at.Rules() {
+			names[r.Privilege] = true
+		}
+	}
+	delete(names, All)
+	return slices.Sorted(maps.Keys(names))
+}

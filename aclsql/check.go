@@ -1,0 +1,87 @@
+package aclsql
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/db"
+)
+
+// IsAllowed reports whether role has privilege on resource. With any error the
+// answer is false; an unknown role or resource is an error.
+func (a *ACL) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
+	r, err := a.check(ctx, named(role, resource, privilege))
+	return allows(r), err
+}
+
+// Check is [ACL.IsAllowed] for the application's own values or a [RoleSet],
+// and returns the rule that decided.
+func (a *ACL) Check(ctx context.Context, req Request) (Decision, error) {
+	r, err := a.check(ctx, req)
+	return decision(r), err
+}
+
+func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
+	k, err := req.names()
+	if err != nil {
+		return nil, err
+	}
+	var found search.Question
+	err = a.query(ctx, func(q *db.Queries) error {
+		found, err = a.resolve(ctx, q, k)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return a.decide(a.assertionContext(ctx), found, req)
+}
+
+// CheckMany answers the requests, in order, from one state of the policy and
+// with one statement. If any of them fails, every decision denies, and the
+// error names the request by its index.
+func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error) {
+	decisions := make([]Decision, len(reqs))
+	fail := func(i int, err error) ([]Decision, error) {
+		clear(decisions)
+		return decisions, fmt.Errorf("request %d: %w", i, err)
+	}
+
+	var (
+		asks             = make([]ask, len(reqs))
+		roles, resources []string
+		privilege        string
+		err              error
+	)
+	for i, req := range reqs {
+		if asks[i], err = req.names(); err != nil {
+			return fail(i, err)
+		}
+		roles, resources = append(roles, asks[i].held...), append(resources, asks[i].resource)
+		if i == 0 {
+			privilege = req.Privilege
+		} else if req.Privilege != privilege {
+			privilege = All
+		}
+	}
+	p, err := a.load(ctx, slices.Compact(roles), slices.Compact(resources), privilege)
+	if err != nil {
+		return decisions, err
+	}
+
+	ctx = a.assertionContext(ctx)
+	for i, req := range reqs {
+		q, err := question(p.Policy, asks[i])
+		if err != nil {
+			return fail(i, err)
+		}
+		r, err := a.decide(ctx, q, req)
+		if err != nil {
+			return fail(i, err)
+		}
+		decisions[i] = decision(r)
+	}
+	return decisions, nil
+}

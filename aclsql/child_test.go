@@ -1,0 +1,3 @@
+package aclsql_test
+const childJob, childDB = "ACLSQL_TEST_JOB", "ACLSQL_TEST_DB"
+func runChild(job, path string) int { return 1 }

@@ -1,0 +1,33 @@
+package aclsql_test
+
+import (
+	"testing"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/acltest"
+)
+
+func TestEveryEntryPointPassesTheCorpus(t *testing.T) {
+	for _, entry := range acltest.Everywhere {
+		t.Run(entry.Name, func(t *testing.T) {
+			t.Parallel()
+			acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t) }, entry)
+		})
+	}
+}
+
+func TestTheCorpusPassesInOneTransactionOnOneConnection(t *testing.T) {
+	t.Parallel()
+	acltest.Corpus(t, func(t *testing.T) acltest.Env {
+		e := acltest.NewWith(t, "sqlite", "_pragma=foreign_keys(1)&_pragma=recursive_triggers(1)")
+		e.DB.SetMaxOpenConns(1)
+		tx := value(e.DB.BeginTx(t.Context(), nil))(t)
+		t.Cleanup(func() { _ = tx.Rollback() })
+		return e.In(tx)
+	})
+}
+
+func TestTheCorpusPassesWithoutACache(t *testing.T) {
+	t.Parallel()
+	acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t, aclsql.WithCacheSize(0)) })
+}

@@ -1,0 +1,115 @@
+package aclsql
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Errors for [errors.Is]. Those about a name come inside a [NameError].
+var (
+	ErrUnknownRole      = errors.New("unknown role")
+	ErrUnknownResource  = errors.New("unknown resource")
+	ErrUnknownRule      = errors.New("unknown rule")
+	ErrUnknownAssertion = errors.New("not registered") // inside an [AssertionError]
+	ErrExists           = errors.New("already exists") // or is listed twice
+	ErrCycle            = errors.New("cycle")          // as a [CycleError]
+	ErrInvalidName      = errors.New("invalid name")   // or an empty list of names
+	ErrInvalidEffect    = errors.New("invalid effect")
+	ErrSchema           = errors.New("unusable aclsql schema")
+	ErrBusy             = errors.New("another connection holds the lock")
+)
+
+var (
+	errNilDB  = errors.New("the database is nil")
+	errNilTx  = errors.New("WithTx was given a nil transaction")
+	errClosed = errors.New("the ACL is closed")
+)
+
+// NameError tells which name was unknown, taken or invalid.
+type NameError struct {
+	Name string
+	Err  error // ErrUnknownRole, ErrUnknownResource, ErrExists or ErrInvalidName
+
+	kind, reason string
+}
+
+func (e *NameError) Error() string {
+	name := quote(e.Name)
+	switch {
+	case errors.Is(e.Err, ErrInvalidName) && e.kind != "":
+		return fmt.Sprintf("invalid %s name %s: %s", e.kind, name, e.reason)
+	case e.reason != "" && e.kind != "":
+		return fmt.Sprintf("%s %s %s", e.kind, name, e.reason)
+	case e.reason != "":
+		return fmt.Sprintf("%v %s: %s", e.Err, name, e.reason)
+	case e.kind != "":
+		return fmt.Sprintf("%s %s %v", e.kind, name, e.Err)
+	}
+	return fmt.Sprintf("%v %s", e.Err, name)
+}
+
+func (e *NameError) Unwrap() error { return e.Err }
+
+func unknownRole(name string) error     { return &NameError{Name: name, Err: ErrUnknownRole} }
+func unknownResource(name string) error { return &NameError{Name: name, Err: ErrUnknownResource} }
+
+// quote shortens only what is too long to be a name.
+func quote(name string) string {
+	if len(name) > maxNameLen {
+		return strconv.Quote(name[:40]) + "..."
+	}
+	return strconv.Quote(name)
+}
+
+// CycleError is a refused write that would make a role or resource its own
+// ancestor. It matches [ErrCycle].
+type CycleError struct {
+	Path []string // from child to parent; the first and last names are the same
+
+	kind string
+}
+
+func (e *CycleError) Error() string {
+	names := make([]string, len(e.Path))
+	for i, name := range e.Path {
+		names[i] = quote(name)
+	}
+	return fmt.Sprintf("cycle of %s parents: %s", e.kind, strings.Join(names, " -> "))
+}
+
+func (e *CycleError) Unwrap() error { return ErrCycle }
+
+// AssertionError is an assertion that the search reached and that gave no
+// result: it is not registered, returned an error or panicked.
+type AssertionError struct {
+	Rule Rule  // the rule that names the assertion
+	Err  error // ErrUnknownAssertion, or what went wrong in it
+}
+
+func (e *AssertionError) Error() string {
+	return fmt.Sprintf("assertion %q of rule (%v): %v", e.Rule.Assertion, e.Rule, e.Err)
+}
+
+func (e *AssertionError) Unwrap() error { return e.Err }
+
+// translate turns a driver's error into one that says what to do. It goes by
+// SQLite's own words, because the drivers share no error type.
+func translate(ctx context.Context, err error) error {
+	var (
+		name  *NameError
+		cycle *CycleError
+	)
+	switch {
+	case err == nil, errors.As(err, &name), errors.As(err, &cycle), errors.Is(err, ErrBusy):
+		return err
+	case ctx.Err() != nil && !errors.Is(err, ctx.Err()):
+		return fmt.Errorf("%w: %w", ctx.Err(), err)
+	case strings.Contains(err.Error(), "database is locked") && !errors.Is(err, ErrUnknownRule):
+		return fmt.Errorf("%w: set or raise the busy timeout, as with _pragma=busy_timeout(5000) in the DSN, "+
+			"and use _txlock=immediate if your own transaction reads before it writes: %w", ErrBusy, err)
+	}
+	return err
+}

@@ -1,0 +1,160 @@
+// Package acltest is what the tests of several packages share: databases, the
+// conformance corpus, and every way of asking a question. It imports no driver.
+package acltest
+
+import (
+	"context"
+	"database/sql"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// Fast is the modernc.org/sqlite DSN query for a test that needs no durability.
+const Fast = "_pragma=busy_timeout(20000)&_pragma=journal_mode(WAL)&_pragma=synchronous(OFF)"
+
+// Env is a migrated database and its ACL, with the assertions "yes" and "no".
+type Env struct {
+	Path string
+	DB   *sql.DB
+	ACL  *aclsql.ACL
+	Tx   *sql.Tx // set when ACL runs in a transaction
+}
+
+// Querier is a database or a transaction.
+type Querier interface {
+	ExecContext(context.Context, string, ...any) (sql.Result, error)
+	QueryContext(context.Context, string, ...any) (*sql.Rows, error)
+	PrepareContext(context.Context, string) (*sql.Stmt, error)
+}
+
+// SQL is where plain SQL sees what the ACL sees.
+func (e Env) SQL() Querier {
+	if e.Tx != nil {
+		return e.Tx
+	}
+	return e.DB
+}
+
+// In returns e inside tx.
+func (e Env) In(tx *sql.Tx) Env {
+	e.Tx, e.ACL = tx, e.ACL.WithTx(tx)
+	return e
+}
+
+// New returns an Env on a new file, through the driver "sqlite" and the Fast DSN.
+func New(t testing.TB, opts ...aclsql.Option) Env {
+	t.Helper()
+	return NewWith(t, "sqlite", Fast, opts...)
+}
+
+// NewWith returns an Env on a new file, with a driver and a DSN query.
+func NewWith(t testing.TB, driver, query string, opts ...aclsql.Option) Env {
+	t.Helper()
+	e := Env{Path: filepath.Join(t.TempDir(), "app.db")}
+	e.DB = Open(t, driver, e.Path, query)
+	Must(t, aclsql.Migrate(t.Context(), e.DB))
+	e.ACL = NewACL(t, e.DB, opts...)
+	return e
+}
+
+// Open opens a pool that closes with the test.
+func Open(t testing.TB, driver, path, query string) *sql.DB {
+	t.Helper()
+	db, err := sql.Open(driver, "file:"+filepath.ToSlash(path)+"?"+query)
+	Must(t, err)
+	t.Cleanup(func() { _ = db.Close() })
+	return db
+}
+
+// NewACL returns an ACL with the assertions "yes" and "no" that closes with the test.
+func NewACL(t testing.TB, db *sql.DB, opts ...aclsql.Option) *aclsql.ACL {
+	t.Helper()
+	for name, result := range map[string]bool{"yes": true, "no": false} {
+		opts = append(opts, aclsql.WithAssertion(name, func(context.Context, aclsql.Request) (bool, error) { return result, nil }))
+	}
+	acl, err := aclsql.New(t.Context(), db, opts...)
+	Must(t, err)
+	t.Cleanup(func() { _ = acl.Close() })
+	return acl
+}
+
+// Must ends the test on an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Exec runs statements that must succeed.
+func Exec(t testing.TB, q Querier, statements string, args ...any) {
+	t.Helper()
+	if _, err := q.ExecContext(t.Context(), statements, args...); err != nil {
+		t.Fatalf("%s: %v", statements, err)
+	}
+}
+
+// Column returns the one column of a query as text.
+func Column(ctx context.Context, q Querier, query string, args ...any) ([]string, error) {
+	rows, err := q.QueryContext(ctx, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var values []string
+	for rows.Next() {
+		var v string
+		if err := rows.Scan(&v); err != nil {
+			return nil, err
+		}
+		values = append(values, v)
+	}
+	return values, rows.Err()
+}
+
+// Strings is Column for a query that must succeed.
+func Strings(t testing.TB, q Querier, query string, args ...any) []string {
+	t.Helper()
+	values, err := Column(t.Context(), q, query, args...)
+	if err != nil {
+		t.Fatalf("%s: %v", query, err)
+	}
+	return values
+}
+
+// Root is the top of the checkout.
+func Root() string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(file), "..", "..", "..")
+}
+
+// Shared returns the path of a data set that lives beside the checkout.
+func Shared(t testing.TB, name string) string {
+	t.Helper()
+	path := filepath.Join(Root(), "..", "shared", name)
+	_, err := os.Stat(path)
+	need(t, err)
+	return path
+}
+
+// Program returns the path of an outside program.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	need(t, err)
+	return path
+}
+
+// need skips a test for something missing, except under .ci/run, which provides it all.
+func need(t testing.TB, err error) {
+	t.Helper()
+	if err != nil && os.Getenv("ACLSQL_NO_SKIP") == "" {
+		t.Skip(err)
+	}
+	Must(t, err)
+}

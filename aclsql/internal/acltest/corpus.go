@@ -1,0 +1,111 @@
+package acltest
+
+import (
+	"context"
+	_ "embed" // the corpus
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+var (
+	//go:embed testdata/manual.txt
+	manual string
+	//go:embed testdata/generated.txt
+	generated string
+)
+
+// Corpus runs the conformance corpus through each entry point. Its scenarios
+// share the Env that open returns, so a cache has to survive them all.
+func Corpus(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
+	t.Run("manual", func(t *testing.T) { Script(t, open(t), manual, entries...) })
+	t.Run("generated", func(t *testing.T) { Script(t, open(t), generated, entries...) })
+	t.Run("zend-suite", func(t *testing.T) {
+		text, err := os.ReadFile(Shared(t, "conformance/zend-suite.txt"))
+		Must(t, err)
+		Script(t, open(t), string(text), entries...)
+	})
+}
+
+// Script runs steps in the format of the corpus. With no entry points, it asks
+// through IsAllowed.
+func Script(t testing.TB, e Env, text string, entries ...EntryPoint) {
+	t.Helper()
+	if len(entries) == 0 {
+		entries = []EntryPoint{IsAllowed}
+	}
+	var (
+		cases  []Case
+		number int
+	)
+	flush := func() {
+		t.Helper()
+		if err := Verify(t.Context(), e, cases, entries...); err != nil {
+			t.Fatalf("before line %d: %v", number, err)
+		}
+		cases = nil
+	}
+	for line := range strings.Lines(text) {
+		number++
+		w := strings.Fields(line)
+		switch {
+		case len(w) == 0 || strings.HasPrefix(w[0], "#"):
+		case w[0] == "expect":
+			for _, p := range w[3:] {
+				cases = append(cases, Case{Question{w[1], w[2], p[1:]}, p[0] == '+'})
+			}
+		default:
+			flush()
+			if err := step(t.Context(), e.ACL, w); err != nil {
+				t.Fatalf("line %d: %s: %v", number, strings.TrimSpace(line), err)
+			}
+		}
+	}
+	number++
+	flush()
+}
+
+func step(ctx context.Context, acl *aclsql.ACL, w []string) error {
+	switch w[0] {
+	case "scenario":
+		return reset(ctx, acl)
+	case "role":
+		return acl.AddRole(ctx, w[1], w[2:]...)
+	case "resource":
+		return acl.AddResource(ctx, w[1], append(w, aclsql.All)[2])
+	case "allow", "deny":
+		rule := aclsql.Rule{Effect: aclsql.Effect(w[0]), Role: w[1], Resource: w[2], Privilege: w[3]}
+		if len(w) > 4 {
+			rule.Assertion = w[5]
+		}
+		return acl.SetRules(ctx, rule)
+	case "remove-allow":
+		return acl.RemoveAllow(ctx, w[1], w[2], w[3])
+	case "remove-deny":
+		return acl.RemoveDeny(ctx, w[1], w[2], w[3])
+	case "remove-role":
+		return acl.RemoveRole(ctx, w[1])
+	case "remove-resource":
+		return acl.RemoveResource(ctx, w[1])
+	}
+	return fmt.Errorf("unknown step %q", w[0])
+}
+
+func reset(ctx context.Context, acl *aclsql.ACL) error {
+	if err := acl.RemoveAllRoles(ctx); err != nil {
+		return err
+	}
+	if err := acl.RemoveAllResources(ctx); err != nil {
+		return err
+	}
+	rules, err := acl.Rules(ctx, aclsql.RulePage{})
+	for _, r := range rules {
+		if err == nil {
+			err = acl.RemoveRule(ctx, r.Role, r.Resource, r.Privilege)
+		}
+	}
+	return err
+}

@@ -1,0 +1,262 @@
+package acltest
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// Question is a check by name.
+type Question struct{ Role, Resource, Privilege string }
+
+// Request is the question for Check.
+func (q Question) Request() aclsql.Request {
+	return aclsql.Request{Role: aclsql.RoleName(q.Role), Resource: aclsql.ResourceName(q.Resource), Privilege: q.Privilege}
+}
+
+// Case is a question and its right answer.
+type Case struct {
+	Question
+	Allowed bool
+}
+
+// Verdict is an answer, in the words of acl_access.
+type Verdict string
+
+// The verdicts. Unasked is for a question that an entry point cannot put.
+const (
+	Allow       Verdict = "allow"
+	Deny        Verdict = "deny"
+	Conditional Verdict = "conditional"
+	Unasked     Verdict = ""
+)
+
+// Of is the verdict for a plain answer.
+func Of(allowed bool) Verdict {
+	if allowed {
+		return Allow
+	}
+	return Deny
+}
+
+// Ask answers one question. It is valid until the policy changes.
+type Ask func(Question) (Verdict, error)
+
+// EntryPoint is one way of asking.
+type EntryPoint struct {
+	Name string
+	// Static is set if it runs no assertions and says Conditional on reaching one.
+	Static bool
+	// Begin is told the questions to come.
+	Begin func(context.Context, Env, []Case) (Ask, error)
+}
+
+// Verify returns an error for the first case that an entry point gets wrong.
+func Verify(ctx context.Context, e Env, cases []Case, entries ...EntryPoint) error {
+	if len(cases) == 0 {
+		return nil
+	}
+	firstMatch := e.ACL.Assume(func(aclsql.Rule) (bool, error) { return true, nil })
+	for _, entry := range entries {
+		ask, err := entry.Begin(ctx, e, cases)
+		if err != nil {
+			return fmt.Errorf("%s: %w", entry.Name, err)
+		}
+		for _, c := range cases {
+			want := Of(c.Allowed)
+			if entry.Static {
+				d, err := firstMatch.Check(ctx, c.Request())
+				if err != nil {
+					return err
+				}
+				if d.Rule != nil && d.Rule.Assertion != "" {
+					want = Conditional
+				}
+			}
+			got, err := ask(c.Question)
+			if err != nil {
+				return fmt.Errorf("%s%v: %w", entry.Name, c.Question, err)
+			}
+			if got != want && got != Unasked {
+				return fmt.Errorf("%s%v = %s, want %s", entry.Name, c.Question, got, want)
+			}
+		}
+	}
+	return nil
+}
+
+// Each returns an entry point that needs no preparation.
+func Each(name string, allowed func(context.Context, Env, Question) (bool, error)) EntryPoint {
+	return EntryPoint{Name: name, Begin: func(ctx context.Context, e Env, _ []Case) (Ask, error) {
+		return func(q Question) (Verdict, error) {
+			ok, err := allowed(ctx, e, q)
+			return Of(ok), err
+		}, nil
+	}}
+}
+
+// Grouped returns an entry point whose one call answers all the questions that
+// key maps to the same value. key returns false for a question it cannot put.
+func Grouped(name string, static bool, key func(Question) (Question, bool), call func(context.Context, Env, Question) (func(Question) Verdict, error)) EntryPoint {
+	return EntryPoint{Name: name, Static: static, Begin: func(ctx context.Context, e Env, _ []Case) (Ask, error) {
+		answers := map[Question]func(Question) Verdict{}
+		return func(q Question) (Verdict, error) {
+			k, ok := key(q)
+			if !ok {
+				return Unasked, nil
+			}
+			if answers[k] == nil {
+				answer, err := call(ctx, e, k)
+				if err != nil {
+					return Unasked, err
+				}
+				answers[k] = answer
+			}
+			return answers[k](q), nil
+		}, nil
+	}}
+}
+
+// IsAllowed asks through ACL.IsAllowed.
+var IsAllowed = Each("IsAllowed", func(ctx context.Context, e Env, q Question) (bool, error) {
+	return e.ACL.IsAllowed(ctx, q.Role, q.Resource, q.Privilege)
+})
+
+// Everywhere is every entry point of package aclsql and of the schema.
+var Everywhere = []EntryPoint{
+	IsAllowed,
+	Each("RoleSet", func(ctx context.Context, e Env, q Question) (bool, error) {
+		req := q.Request()
+		if q.Role != aclsql.All {
+			req.Role = aclsql.RoleSet{q.Role, q.Role}
+		}
+		d, err := e.ACL.Check(ctx, req)
+		return d.Allowed, err
+	}),
+	Each("Explain", func(ctx context.Context, e Env, q Question) (bool, error) {
+		x, err := e.ACL.Explain(ctx, q.Request())
+		return x.Allowed, err
+	}),
+	{Name: "CheckMany", Begin: checkMany},
+	{Name: "Snapshot", Begin: snapshot},
+	Grouped("AllowedResources", false, anyResource, func(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
+		names, err := Pages(3, func(p aclsql.Page) ([]string, error) { return e.ACL.AllowedResources(ctx, k.Role, k.Privilege, p) })
+		return func(q Question) Verdict { return Of(slices.Contains(names, q.Resource)) }, err
+	}),
+	Grouped("AllowedRoles", false, anyRole, func(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
+		names, err := Pages(4, func(p aclsql.Page) ([]string, error) { return e.ACL.AllowedRoles(ctx, k.Resource, k.Privilege, p) })
+		return func(q Question) Verdict { return Of(slices.Contains(names, q.Role)) }, err
+	}),
+	Grouped("AllowedPrivileges", false, anyPrivilege, func(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
+		set, err := e.ACL.AllowedPrivileges(ctx, k.Role, k.Resource)
+		return func(q Question) Verdict { return Of(set.Contains(q.Privilege)) }, err
+	}),
+	Grouped("Filter", true, anyResource, filter),
+	Grouped("acl_access", true, func(q Question) (Question, bool) { return Question{Role: q.Role}, true }, view),
+}
+
+func anyResource(q Question) (Question, bool) {
+	return Question{Role: q.Role, Privilege: q.Privilege}, q.Resource != aclsql.All
+}
+
+func anyRole(q Question) (Question, bool) {
+	return Question{Resource: q.Resource, Privilege: q.Privilege}, q.Role != aclsql.All
+}
+
+func anyPrivilege(q Question) (Question, bool) {
+	return Question{Role: q.Role, Resource: q.Resource}, q.Privilege != aclsql.All
+}
+
+// Pages reads a whole listing in pages of a size, and checks its order.
+func Pages(size int, list func(aclsql.Page) ([]string, error)) ([]string, error) {
+	var all []string
+	for p := (aclsql.Page{Limit: size}); ; {
+		names, err := list(p)
+		if err != nil {
+			return nil, err
+		}
+		for _, name := range names {
+			if name <= p.After || len(names) > size {
+				return nil, fmt.Errorf("page after %q is out of order or too long: %q", p.After, names)
+			}
+			p.After = name
+		}
+		if all = append(all, names...); len(names) < size {
+			return all, nil
+		}
+	}
+}
+
+func checkMany(ctx context.Context, e Env, cases []Case) (Ask, error) {
+	reqs := make([]aclsql.Request, len(cases))
+	for i, c := range cases {
+		reqs[i] = c.Request()
+	}
+	decisions, err := e.ACL.CheckMany(ctx, reqs...)
+	next := -1
+	return func(Question) (Verdict, error) {
+		next++
+		return Of(decisions[next].Allowed), nil
+	}, err
+}
+
+func snapshot(ctx context.Context, e Env, _ []Case) (Ask, error) {
+	s, err := e.ACL.Snapshot(ctx)
+	return func(q Question) (Verdict, error) {
+		ok, err := s.IsAllowed(ctx, q.Role, q.Resource, q.Privilege)
+		if err != nil {
+			return Deny, err
+		}
+		d, err := s.Check(ctx, q.Request())
+		if err == nil && d.Allowed != ok {
+			err = fmt.Errorf("IsAllowed is %v and Check is not", ok)
+		}
+		return Of(ok), err
+	}, err
+}
+
+// filter asks both filters in one query.
+func filter(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
+	sure, args, err := e.ACL.Filter(ctx, k.Role, k.Privilege, "docs.name")
+	if err != nil {
+		return nil, err
+	}
+	maybe, more, err := e.ACL.As(aclsql.RoleName(k.Role)).FilterWithConditional(ctx, k.Privilege, "name")
+	if err != nil {
+		return nil, err
+	}
+	verdicts, err := verdictsOf(ctx, e, `SELECT json_array(name, '', CASE WHEN `+sure+` THEN 'allow' WHEN `+maybe+
+		` THEN 'conditional' ELSE 'deny' END) FROM acl_resources docs`, append(args, more...)...)
+	return func(q Question) Verdict { return verdicts(q.Resource, "") }, err
+}
+
+func view(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
+	verdicts, err := verdictsOf(ctx, e, `
+		SELECT json_array(resource, privilege, decision) FROM acl_access WHERE role = ?1
+		UNION ALL SELECT json_array(resource, '', decision) FROM acl_access_unnamed WHERE role = ?1`, k.Role)
+	return func(q Question) Verdict { return verdicts(q.Resource, q.Privilege) }, err
+}
+
+// verdictsOf reads rows of [resource, privilege, verdict]. The privilege "" stands for the rest.
+func verdictsOf(ctx context.Context, e Env, query string, args ...any) (func(resource, privilege string) Verdict, error) {
+	rows, err := Column(ctx, e.SQL(), query, args...)
+	verdicts := map[[2]string]Verdict{}
+	for _, row := range rows {
+		var r [3]string
+		if err := json.Unmarshal([]byte(row), &r); err != nil {
+			return nil, err
+		}
+		verdicts[[2]string{r[0], r[1]}] = Verdict(r[2])
+	}
+	return func(resource, privilege string) Verdict {
+		for _, key := range [][2]string{{resource, privilege}, {resource, ""}} {
+			if v, ok := verdicts[key]; ok {
+				return v
+			}
+		}
+		return "no row"
+	}, err
+}

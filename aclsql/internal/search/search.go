@@ -1,0 +1,154 @@
+// Package search is the first-match search, free of I/O. Every answer that
+// package aclsql gives in Go comes from [Question.Decide].
+package search
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// All stands for every role, resource or privilege.
+const All = "*"
+
+// RoleID numbers a role within one [Policy] or [Question].
+type RoleID int32
+
+// Rule is one stored rule. Its zero value does not allow.
+type Rule struct {
+	Who                                  RoleID
+	Allow                                bool
+	Role, Resource, Privilege, Assertion string
+}
+
+// Resource is one step of a path that ends at the resource [All].
+type Resource struct {
+	Name   string
+	Parent *Resource // nil for All
+
+	rules  []Rule    // sorted by role, then privilege
+	next   *Resource // the nearest ancestor that has rules
+	linked bool
+}
+
+// Question is one search, ready to run.
+type Question struct {
+	Roles     []RoleID // in search order, ending with the role All
+	Resource  *Resource
+	Privilege string
+}
+
+// Decide returns the first matching rule that holds, or nil if there is none.
+// It calls holds only for rules that name an assertion.
+func (q Question) Decide(holds func(*Rule) (bool, error)) (found *Rule, err error) {
+	q.Matches(func(r *Rule) bool {
+		ok := true
+		if r.Assertion != "" {
+			ok, err = holds(r)
+		}
+		if ok && err == nil {
+			found = r
+		}
+		return !ok && err == nil
+	})
+	return found, err
+}
+
+// Matches yields the rules that match the question, in search order.
+func (q Question) Matches(yield func(*Rule) bool) {
+	for at := q.Resource; at != nil; at = at.next {
+		if len(at.rules) == 0 {
+			continue
+		}
+		for _, who := range q.Roles {
+			if rules := at.rulesOf(who); len(rules) > 0 && !matchPrivilege(rules, q.Privilege, yield) {
+				return
+			}
+		}
+	}
+}
+
+// matchPrivilege yields the matches among the rules of one role on one resource.
+func matchPrivilege(rules []Rule, privilege string, yield func(*Rule) bool) bool {
+	if privilege != All {
+		if r := find(rules, privilege); r != nil && !yield(r) {
+			return false
+		}
+	} else {
+		// Any one deny decides. Plain ones go first, so that no assertion runs in vain.
+		for _, plain := range [...]bool{true, false} {
+			for i := range rules {
+				r := &rules[i]
+				if !r.Allow && r.Privilege != All && (r.Assertion == "") == plain && !yield(r) {
+					return false
+				}
+			}
+		}
+	}
+	r := find(rules, All)
+	return r == nil || yield(r)
+}
+
+// The binary searches are written out: through a comparison function they
+// would copy a Rule at each step, on the path of every Snapshot check.
+
+func (r *Resource) rulesOf(who RoleID) []Rule {
+	rules := r.rules[firstFrom(r.rules, who):]
+	if len(rules) == 0 || rules[0].Who != who {
+		return nil
+	}
+	return rules[:firstFrom(rules, who+1)]
+}
+
+func firstFrom(rules []Rule, who RoleID) int {
+	lo, hi := 0, len(rules)
+	for lo < hi {
+		if mid := (lo + hi) / 2; rules[mid].Who < who {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+func find(rules []Rule, privilege string) *Rule {
+	for lo, hi := 0, len(rules); lo < hi; {
+		mid := (lo + hi) / 2
+		switch p := rules[mid].Privilege; {
+		case p == privilege:
+			return &rules[mid]
+		case p < privilege:
+			lo = mid + 1
+		default:
+			hi = mid
+		}
+	}
+	return nil
+}
+
+// Add puts a rule on the resource. It must be called before the resource is linked.
+func (r *Resource) Add(rule Rule) { r.rules = append(r.rules, rule) }
+
+// Link makes the resource ready to search. Its parent, if any, must be linked already.
+func (r *Resource) Link(parent *Resource) {
+	slices.SortFunc(r.rules, func(a, b Rule) int {
+		return cmp.Or(cmp.Compare(a.Who, b.Who), strings.Compare(a.Privilege, b.Privilege))
+	})
+	r.Parent, r.next, r.linked = parent, parent, true
+	if parent != nil && len(parent.rules) == 0 {
+		r.next = parent.next
+	}
+}
+
+// Path returns the names from the resource up to and including [All].
+func (r *Resource) Path() []string {
+	var names []string
+	for ; r != nil; r = r.Parent {
+		names = append(names, r.Name)
+	}
+	return names
+}
+
+// Rules returns the rules on the resource itself. The caller must not change them.
+func (r *Resource) Rules() []Rule { return r.rules }

@@ -1,0 +1,103 @@
+package aclsql
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/db"
+)
+
+// part is as much of the policy as some questions need, from one state of the database.
+type part struct {
+	*search.Policy
+	rows                     []db.LoadPartRow
+	revision, cookie         int64
+	roleToken, resourceToken string
+}
+
+// noPrivilege loads a part that is wanted for its hierarchies, not its rules.
+const noPrivilege = ""
+
+var errNoState = fmt.Errorf("%w: acl_state is empty: restore the database from a backup", ErrSchema)
+
+// loadPart loads, in one statement, what decides privilege for any of the roles
+// on any of the resources. With All it serves for any privilege.
+func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []string, privilege string) (*part, error) {
+	rows, err := q.LoadPart(ctx, db.LoadPartParams{
+		Roles:     jsonList(append(roles[:len(roles):len(roles)], All)...),
+		Resources: jsonList(append(resources[:len(resources):len(resources)], All)...),
+		Privilege: privilege,
+	})
+	if err != nil {
+		return nil, err
+	}
+	p := &part{rows: rows, cookie: noCookie}
+	b := search.NewBuilder(len(roles), len(resources))
+	for _, row := range rows {
+		switch row.Kind {
+		case "role":
+			if id := b.Role(row.Name); row.Other != "" {
+				b.Parent(id, row.Other, row.Number)
+			}
+		case "resource":
+			b.Resource(row.Name, row.Other)
+		case "state":
+			p.revision, p.roleToken, p.resourceToken = row.Number, row.Name, row.Other
+			if p.cookie, err = strconv.ParseInt(row.Privilege, 10, 64); err != nil {
+				return nil, err
+			}
+		default:
+			b.Rule(searchRule(Rule{Effect(row.Kind), row.Name, row.Other, row.Privilege, row.Assertion.String}))
+		}
+	}
+	if p.cookie == noCookie {
+		return nil, errNoState
+	}
+	if err := a.trust(ctx, q, p.cookie); err != nil {
+		return nil, err
+	}
+	if p.Policy, err = b.Build(); err != nil {
+		return nil, damaged(err)
+	}
+	return p, nil
+}
+
+// load is loadPart for a caller that needs no other statement.
+func (a *ACL) load(ctx context.Context, roles, resources []string, privilege string) (p *part, err error) {
+	err = a.query(ctx, func(q *db.Queries) error {
+		p, err = a.loadPart(ctx, q, roles, resources, privilege)
+		return err
+	})
+	return p, err
+}
+
+func damaged(err error) error {
+	return errors.Join(errors.New("the policy was changed without its triggers and needs repair"), err)
+}
+
+// question looks the names of k up in p.
+func question(p *search.Policy, k ask) (search.Question, error) {
+	roles, err := searchOrder(p, k.held)
+	if err != nil {
+		return search.Question{}, err
+	}
+	at := p.Resource(k.resource)
+	if at == nil {
+		return search.Question{}, unknownResource(k.resource)
+	}
+	return search.Question{Roles: roles, Resource: at, Privilege: k.privilege}, nil
+}
+
+func searchOrder(p *search.Policy, held []string) ([]search.RoleID, error) {
+	ids := make([]search.RoleID, len(held))
+	for i, name := range held {
+		var ok bool
+		if ids[i], ok = p.Role(name); !ok {
+			return nil, unknownRole(name)
+		}
+	}
+	return p.Order(make([]search.RoleID, 0, 4), ids...), nil
+}

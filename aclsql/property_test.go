@@ -1,0 +1,320 @@
+package aclsql_test
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+
+	"modernc.org/sqlite"
+	"pgregory.net/rapid"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/acltest"
+)
+
+// Few names, so that they collide; awkward ones, so that JSON, affinity or a
+// driver's date parsing would show.
+var (
+	roleNames      = []string{"a", "b", `q"\'`, "2024-01-01", "007", "é 👩"}
+	resourceNames  = []string{"a", "A", "7", "7.0", "2024-01-01 10:00:00", `[%_]\`}
+	privilegeNames = []string{"view", "2024-01-02", "!", all}
+
+	aRole     = rapid.SampledFrom(roleNames)
+	aResource = rapid.SampledFrom(resourceNames)
+	aParent   = rapid.SampledFrom(append([]string{all}, resourceNames...))
+	aRule     = rapid.Custom(func(t *rapid.T) aclsql.Rule {
+		return aclsql.Rule{
+			Effect:    rapid.SampledFrom([]aclsql.Effect{aclsql.EffectAllow, aclsql.EffectDeny}).Draw(t, "effect"),
+			Role:      rapid.SampledFrom(append([]string{all}, roleNames...)).Draw(t, "role"),
+			Resource:  aParent.Draw(t, "resource"),
+			Privilege: rapid.SampledFrom(privilegeNames).Draw(t, "privilege"),
+			Assertion: rapid.SampledFrom([]string{"", "", "", "yes", "no"}).Draw(t, "assertion"),
+		}
+	})
+	aModel = rapid.Custom(func(t *rapid.T) model {
+		m := newModel()
+		for range 10 {
+			m.putRole(aRole.Draw(t, "role"), rapid.SliceOfN(aRole, 0, 2).Draw(t, "parents"))
+			m.putResource(aResource.Draw(t, "resource"), aParent.Draw(t, "parent"))
+		}
+		m.putRole("a", nil)
+		for range 12 {
+			m.putRule(aRule.Draw(t, "rule"))
+		}
+		return m
+	})
+)
+
+// machine makes the same random writes to a database and to the model.
+type machine struct {
+	ctx    context.Context
+	env    acltest.Env
+	model  model
+	saved  model // the content of the backup
+	backup string
+}
+
+func TestRandomWritesAgreeWithTheModel(t *testing.T) {
+	for name, dsn := range map[string]string{
+		"default pragmas": "",
+		"unusual pragmas": "&_pragma=recursive_triggers(1)&_pragma=foreign_keys(1)&_pragma=reverse_unordered_selects(1)" +
+			"&_pragma=trusted_schema(0)&_pragma=automatic_index(0)&_texttotime=1",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			// One ACL for all runs, so that its cache meets every state.
+			env := acltest.NewWith(t, "sqlite", acltest.Fast+dsn)
+			m := &machine{ctx: t.Context(), env: env, backup: filepath.Join(t.TempDir(), "backup.db")}
+			rapid.Check(t, func(t *rapid.T) {
+				m.replaceAll(t)
+				m.save(t)
+				writes := m.writes()
+				actions := maps.Clone(writes)
+				actions["save"], actions["restore"], actions[""] = m.save, m.restore, m.compare
+				actions["transaction"] = func(t *rapid.T) { m.transaction(t, writes) }
+				t.Repeat(actions)
+				m.verify(t, m.everyCase(), acltest.Everywhere...)
+			})
+		})
+	}
+}
+
+func ok(t *rapid.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func (m *machine) agree(t *rapid.T, accepted bool, err error) {
+	t.Helper()
+	if accepted != (err == nil) {
+		t.Fatalf("the model accepts: %v; the database says: %v", accepted, err)
+	}
+}
+
+func (m *machine) exec(query string, args ...any) error {
+	_, err := m.env.SQL().ExecContext(m.ctx, query, args...)
+	return err
+}
+
+func (m *machine) writes() map[string]func(*rapid.T) {
+	return map[string]func(*rapid.T){
+		"apply": m.replaceAll,
+		"add role": func(t *rapid.T) {
+			name, parents := aRole.Draw(t, "role"), rapid.SliceOfN(aRole, 0, 3).Draw(t, "parents")
+			m.agree(t, !m.model.hasRole(name) && m.model.putRole(name, parents), m.env.ACL.AddRole(m.ctx, name, parents...))
+		},
+		"set parents": func(t *rapid.T) {
+			name, parents := aRole.Draw(t, "role"), rapid.SliceOfN(aRole, 0, 3).Draw(t, "parents")
+			m.agree(t, m.model.hasRole(name) && m.model.putRole(name, parents), m.env.ACL.SetRoleParents(m.ctx, name, parents...))
+		},
+		"rename role": func(t *rapid.T) {
+			name, to := aRole.Draw(t, "role"), aRole.Draw(t, "to")
+			m.agree(t, m.model.renameRole(name, to), m.env.ACL.RenameRole(m.ctx, name, to))
+		},
+		"remove role": func(t *rapid.T) {
+			name := aRole.Draw(t, "role")
+			m.agree(t, m.model.renameRole(name, ""), m.env.ACL.RemoveRole(m.ctx, name))
+		},
+		"add resource": func(t *rapid.T) {
+			name, parent := aResource.Draw(t, "resource"), aParent.Draw(t, "parent")
+			m.agree(t, !m.model.hasResource(name) && m.model.putResource(name, parent), m.env.ACL.AddResource(m.ctx, name, parent))
+		},
+		"move resource": func(t *rapid.T) {
+			name, parent := aResource.Draw(t, "resource"), aParent.Draw(t, "parent")
+			m.agree(t, m.model.hasResource(name) && m.model.putResource(name, parent), m.env.ACL.MoveResource(m.ctx, name, parent))
+		},
+		"rename resource": func(t *rapid.T) {
+			name, to := aResource.Draw(t, "resource"), aResource.Draw(t, "to")
+			m.agree(t, m.model.renameResource(name, to), m.env.ACL.RenameResource(m.ctx, name, to))
+		},
+		"remove resource": func(t *rapid.T) {
+			name := aResource.Draw(t, "resource")
+			m.agree(t, m.model.renameResource(name, ""), m.env.ACL.RemoveResource(m.ctx, name))
+		},
+		"set rule": func(t *rapid.T) {
+			r := aRule.Draw(t, "rule")
+			m.agree(t, m.model.putRule(r), m.env.ACL.SetRules(m.ctx, r))
+		},
+		"unset rule": func(t *rapid.T) {
+			r, remove := aRule.Draw(t, "rule"), m.env.ACL.RemoveAllow
+			if r.Effect == aclsql.EffectDeny {
+				remove = m.env.ACL.RemoveDeny
+			}
+			m.agree(t, m.model.unset(r), remove(m.ctx, r.Role, r.Resource, r.Privilege))
+		},
+		"SQL replace role": func(t *rapid.T) {
+			name := aRole.Draw(t, "role")
+			m.agree(t, m.model.putRole(name, m.model.roles[name]), m.exec(`REPLACE INTO acl_roles (name) VALUES (?)`, name))
+		},
+		"SQL replace parent": func(t *rapid.T) {
+			name, parent := aRole.Draw(t, "role"), aRole.Draw(t, "parent")
+			parents := slices.DeleteFunc(slices.Clone(m.model.roles[name]), func(p string) bool { return p == parent })
+			m.agree(t, m.model.hasRole(name) && m.model.putRole(name, append(parents, parent)), m.exec(
+				`REPLACE INTO acl_role_parents SELECT ?1, ?2, coalesce(max(position), -9) + 7 FROM acl_role_parents WHERE role = ?1`, name, parent))
+		},
+		"SQL delete parent": func(t *rapid.T) {
+			parent := aRole.Draw(t, "parent")
+			for name, parents := range m.model.roles {
+				m.model.roles[name] = slices.DeleteFunc(slices.Clone(parents), func(p string) bool { return p == parent })
+			}
+			ok(t, m.exec(`DELETE FROM acl_role_parents WHERE parent = ?`, parent))
+		},
+		"SQL reverse parents": func(t *rapid.T) {
+			for name, parents := range m.model.roles {
+				m.model.roles[name] = slices.Clone(parents)
+				slices.Reverse(m.model.roles[name])
+			}
+			ok(t, m.exec(`UPDATE acl_role_parents SET position = (SELECT min(position) + min(min(position), 0) - 1 FROM acl_role_parents) - position`))
+		},
+		"SQL put resource": func(t *rapid.T) {
+			name, parent := aResource.Draw(t, "resource"), aParent.Draw(t, "parent")
+			m.agree(t, m.model.putResource(name, parent), m.exec(rapid.SampledFrom([]string{
+				`REPLACE INTO acl_resources VALUES (?, nullif(?, '*'))`,
+				`INSERT INTO acl_resources VALUES (?, nullif(?, '*')) ON CONFLICT DO UPDATE SET parent = excluded.parent`,
+			}).Draw(t, "statement"), name, parent))
+		},
+		"SQL put rule": func(t *rapid.T) {
+			r := aRule.Draw(t, "rule")
+			m.agree(t, m.model.putRule(r), m.exec(`REPLACE INTO acl_rules VALUES (?, ?, ?, ?, nullif(?, ''))`,
+				r.Role, r.Resource, r.Privilege, string(r.Effect), r.Assertion))
+		},
+	}
+}
+
+func (m *machine) replaceAll(t *rapid.T) {
+	m.model = aModel.Draw(t, "policy").clone()
+	_, err := m.env.ACL.Apply(m.ctx, m.model.policy(), aclsql.ApplyOptions{Prune: true})
+	ok(t, err)
+}
+
+// transaction checks inside and outside it after each write, then commits or rolls back.
+func (m *machine) transaction(t *rapid.T, writes map[string]func(*rapid.T)) {
+	outside := *m
+	outside.model = m.model.clone()
+	tx, err := m.env.DB.BeginTx(m.ctx, nil)
+	ok(t, err)
+	defer tx.Rollback() //nolint:errcheck // done already, unless the test failed
+	m.env = m.env.In(tx)
+	defer func() { m.env = outside.env }()
+	for range 3 {
+		writes[rapid.SampledFrom(slices.Sorted(maps.Keys(writes))).Draw(t, "write")](t)
+		m.compare(t)
+		outside.compare(t)
+	}
+	if rapid.Bool().Draw(t, "commit") {
+		ok(t, tx.Commit())
+	} else {
+		ok(t, tx.Rollback())
+		m.model = outside.model
+	}
+}
+
+func (m *machine) save(t *rapid.T) {
+	_ = os.Remove(m.backup)
+	ok(t, m.exec(`VACUUM INTO ?`, m.backup))
+	m.saved = m.model.clone()
+}
+
+func (m *machine) restore(t *rapid.T) {
+	ok(t, restoreBackup(m.ctx, m.env.DB, m.backup))
+	m.model = m.saved.clone()
+}
+
+func restoreBackup(ctx context.Context, db *sql.DB, path string) error {
+	conn, err := db.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	return conn.Raw(func(c any) error {
+		b, err := c.(interface {
+			NewRestore(string) (*sqlite.Backup, error)
+		}).NewRestore(path)
+		if err != nil {
+			return err
+		}
+		if _, err := b.Step(-1); err != nil {
+			return err
+		}
+		return b.Finish()
+	})
+}
+
+// compare runs after every step. It asks about every name, so that all are cached for the next.
+func (m *machine) compare(t *rapid.T) {
+	got, err := m.env.ACL.Export(m.ctx)
+	ok(t, err)
+	if want := m.model.policy(); !reflect.DeepEqual(got, want) {
+		t.Fatalf("stored %v\nmodel  %v", got, want)
+	}
+	shift := rapid.IntRange(0, len(resourceNames)-1).Draw(t, "shift")
+	privilege := rapid.SampledFrom(privilegeNames).Draw(t, "privilege")
+	for i, role := range roleNames {
+		resource := resourceNames[(i+shift)%len(resourceNames)]
+		m.ask(t, aclsql.RoleName(role), []string{role}, resource, privilege)
+		if i%3 == 0 {
+			set := []string{role, roleNames[i+1]}
+			m.ask(t, aclsql.RoleSet(set), set, resource, privilege)
+		}
+	}
+}
+
+func (m *machine) ask(t *rapid.T, role aclsql.Role, held []string, resource, privilege string) {
+	known := !slices.ContainsFunc(held, func(name string) bool { return !m.model.knows(name, resource) })
+	d, err := m.env.ACL.Check(m.ctx, aclsql.Request{Role: role, Resource: aclsql.ResourceName(resource), Privilege: privilege})
+	if want := known && m.model.allowed(held, resource, privilege); d.Allowed != want || known != (err == nil) {
+		t.Fatalf("%q on %q for %q = %v, %v; want %v", held, resource, privilege, d.Allowed, err, want)
+	}
+}
+
+func (m *machine) everyCase() (cases []acltest.Case) {
+	for _, role := range append(slices.Sorted(maps.Keys(m.model.roles)), all) {
+		for _, resource := range append(slices.Sorted(maps.Keys(m.model.resources)), all) {
+			for _, privilege := range append([]string{"other"}, privilegeNames...) {
+				q := acltest.Question{Role: role, Resource: resource, Privilege: privilege}
+				cases = append(cases, acltest.Case{Question: q, Allowed: m.model.allowed([]string{role}, resource, privilege)})
+			}
+		}
+	}
+	return cases
+}
+
+func (m *machine) verify(t *rapid.T, cases []acltest.Case, entries ...acltest.EntryPoint) {
+	ok(t, acltest.Verify(m.ctx, m.env, cases, entries...))
+}
+
+func TestASetOfRolesIsAnUnnamedRoleWithThoseParents(t *testing.T) {
+	t.Parallel()
+	e, ctx := acltest.New(t), t.Context()
+	rapid.Check(t, func(t *rapid.T) {
+		m := aModel.Draw(t, "policy").clone()
+		set := rapid.SliceOfNDistinct(rapid.SampledFrom(slices.Sorted(maps.Keys(m.roles))), 1, len(m.roles), rapid.ID).Draw(t, "set")
+		privilege, resource := rapid.SampledFrom(privilegeNames).Draw(t, "privilege"), aParent.Draw(t, "resource")
+		m.putRole("named", set)
+		_, err := e.ACL.Apply(ctx, m.policy(), aclsql.ApplyOptions{Prune: true})
+		ok(t, err)
+
+		answers := func(role aclsql.Role) string {
+			as := e.ACL.As(role)
+			names, err := as.AllowedResources(ctx, privilege, aclsql.Page{})
+			ok(t, err)
+			cond, args, err := as.Filter(ctx, privilege, "name")
+			ok(t, err)
+			filtered, err := acltest.Column(ctx, e.DB, "SELECT name FROM acl_resources WHERE "+cond+" ORDER BY name", args...)
+			ok(t, err)
+			privileges, err := as.AllowedPrivileges(ctx, resource)
+			return fmt.Sprint(names, filtered, privileges, err)
+		}
+		if got, want := answers(aclsql.RoleSet(set)), answers(aclsql.RoleName("named")); got != want {
+			t.Fatalf("the set gives %s, the role %s", got, want)
+		}
+	})
+}

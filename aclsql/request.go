@@ -1,0 +1,102 @@
+package aclsql
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// Role is whoever asks. An application's own user type can implement it, and
+// assertions then receive that value.
+type Role interface{ RoleID() string }
+
+// Resource is what is asked for. An application's own types can implement it.
+type Resource interface{ ResourceID() string }
+
+// RoleName is a [Role] given by name.
+type RoleName string
+
+// RoleID returns the name.
+func (n RoleName) RoleID() string { return string(n) }
+
+// ResourceName is a [Resource] given by name.
+type ResourceName string
+
+// ResourceID returns the name.
+func (n ResourceName) ResourceID() string { return string(n) }
+
+// RoleHolder is a [Role] that asks with several roles at once, such as the
+// groups of a session. It is searched like an unnamed role with those parents,
+// so the last comes first. Its RoleID is not looked up; it is for assertions.
+type RoleHolder interface {
+	Role
+	HeldRoles() []string
+}
+
+// RoleSet is a [RoleHolder] with no identity of its own. An empty set is an error.
+type RoleSet []string
+
+// RoleID returns "".
+func (RoleSet) RoleID() string { return "" }
+
+// HeldRoles returns the set.
+func (s RoleSet) HeldRoles() []string { return s }
+
+// Request is one question. [All] as the role or resource searches only the
+// rules for All in that place; as the privilege it asks for every privilege.
+type Request struct {
+	Role      Role
+	Resource  Resource
+	Privilege string
+}
+
+// Decision is an answer. Its zero value denies.
+type Decision struct {
+	Allowed bool  `json:"allowed"`
+	Rule    *Rule `json:"rule"` // the rule that decided; nil when denied by default
+}
+
+func named(role, resource, privilege string) Request {
+	return Request{RoleName(role), ResourceName(resource), privilege}
+}
+
+// ask is a Request reduced to valid names. The application's methods are
+// called once, so a value that changes cannot be checked as one name and
+// searched as another.
+type ask struct {
+	held                []string
+	resource, privilege string
+}
+
+func (r Request) names() (ask, error) {
+	held, err := heldRoles(r.Role)
+	if err != nil {
+		return ask{}, err
+	}
+	if r.Resource == nil {
+		return ask{}, fmt.Errorf("%w: the resource is nil", ErrInvalidName)
+	}
+	k := ask{held, r.Resource.ResourceID(), r.Privilege}
+	return k, cmp.Or(checkName("resource", k.resource), checkName("privilege", k.privilege))
+}
+
+func heldRoles(role Role) ([]string, error) {
+	switch role := role.(type) {
+	case nil:
+		return nil, fmt.Errorf("%w: the role is nil", ErrInvalidName)
+	case RoleHolder:
+		held := slices.Clone(role.HeldRoles())
+		if len(held) == 0 {
+			return nil, fmt.Errorf("%w: the set of roles is empty", ErrInvalidName)
+		}
+		for _, name := range held {
+			if err := checkOwnName("role", name); err != nil {
+				return nil, err
+			}
+		}
+		return held, nil
+	default:
+		name := role.RoleID()
+		return []string{name}, checkName("role", name)
+	}
+}

@@ -1,0 +1,125 @@
+package aclsql
+
+import (
+	"context"
+	"slices"
+
+	"github.com/aclsql/acl/db"
+)
+
+// AddResource adds a resource under parent, or at the top level if parent is [All].
+func (a *ACL) AddResource(ctx context.Context, name, parent string) error {
+	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(have *indexed) error {
+		if has(have.resources, name) {
+			return &NameError{Name: name, Err: ErrExists, kind: "resource"}
+		}
+		return nil
+	})
+	return err
+}
+
+// MoveResource puts a resource, with its subtree and rules, under parent, or
+// at the top level if parent is [All].
+func (a *ACL) MoveResource(ctx context.Context, name, parent string) error {
+	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(have *indexed) error {
+		if !has(have.resources, name) {
+			return unknownResource(name)
+		}
+		return nil
+	})
+	return err
+}
+
+// RenameResource renames a resource. Its children and rules follow.
+func (a *ACL) RenameResource(ctx context.Context, name, newName string) error {
+	return a.rename(ctx, resourceTable, name, newName, func(ctx context.Context, q *db.Queries) error {
+		return q.RenameResource(ctx, db.RenameResourceParams{OldName: name, NewName: newName})
+	})
+}
+
+// RemoveResource removes a resource, everything under it, and their rules.
+func (a *ACL) RemoveResource(ctx context.Context, name string) error {
+	return a.remove(ctx, resourceTable, name)
+}
+
+// RemoveAllResources removes every resource and its rules. Rules for the resource [All] stay.
+func (a *ACL) RemoveAllResources(ctx context.Context) error {
+	return a.write(ctx, func(ctx context.Context, q *db.Queries) error { return q.DeleteAllResources(ctx) })
+}
+
+// HasResource reports whether a resource exists.
+func (a *ACL) HasResource(ctx context.Context, name string) (bool, error) {
+	return a.has(ctx, resourceTable, name)
+}
+
+// Resources lists the resources.
+func (a *ACL) Resources(ctx context.Context, p Page) ([]string, error) {
+	return a.FindResources(ctx, "", p)
+}
+
+// FindResources lists the resources whose name contains text, in any ASCII
+// letter case. It reads through the names until the page is full.
+func (a *ACL) FindResources(ctx context.Context, text string, p Page) ([]string, error) {
+	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+		return q.ListResources(ctx, db.ListResourcesParams{After: p.After, Text: text, MaxRows: n})
+	}, nil)
+}
+
+// ResourceChildren lists the resources directly under name, or with [All] those at the top level.
+func (a *ACL) ResourceChildren(ctx context.Context, name string, p Page) ([]string, error) {
+	if err := checkName("resource", name); err != nil {
+		return nil, err
+	}
+	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+		return q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: storedParent(name), After: p.After, MaxRows: n})
+	}, func(q *db.Queries) error { return resourceTable.require(ctx, q, name) })
+}
+
+// ResourceParent returns the parent of a resource, which is [All] at the top level.
+func (a *ACL) ResourceParent(ctx context.Context, name string) (string, error) {
+	ancestors, err := a.resourceAncestors(ctx, name)
+	switch {
+	case err != nil:
+		return "", err
+	case len(ancestors) == 0:
+		return All, nil
+	}
+	return ancestors[0], nil
+}
+
+// ResourceAncestors returns the ancestors of a resource, nearest first.
+func (a *ACL) ResourceAncestors(ctx context.Context, name string) ([]string, error) {
+	return a.resourceAncestors(ctx, name)
+}
+
+// ResourceInherits reports whether the resource is anywhere under ancestor.
+func (a *ACL) ResourceInherits(ctx context.Context, name, ancestor string) (bool, error) {
+	ancestors, err := a.resourceAncestors(ctx, name, ancestor)
+	return slices.Contains(ancestors, ancestor), err
+}
+
+// ResourceHasParent reports whether the resource is directly under parent.
+func (a *ACL) ResourceHasParent(ctx context.Context, name, parent string) (bool, error) {
+	ancestors, err := a.resourceAncestors(ctx, name, parent)
+	return len(ancestors) > 0 && ancestors[0] == parent, err
+}
+
+// resourceAncestors returns the ancestors of the first name. Every name must exist.
+func (a *ACL) resourceAncestors(ctx context.Context, names ...string) ([]string, error) {
+	for _, name := range names {
+		if err := checkOwnName("resource", name); err != nil {
+			return nil, err
+		}
+	}
+	p, err := a.load(ctx, nil, names, noPrivilege)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range names {
+		if p.Resource(name) == nil {
+			return nil, unknownResource(name)
+		}
+	}
+	path := p.Resource(names[0]).Path()
+	return path[1 : len(path)-1], nil
+}

@@ -1,0 +1,122 @@
+package aclsql
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/aclsql/acl/db"
+)
+
+// AddRole adds a role. Its parents must exist; the last is searched first.
+func (a *ACL) AddRole(ctx context.Context, name string, parents ...string) error {
+	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(have *indexed) error {
+		if has(have.roles, name) {
+			return &NameError{Name: name, Err: ErrExists, kind: "role"}
+		}
+		return nil
+	})
+	return err
+}
+
+// SetRoleParents replaces the parents of a role. With none, it has none.
+func (a *ACL) SetRoleParents(ctx context.Context, name string, parents ...string) error {
+	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(have *indexed) error {
+		if !has(have.roles, name) {
+			return unknownRole(name)
+		}
+		return nil
+	})
+	return err
+}
+
+// RenameRole renames a role. Its parents, children and rules follow.
+func (a *ACL) RenameRole(ctx context.Context, name, newName string) error {
+	return a.rename(ctx, roleTable, name, newName, func(ctx context.Context, q *db.Queries) error {
+		return q.RenameRole(ctx, db.RenameRoleParams{OldName: name, NewName: newName})
+	})
+}
+
+// RemoveRole removes a role and its rules, denies included. Its children stay,
+// with their other parents in order.
+func (a *ACL) RemoveRole(ctx context.Context, name string) error {
+	return a.remove(ctx, roleTable, name)
+}
+
+// RemoveAllRoles removes every role and its rules. Rules for the role [All] stay.
+func (a *ACL) RemoveAllRoles(ctx context.Context) error {
+	return a.write(ctx, func(ctx context.Context, q *db.Queries) error { return q.DeleteAllRoles(ctx) })
+}
+
+// HasRole reports whether a role exists.
+func (a *ACL) HasRole(ctx context.Context, name string) (bool, error) {
+	return a.has(ctx, roleTable, name)
+}
+
+// Roles lists the roles.
+func (a *ACL) Roles(ctx context.Context, p Page) ([]string, error) {
+	return a.FindRoles(ctx, "", p)
+}
+
+// FindRoles lists the roles whose name contains text, in any ASCII letter case.
+// It reads through the names until the page is full.
+func (a *ACL) FindRoles(ctx context.Context, text string, p Page) ([]string, error) {
+	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+		return q.ListRoles(ctx, db.ListRolesParams{After: p.After, Text: text, MaxRows: n})
+	}, nil)
+}
+
+// RoleChildren lists the roles that have name as a parent.
+func (a *ACL) RoleChildren(ctx context.Context, name string, p Page) ([]string, error) {
+	if err := checkOwnName("role", name); err != nil {
+		return nil, err
+	}
+	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+		return q.ListRoleChildren(ctx, db.ListRoleChildrenParams{Parent: name, After: p.After, MaxRows: n})
+	}, func(q *db.Queries) error { return roleTable.require(ctx, q, name) })
+}
+
+// RoleParents returns the parents of a role as they were listed, so the last
+// is searched first.
+func (a *ACL) RoleParents(ctx context.Context, name string) ([]string, error) {
+	parents, _, err := a.roleFamily(ctx, name)
+	return parents, err
+}
+
+// RoleAncestors returns the ancestors of a role in search order.
+func (a *ACL) RoleAncestors(ctx context.Context, name string) ([]string, error) {
+	_, ancestors, err := a.roleFamily(ctx, name)
+	return ancestors, err
+}
+
+// RoleInherits reports whether ancestor is a parent of the role, or a parent's ancestor.
+func (a *ACL) RoleInherits(ctx context.Context, name, ancestor string) (bool, error) {
+	_, ancestors, err := a.roleFamily(ctx, name, ancestor)
+	return slices.Contains(ancestors, ancestor), err
+}
+
+// RoleHasParent reports whether the role inherits from parent directly.
+func (a *ACL) RoleHasParent(ctx context.Context, name, parent string) (bool, error) {
+	parents, _, err := a.roleFamily(ctx, name, parent)
+	return slices.Contains(parents, parent), err
+}
+
+// roleFamily returns the parents and ancestors of the first name. Every name must exist.
+func (a *ACL) roleFamily(ctx context.Context, names ...string) (parents, ancestors []string, err error) {
+	for _, name := range names {
+		err = cmp.Or(err, checkOwnName("role", name))
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err := a.load(ctx, names, nil, noPrivilege)
+	if err != nil {
+		return nil, nil, err
+	}
+	if _, err := searchOrder(p.Policy, names); err != nil {
+		return nil, nil, err
+	}
+	id, _ := p.Role(names[0])
+	order := p.Order(nil, id)
+	return p.Names(p.Parents(id)), p.Names(order[1 : len(order)-1]), nil
+}

@@ -1,0 +1,135 @@
+package aclsql
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/aclsql/acl/db"
+)
+
+// Allow sets an allow rule for each privilege, replacing any rule for the same
+// role, resource and privilege. At least one privilege is required.
+func (a *ACL) Allow(ctx context.Context, role, resource string, privileges ...string) error {
+	return a.set(ctx, EffectAllow, role, resource, privileges)
+}
+
+// Deny is [ACL.Allow] for deny rules.
+func (a *ACL) Deny(ctx context.Context, role, resource string, privileges ...string) error {
+	return a.set(ctx, EffectDeny, role, resource, privileges)
+}
+
+var errNoPrivilege = fmt.Errorf("%w: no privilege given: use %q for every privilege", ErrInvalidName, All)
+
+func (a *ACL) set(ctx context.Context, effect Effect, role, resource string, privileges []string) error {
+	if len(privileges) == 0 {
+		return errNoPrivilege
+	}
+	rules := make([]Rule, len(privileges))
+	for i, privilege := range privileges {
+		rules[i] = Rule{Effect: effect, Role: role, Resource: resource, Privilege: privilege}
+	}
+	return a.SetRules(ctx, rules...)
+}
+
+// SetRules sets all of the rules or none. Each replaces any earlier rule for
+// the same role, resource and privilege. An assertion need not be registered
+// for a rule to name it.
+func (a *ACL) SetRules(ctx context.Context, rules ...Rule) error {
+	_, err := a.Apply(ctx, Policy{Rules: rules}, ApplyOptions{})
+	return err
+}
+
+// RemoveAllow removes the rule for each privilege if there is one and it
+// allows. With the resource [All] it removes that rule from every resource as
+// well. At least one privilege is required.
+func (a *ACL) RemoveAllow(ctx context.Context, role, resource string, privileges ...string) error {
+	return a.unset(ctx, EffectAllow, role, resource, privileges)
+}
+
+// RemoveDeny is [ACL.RemoveAllow] for deny rules.
+func (a *ACL) RemoveDeny(ctx context.Context, role, resource string, privileges ...string) error {
+	return a.unset(ctx, EffectDeny, role, resource, privileges)
+}
+
+func (a *ACL) unset(ctx context.Context, effect Effect, role, resource string, privileges []string) error {
+	if len(privileges) == 0 {
+		return errNoPrivilege
+	}
+	for _, privilege := range privileges {
+		if err := (triple{role, resource, privilege}).check(); err != nil {
+			return err
+		}
+	}
+	return a.write(ctx, func(ctx context.Context, q *db.Queries) error {
+		err := requireBoth(ctx, q, role, resource)
+		for _, privilege := range privileges {
+			switch {
+			case err != nil:
+				return err
+			case resource == All:
+				err = q.DeleteRuleEverywhere(ctx, db.DeleteRuleEverywhereParams{Role: role, Privilege: privilege, Effect: string(effect)})
+			default:
+				err = q.DeleteRuleWithEffect(ctx, db.DeleteRuleWithEffectParams{Role: role, Resource: resource, Privilege: privilege, Effect: string(effect)})
+			}
+		}
+		return err
+	})
+}
+
+// RemoveRule removes exactly one rule, whatever its effect: [All] here stands
+// only for itself. If there is no such rule, the error matches [ErrUnknownRule].
+func (a *ACL) RemoveRule(ctx context.Context, role, resource, privilege string) error {
+	if err := (triple{role, resource, privilege}).check(); err != nil {
+		return err
+	}
+	return a.write(ctx, func(ctx context.Context, q *db.Queries) error {
+		n, err := q.DeleteRule(ctx, db.DeleteRuleParams{Role: role, Resource: resource, Privilege: privilege})
+		if err != nil || n > 0 {
+			return err
+		}
+		return cmp.Or(requireBoth(ctx, q, role, resource),
+			fmt.Errorf("%w for role %q, resource %q and privilege %q", ErrUnknownRule, role, resource, privilege))
+	})
+}
+
+func requireBoth(ctx context.Context, q *db.Queries, role, resource string) error {
+	return cmp.Or(roleTable.require(ctx, q, role), resourceTable.require(ctx, q, resource))
+}
+
+// Rules lists the rules.
+func (a *ACL) Rules(ctx context.Context, p RulePage) ([]Rule, error) {
+	rows, err := list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]db.AclRule, error) {
+		return q.ListRules(ctx, db.ListRulesParams{Role: p.After.Role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
+	}, nil)
+	return storedRules(rows), err
+}
+
+// RoleRules lists the rules that are set for exactly this role, or for [All].
+func (a *ACL) RoleRules(ctx context.Context, role string, p RulePage) ([]Rule, error) {
+	if err := checkName("role", role); err != nil {
+		return nil, err
+	}
+	rows, err := list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]db.AclRule, error) {
+		return q.ListRoleRules(ctx, db.ListRoleRulesParams{Role: role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
+	}, func(q *db.Queries) error { return roleTable.require(ctx, q, role) })
+	return storedRules(rows), err
+}
+
+// ResourceRules lists the rules that are set on exactly this resource, or on [All].
+func (a *ACL) ResourceRules(ctx context.Context, resource string, p RulePage) ([]Rule, error) {
+	if err := checkName("resource", resource); err != nil {
+		return nil, err
+	}
+	rows, err := list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]db.AclRule, error) {
+		return q.ListResourceRules(ctx, db.ListResourceRulesParams{Resource: resource, Role: p.After.Role, Privilege: p.After.Privilege, MaxRows: n})
+	}, func(q *db.Queries) error { return resourceTable.require(ctx, q, resource) })
+	return storedRules(rows), err
+}
+
+// Privileges lists the privileges that some rule names, other than [All].
+func (a *ACL) Privileges(ctx context.Context, p Page) ([]string, error) {
+	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+		return q.ListPrivileges(ctx, db.ListPrivilegesParams{After: p.After, MaxRows: n})
+	}, nil)
+}

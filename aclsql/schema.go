@@ -1,0 +1,150 @@
+package aclsql
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"io/fs"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/aclsql/acl/db"
+	"github.com/aclsql/acl/schema"
+)
+
+// SchemaStatus compares a database with this release.
+type SchemaStatus struct {
+	Version int `json:"version"` // of the database; 0 if it has no aclsql tables
+	Latest  int `json:"latest"`  // what [Migrate] brings it to and [New] requires
+}
+
+// Status reports the schema version of db, and writes nothing.
+func Status(ctx context.Context, db *sql.DB) (SchemaStatus, error) {
+	if db == nil {
+		return SchemaStatus{}, errNilDB
+	}
+	var s SchemaStatus
+	err := readTx(ctx, db, func(conn *sql.Conn) (err error) {
+		s, err = status(ctx, conn)
+		return err
+	})
+	return s, translate(ctx, err)
+}
+
+func status(ctx context.Context, conn *sql.Conn) (SchemaStatus, error) {
+	s := SchemaStatus{Latest: shipped().version}
+	q := db.New(conn)
+	objects, err := q.ListSchemaObjects(ctx)
+	if err != nil {
+		return s, err
+	}
+	if slices.Contains(objects, "acl_state") {
+		version, err := q.GetSchemaVersion(ctx)
+		if err != nil {
+			return s, fmt.Errorf("read acl_state: %w", err)
+		}
+		s.Version = int(version)
+	}
+	// acl_state is the authority, since the host's goose may have run the migrations.
+	// Our own version table can only add that a newer release has been here.
+	if slices.Contains(objects, versionTable) {
+		recorded, err := recordedVersion(ctx, conn)
+		if err != nil {
+			return s, err
+		}
+		if recorded > s.Latest {
+			s.Version = max(s.Version, recorded)
+		}
+	}
+	return s, nil
+}
+
+// err says what to do about a schema that New cannot use.
+func (s SchemaStatus) err() error {
+	const migrate = "call aclsql.Migrate, run `aclsql migrate`, or add the files from `aclsql schema` to your own migrations"
+	switch {
+	case s.Version == 0:
+		return fmt.Errorf("%w: the database has not been migrated: %s", ErrSchema, migrate)
+	case s.Version < s.Latest:
+		return fmt.Errorf("%w: version %d is older than this program's %d: %s", ErrSchema, s.Version, s.Latest, migrate)
+	case s.Version > s.Latest:
+		return fmt.Errorf("%w: version %d is newer than this program's %d: upgrade aclsql", ErrSchema, s.Version, s.Latest)
+	}
+	return nil
+}
+
+func requireSchema(ctx context.Context, pool *sql.DB) error {
+	return readTx(ctx, pool, func(conn *sql.Conn) error {
+		s, err := status(ctx, conn)
+		if err != nil {
+			return err
+		}
+		if err := s.err(); err != nil {
+			return err
+		}
+		return requireUTF8(ctx, db.New(conn))
+	})
+}
+
+// requireUTF8 is needed because listings rely on SQLite and Go sorting names alike.
+func requireUTF8(ctx context.Context, q *db.Queries) error {
+	encoding, err := q.GetEncoding(ctx)
+	if err == nil && encoding != "UTF-8" {
+		return fmt.Errorf("%w: the database's encoding is %s: dump it and load it into a UTF-8 database", ErrSchema, encoding)
+	}
+	return err
+}
+
+// noCookie is outside the 32 bits of SQLite's schema cookie.
+const noCookie = math.MinInt64
+
+// trust fails if one of our triggers is missing, since neither the tokens nor
+// the rows can then be believed. It looks only when the schema has changed.
+func (a *ACL) trust(ctx context.Context, q *db.Queries, cookie int64) error {
+	if a.verified.Load() == cookie {
+		return nil
+	}
+	objects, err := q.ListSchemaObjects(ctx)
+	if err != nil {
+		return err
+	}
+	for _, name := range shipped().triggers {
+		if !slices.Contains(objects, name) {
+			return fmt.Errorf("%w: the trigger %s is missing: restore it from `aclsql schema`", ErrSchema, name)
+		}
+	}
+	a.verified.Store(cookie)
+	return nil
+}
+
+// state identifies the content of the policy as q sees it.
+func (a *ACL) state(ctx context.Context, q *db.Queries) (db.GetStateRow, error) {
+	s, err := q.GetState(ctx)
+	if err != nil {
+		return s, fmt.Errorf("read acl_state: %w", err)
+	}
+	return s, a.trust(ctx, q, s.Cookie)
+}
+
+type migrations struct {
+	version  int
+	triggers []string
+}
+
+// shipped reads the embedded migrations, so that no list in Go can fall behind them.
+var shipped = sync.OnceValue(func() (m migrations) {
+	files, _ := fs.Glob(schema.FS, "*.sql") // embedded files cannot fail
+	for _, file := range files {
+		text, _ := fs.ReadFile(schema.FS, file)
+		up, _, _ := strings.Cut(string(text), "-- +goose Down")
+		for line := range strings.Lines(up) {
+			if strings.HasPrefix(line, "CREATE TRIGGER ") {
+				m.triggers = append(m.triggers, strings.Fields(line)[2])
+			}
+		}
+	}
+	m.version = len(files)
+	return m
+})

@@ -1,0 +1,131 @@
+package aclsql
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/db"
+)
+
+// Snapshot is an immutable copy of a whole policy in memory, for hot loops. It
+// answers as the [ACL] did when it was taken and sees no later change, not even
+// a revocation: ask [Snapshot.Stale]. It is safe for concurrent use.
+type Snapshot struct {
+	judge
+	policy *search.Policy
+	source *ACL // nil from NewSnapshot
+	state  db.GetStateRow
+}
+
+// Snapshot copies one committed state of the policy, or inside [ACL.WithTx]
+// the state of the transaction. Time and memory are linear in the policy.
+func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
+	s := &Snapshot{judge: a.judge, source: a}
+	var p Policy
+	err := a.read(ctx, func(q *db.Queries) (err error) {
+		if s.state, err = a.state(ctx, q); err == nil {
+			p, err = export(ctx, q)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if s.policy, err = p.build(); err != nil {
+		return nil, damaged(err)
+	}
+	return s, nil
+}
+
+// NewSnapshot returns a Snapshot of p, with no database and no registered
+// assertions. It refuses what [ACL.Apply] would refuse on an empty database.
+func NewSnapshot(p Policy) (*Snapshot, error) {
+	want, err := index(p)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := compare(want, &indexed{}, false); err != nil {
+		return nil, err
+	}
+	policy, err := want.build()
+	if err != nil {
+		return nil, err
+	}
+	return &Snapshot{policy: policy}, nil
+}
+
+// Stale reports, with one small query, whether the policy or the database's
+// schema has changed since the snapshot was taken. With an error it reports
+// true. A snapshot from [NewSnapshot] is never stale.
+func (s *Snapshot) Stale(ctx context.Context) (bool, error) {
+	if s.source == nil {
+		return false, nil
+	}
+	var now db.GetStateRow
+	read := func(a *ACL) error {
+		return a.query(ctx, func(q *db.Queries) (err error) {
+			now, err = a.state(ctx, q)
+			return err
+		})
+	}
+	err := read(s.source)
+	if errors.Is(err, sql.ErrTxDone) {
+		err = read(&ACL{shared: s.source.shared, q: s.source.prepared})
+	}
+	return err != nil || now != s.state, err
+}
+
+// Assume is [ACL.Assume] for a snapshot. The two share their memory.
+func (s *Snapshot) Assume(holds func(Rule) (bool, error)) *Snapshot {
+	t := *s
+	t.judge = assuming(holds)
+	return &t
+}
+
+// IsAllowed is [ACL.IsAllowed] on the snapshot. It does not allocate, unless
+// it reaches an assertion or the role has more than 30 ancestors.
+func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
+	if err := cmp.Or(ctx.Err(), checkName("privilege", privilege)); err != nil {
+		return false, err
+	}
+	who, ok := s.policy.Role(role)
+	if !ok {
+		return false, cmp.Or(checkName("role", role), unknownRole(role))
+	}
+	at := s.policy.Resource(resource)
+	if at == nil {
+		return false, cmp.Or(checkName("resource", resource), unknownResource(resource))
+	}
+	var buf [32]search.RoleID
+	q := search.Question{Roles: s.policy.Order(buf[:], who), Resource: at, Privilege: privilege}
+	r, err := q.Decide(func(r *search.Rule) (bool, error) {
+		return s.holds(ctx, r, named(role, resource, privilege))
+	})
+	return allows(r), err
+}
+
+// Check is [ACL.Check] on the snapshot.
+func (s *Snapshot) Check(ctx context.Context, req Request) (Decision, error) {
+	k, err := req.names()
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return Decision{}, err
+	}
+	q, err := question(s.policy, k)
+	if err != nil {
+		return Decision{}, err
+	}
+	r, err := s.decide(ctx, q, req)
+	return decision(r), err
+}
+
+// Explain is [ACL.Explain] on the snapshot.
+func (s *Snapshot) Explain(ctx context.Context, req Request) (Explanation, error) {
+	k, err := req.names()
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return Explanation{}, err
+	}
+	return s.explain(ctx, s.policy, k, req)
+}

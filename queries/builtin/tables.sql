@@ -1,0 +1,4 @@
+-- SQLite provides these tables and sqlc does not know them. This file is never run.
+CREATE TABLE sqlite_schema (type TEXT NOT NULL, name TEXT NOT NULL);
+CREATE TABLE pragma_schema_version (schema_version INTEGER NOT NULL);
+CREATE TABLE pragma_encoding (encoding TEXT NOT NULL);

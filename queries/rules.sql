@@ -1,0 +1,37 @@
+-- name: SetRule :exec
+INSERT INTO acl_rules (role, resource, privilege, effect, assertion) VALUES (?, ?, ?, ?, ?)
+ON CONFLICT (resource, role, privilege) DO UPDATE SET effect = excluded.effect, assertion = excluded.assertion;
+
+-- name: DeleteRule :execrows
+DELETE FROM acl_rules WHERE role = ? AND resource = ? AND privilege = ?;
+
+-- name: DeleteRuleWithEffect :exec
+DELETE FROM acl_rules WHERE role = ? AND resource = ? AND privilege = ? AND effect = ?;
+
+-- name: DeleteRuleEverywhere :exec
+-- The plus keeps SQLite on the index by role: a privilege can have far more rules than a role.
+DELETE FROM acl_rules WHERE role = @role AND +privilege = CAST(@privilege AS TEXT) AND effect = @effect;
+
+-- name: GetRules :many
+-- Each key is an array of role, resource and privilege.
+SELECT k.* FROM json_each(CAST(@triples AS TEXT)) j CROSS JOIN acl_rules k
+WHERE k.role = json_extract(j.value, '$[0]') AND k.resource = json_extract(j.value, '$[1]')
+    AND k.privilege = json_extract(j.value, '$[2]');
+
+-- name: ListRules :many
+SELECT * FROM acl_rules
+WHERE (role, resource, privilege) > (CAST(@role AS TEXT), CAST(@resource AS TEXT), CAST(@privilege AS TEXT))
+ORDER BY role, resource, privilege LIMIT CAST(@max_rows AS INTEGER);
+
+-- name: ListRoleRules :many
+SELECT * FROM acl_rules
+WHERE role = @role AND (resource, privilege) > (CAST(@resource AS TEXT), CAST(@privilege AS TEXT))
+ORDER BY resource, privilege LIMIT CAST(@max_rows AS INTEGER);
+
+-- name: ListResourceRules :many
+SELECT * FROM acl_rules
+WHERE resource = @resource AND (role, privilege) > (CAST(@role AS TEXT), CAST(@privilege AS TEXT))
+ORDER BY role, privilege LIMIT CAST(@max_rows AS INTEGER);
+
+-- name: ListPrivileges :many
+SELECT name FROM acl_internal_privileges WHERE name > @after AND name <> '*' ORDER BY name LIMIT CAST(@max_rows AS INTEGER);

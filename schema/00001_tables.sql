@@ -1,0 +1,67 @@
+-- The aclsql tables. There are no foreign keys, because a connection can turn
+-- them off: the triggers of the next migration keep the rows consistent.
+-- Everything here must parse in SQLite 3.40, or older clients lose the whole database.
+
+-- +goose Up
+CREATE TABLE acl_roles (
+    name TEXT NOT NULL PRIMARY KEY
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE acl_role_parents (
+    role     TEXT NOT NULL,
+    parent   TEXT NOT NULL,
+    position INTEGER NOT NULL, -- the highest is searched first
+    PRIMARY KEY (role, position)
+) STRICT, WITHOUT ROWID;
+
+CREATE UNIQUE INDEX acl_role_parents_by_parent ON acl_role_parents (parent, role);
+
+CREATE TABLE acl_resources (
+    name   TEXT NOT NULL PRIMARY KEY,
+    parent TEXT -- NULL at the top level
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_resources_by_parent ON acl_resources (parent, name);
+
+CREATE TABLE acl_rules (
+    role      TEXT NOT NULL,
+    resource  TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    effect    TEXT NOT NULL CHECK (effect = 'allow' OR effect = 'deny'),
+    assertion TEXT, -- NULL when the rule always holds
+    PRIMARY KEY (resource, role, privilege)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_rules_by_role ON acl_rules (role, resource, privilege);
+CREATE INDEX acl_rules_by_privilege ON acl_rules (privilege, resource, role);
+
+-- Every privilege that a rule names, so that a view need not scan the rules for them.
+-- '*' is always here, and so is '', which stands for the privileges that no rule names.
+CREATE TABLE acl_internal_privileges (
+    name TEXT NOT NULL PRIMARY KEY
+) STRICT, WITHOUT ROWID;
+
+INSERT INTO acl_internal_privileges (name) VALUES (''), ('*');
+
+-- One row. The tokens are random, not counters: a counter can return to an old
+-- value with other content after a rollback or a restored backup.
+CREATE TABLE acl_state (
+    id             INTEGER NOT NULL PRIMARY KEY CHECK (id = 1),
+    schema_version INTEGER NOT NULL, -- kept here, because any goose may run these files
+    revision       INTEGER NOT NULL, -- changes with every change to the policy
+    role_token     INTEGER NOT NULL, -- changes with the ancestors of any role that has children
+    resource_token INTEGER NOT NULL, -- the same for resources
+    replacing      INTEGER NOT NULL DEFAULT 1, -- 0 outside the delete triggers
+    cascading      INTEGER NOT NULL            -- likewise
+) STRICT, WITHOUT ROWID;
+
+INSERT INTO acl_state (id, schema_version, revision, role_token, resource_token, replacing, cascading)
+VALUES (1, 1, random(), random(), random(), 0, 0);
+
+-- +goose Down
+DROP TABLE acl_state;
+DROP TABLE acl_internal_privileges;
+DROP TABLE acl_rules;
+DROP TABLE acl_resources;
+DROP TABLE acl_role_parents;
+DROP TABLE acl_roles;
