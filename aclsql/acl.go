@@ -30,6 +30,8 @@ type shared struct {
 	verified  atomic.Int64 // the last schema cookie at which the triggers were all there
 	txLocks   sync.Map     // see lockTx
 	closed    atomic.Bool
+
+	manyPrivileges atomic.Bool // a hint for LoadRules; a wrong one costs only time
 }
 
 // Option configures [New].

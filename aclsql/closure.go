@@ -23,6 +23,7 @@ import (
 type closure struct {
 	names    []string // ending with All
 	list     string   // names as JSON
+	held     string   // for roles, the held ones as JSON
 	stamp    string
 	cookie   int64
 	revision atomic.Int64 // the latest at which the stamp matched
@@ -45,7 +46,7 @@ func (a *ACL) resolve(ctx context.Context, q *db.Queries, k ask) (search.Questio
 	key := strings.Join(k.held, "\n")
 	roles, resources := a.roles.Get(key), a.resources.Get(k.resource)
 	if roles != nil && resources != nil && len(roles.names)*len(resources.names) <= maxPairs {
-		if found, fresh, err := loadRules(ctx, q, k, roles, resources); fresh || err != nil {
+		if found, fresh, err := a.loadRules(ctx, q, k, roles, resources); fresh || err != nil {
 			return found, err
 		}
 	}
@@ -60,6 +61,7 @@ func (a *ACL) resolve(ctx context.Context, q *db.Queries, k ask) (search.Questio
 	}
 	if len(found.Roles) <= maxPairs {
 		c := p.closure(p.Names(found.Roles), p.roleStamp(k.held))
+		c.held = jsonList(k.held...)
 		a.roles.Put(strings.Clone(key), c, c.size()+len(key))
 	}
 	if path := found.Resource.Path(); len(path) <= maxPairs {
@@ -74,11 +76,9 @@ func (a *ACL) resolve(ctx context.Context, q *db.Queries, k ask) (search.Questio
 }
 
 // loadRules loads the rules between two cached closures, and reports whether they still hold.
-func loadRules(ctx context.Context, q *db.Queries, k ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
-	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Held: jsonList(k.held...), Privileges: `["*"]`}
-	if k.privilege != All {
-		arg.Privileges = jsonList(k.privilege, All)
-	}
+func (a *ACL) loadRules(ctx context.Context, q *db.Queries, k ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
+	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Held: roles.held, Privilege: k.privilege}
+	arg.ByKey = k.privilege != All && a.manyPrivileges.Load()
 	// Unless both were proved at one revision, ask for the stamps whatever it is now.
 	if revision := roles.revision.Load(); revision == resources.revision.Load() {
 		arg.Revision = revision
@@ -125,7 +125,9 @@ func (p *part) closure(names []string, stamp string) *closure {
 }
 
 // size estimates the heap that c keeps, with its slot in the cache.
-func (c *closure) size() int { return 220 + 24*cap(c.names) + 2*len(c.list) + len(c.stamp) }
+func (c *closure) size() int {
+	return 240 + 24*cap(c.names) + 2*len(c.list) + len(c.held) + len(c.stamp)
+}
 
 // roleStamp is the text that LoadRules builds for held. Should the two ever
 // differ, every check is slower and none is wrong.

@@ -31,3 +31,14 @@ func TestTheCorpusPassesWithoutACache(t *testing.T) {
 	t.Parallel()
 	acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t, aclsql.WithCacheSize(0)) })
 }
+
+func TestTheCorpusPassesWhenThereAreManyPrivileges(t *testing.T) {
+	t.Parallel()
+	acltest.Corpus(t, func(t *testing.T) acltest.Env {
+		e := acltest.New(t)
+		// Only their number matters, and rules for them would not outlive a scenario.
+		acltest.Exec(t, e.DB, `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 40)
+			INSERT INTO acl_internal_privileges SELECT 'unused' || i FROM n`)
+		return e
+	})
+}

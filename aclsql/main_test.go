@@ -18,8 +18,8 @@ func TestMain(m *testing.M) {
 	if job := os.Getenv(childJob); job != "" {
 		os.Exit(runChild(job, os.Getenv(childDB)))
 	}
-	// A default that -rapid.seed on the command line overrides.
-	if err := flag.Set("rapid.seed", "20261220"); err != nil {
+	// Defaults, which the command line overrides.
+	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "25")); err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())

@@ -59,17 +59,21 @@ func migrateOnce(ctx context.Context, pool *sql.DB, version int) error {
 	if err != nil || s.Version == version {
 		return err
 	}
-	provider, err := goose.NewProvider(goose.DialectSQLite3, pool, schema.FS,
-		goose.WithTableName(versionTable),
+	store, err := database.NewStore(database.DialectSQLite3, versionTable)
+	if err != nil {
+		return err
+	}
+	run := migration{store, version}
+	// The provider is never closed, because that would close the database.
+	provider, err := goose.NewProvider(goose.DialectCustom, pool, schema.FS,
+		goose.WithStore(run),
+		goose.WithSessionLocker(run),
+		goose.WithIsolateDDL(true), // no transaction per file: the lock is one around them all
 		goose.WithDisableGlobalRegistry(true),
-		goose.WithIsolateDDL(true), // no transaction per migration: migrationTx is one around them all
-		goose.WithSessionLocker(migrationTx{version}),
 	)
 	if err != nil {
 		return err
 	}
-	// Not Up, which creates the version table before it takes the lock. The
-	// provider is never closed, because that would close the database.
 	if s.Version < version {
 		_, err = provider.UpTo(ctx, int64(version))
 	} else {
@@ -78,14 +82,33 @@ func migrateOnce(ctx context.Context, pool *sql.DB, version int) error {
 	return err
 }
 
-// migrationTx is goose's lock around a whole run: a write transaction, which
-// commits only if the run reached its target.
-type migrationTx struct{ target int }
+// migration is goose's store and its lock for one run. The lock is a write
+// transaction, which commits only if the run reached its target.
+type migration struct {
+	database.Store
+	target int
+}
 
-func (m migrationTx) SessionLock(ctx context.Context, conn *sql.Conn) error {
+// TableExists keeps goose from creating the version table before it has the lock.
+func (migration) TableExists(context.Context, database.DBTxConn) (bool, error) { return true, nil }
+
+// ListMigrations answers from the schema itself, whichever goose made it.
+func (migration) ListMigrations(ctx context.Context, conn database.DBTxConn) ([]*database.ListMigrationsResult, error) {
+	s, err := status(ctx, conn.(db.DBTX))
+	if err == nil && s.Version > s.Latest {
+		return nil, s.err()
+	}
+	var applied []*database.ListMigrationsResult
+	for v := s.Version; v >= 0; v-- {
+		applied = append(applied, &database.ListMigrationsResult{Version: int64(v), IsApplied: true})
+	}
+	return applied, err
+}
+
+func (m migration) SessionLock(ctx context.Context, conn *sql.Conn) error {
 	_, err := conn.ExecContext(ctx, "BEGIN IMMEDIATE")
 	if err == nil {
-		err = adopt(ctx, conn)
+		err = m.adopt(ctx, conn)
 	}
 	if err != nil {
 		rollback(ctx, conn)
@@ -93,7 +116,7 @@ func (m migrationTx) SessionLock(ctx context.Context, conn *sql.Conn) error {
 	return err
 }
 
-func (m migrationTx) SessionUnlock(ctx context.Context, conn *sql.Conn) error {
+func (m migration) SessionUnlock(ctx context.Context, conn *sql.Conn) error {
 	// goose records a version after its last statement, so a failed run stops short.
 	version, err := recordedVersion(ctx, conn)
 	if err != nil || version != m.target {
@@ -112,8 +135,8 @@ func (m migrationTx) SessionUnlock(ctx context.Context, conn *sql.Conn) error {
 	return err
 }
 
-// adopt makes our version table agree with the schema, whichever goose made it.
-func adopt(ctx context.Context, conn *sql.Conn) error {
+// adopt makes our version table agree with the schema.
+func (m migration) adopt(ctx context.Context, conn *sql.Conn) error {
 	s, err := status(ctx, conn)
 	if err != nil {
 		return err
@@ -129,27 +152,23 @@ func adopt(ctx context.Context, conn *sql.Conn) error {
 	if err != nil {
 		return err
 	}
-	store, err := database.NewStore(database.DialectSQLite3, versionTable)
-	if err != nil {
-		return err
-	}
 	if !slices.Contains(objects, versionTable) {
-		if err := store.CreateVersionTable(ctx, conn); err != nil {
+		if err := m.CreateVersionTable(ctx, conn); err != nil {
 			return err
 		}
 	}
 	recorded, err := recordedVersion(ctx, conn)
 	for v := recorded; v > s.Version && err == nil; v-- {
-		err = store.Delete(ctx, conn, int64(v))
+		err = m.Delete(ctx, conn, int64(v))
 	}
 	for v := recorded + 1; v <= s.Version && err == nil; v++ {
-		err = store.Insert(ctx, conn, database.InsertRequest{Version: int64(v)})
+		err = m.Insert(ctx, conn, database.InsertRequest{Version: int64(v)})
 	}
 	return err
 }
 
 // recordedVersion is the highest version in our version table, or -1 if it is empty.
-func recordedVersion(ctx context.Context, conn *sql.Conn) (version int, err error) {
+func recordedVersion(ctx context.Context, conn db.DBTX) (version int, err error) {
 	err = conn.QueryRowContext(ctx, "SELECT coalesce(max(version_id), -1) FROM "+versionTable).Scan(&version)
 	return version, err
 }

@@ -46,6 +46,7 @@ func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []st
 			b.Resource(row.Name, row.Other)
 		case "state":
 			p.revision, p.roleToken, p.resourceToken = row.Number, row.Name, row.Other
+			a.manyPrivileges.Store(row.Assertion.Valid)
 			if p.cookie, err = strconv.ParseInt(row.Privilege, 10, 64); err != nil {
 				return nil, err
 			}

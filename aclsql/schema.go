@@ -33,7 +33,7 @@ func Status(ctx context.Context, db *sql.DB) (SchemaStatus, error) {
 	return s, translate(ctx, err)
 }
 
-func status(ctx context.Context, conn *sql.Conn) (SchemaStatus, error) {
+func status(ctx context.Context, conn db.DBTX) (SchemaStatus, error) {
 	s := SchemaStatus{Latest: shipped().version}
 	q := db.New(conn)
 	objects, err := q.ListSchemaObjects(ctx)

@@ -39,7 +39,8 @@ UNION ALL
 SELECT 'resource', s.name, coalesce(s.parent, '*'), '', NULL, 0
 FROM place CROSS JOIN acl_resources s WHERE s.name = place.name
 UNION ALL
-SELECT 'state', t.role_token, t.resource_token, (SELECT v.schema_version FROM pragma_schema_version v), NULL, t.revision
+SELECT 'state', t.role_token, t.resource_token, (SELECT v.schema_version FROM pragma_schema_version v),
+    (SELECT 'many privileges' FROM acl_internal_privileges LIMIT 1 OFFSET 32), t.revision
 FROM acl_state t
 `
 
@@ -96,39 +97,43 @@ func (q *Queries) LoadPart(ctx context.Context, arg LoadPartParams) ([]LoadPartR
 const loadRules = `-- name: LoadRules :many
 
 SELECT CAST(s."key" AS INTEGER) AS place, CAST(r."key" AS INTEGER) AS who, k.effect, k.privilege, k.assertion
-FROM json_each(CAST(?1 AS TEXT)) p
-CROSS JOIN json_each(CAST(?2 AS TEXT)) s
-CROSS JOIN json_each(CAST(?3 AS TEXT)) r
+FROM json_each(CAST(?1 AS TEXT)) s
+CROSS JOIN json_each(CAST(?2 AS TEXT)) r
 CROSS JOIN acl_rules k
-WHERE (SELECT 1 FROM acl_rules x WHERE x.privilege = p.value AND x.resource = s.value) IS NOT NULL
-    AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
+WHERE NOT CAST(?3 AS BOOLEAN)
+    AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
+    AND k.resource = s.value AND k.role = r.value
+    AND (+k.privilege = CAST(?4 AS TEXT) OR +k.privilege = '*' OR (?4 = '*' AND k.effect = 'deny'))
 UNION ALL
 SELECT s."key", r."key", k.effect, k.privilege, k.assertion
-FROM json_each(?2) s
-CROSS JOIN json_each(?3) r
+FROM json_each(json_array(?4, '*')) p
+CROSS JOIN json_each(?1) s
+CROSS JOIN json_each(?2) r
 CROSS JOIN acl_rules k
-WHERE ?1 = '["*"]'
-    AND k.resource = s.value AND k.role = r.value AND k.effect = 'deny' AND k.privilege <> '*'
+WHERE ?3
+    AND (SELECT 1 FROM acl_rules x WHERE x.privilege = p.value AND x.resource = s.value) IS NOT NULL
+    AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
 UNION ALL
 SELECT t.revision, (SELECT v.schema_version FROM pragma_schema_version v), '',
-    CASE WHEN t.revision = CAST(?4 AS INTEGER) THEN '' ELSE t.role_token || coalesce((
+    CASE WHEN t.revision = CAST(?5 AS INTEGER) THEN '' ELSE t.role_token || coalesce((
         SELECT group_concat(char(10) || h."key" || ' ' || coalesce(
             e.position || ' ' || e.parent, (SELECT '' FROM acl_roles o WHERE o.name = h.value)
         ), '')
-        FROM json_each(CAST(?5 AS TEXT)) h LEFT JOIN acl_role_parents e ON e.role = h.value
+        FROM json_each(CAST(?6 AS TEXT)) h LEFT JOIN acl_role_parents e ON e.role = h.value
     ), '') END,
-    CASE WHEN t.revision <> ?4 THEN t.resource_token || coalesce((
-        SELECT char(10) || coalesce(o.parent, '*') FROM acl_resources o WHERE o.name = json_extract(?2, '$[0]')
+    CASE WHEN t.revision <> ?5 THEN t.resource_token || coalesce((
+        SELECT char(10) || coalesce(o.parent, '*') FROM acl_resources o WHERE o.name = json_extract(?1, '$[0]')
     ), '') END
 FROM acl_state t
 `
 
 type LoadRulesParams struct {
-	Privileges string
-	Resources  string
-	Roles      string
-	Revision   int64
-	Held       string
+	Resources string
+	Roles     string
+	ByKey     bool
+	Privilege string
+	Revision  int64
+	Held      string
 }
 
 type LoadRulesRow struct {
@@ -145,11 +150,14 @@ type LoadRulesRow struct {
 // into the two closures, and one row with no effect that says whether the closures still hold.
 // That row has the revision, the schema cookie and, unless nothing at all has changed, a stamp
 // for each closure: the token, then the parents of what was asked about.
+// One of the first two parts runs. Reading all rules of a role on a resource takes one seek;
+// looking the privilege and * up by key takes two, and wins when there are many privileges.
 func (q *Queries) LoadRules(ctx context.Context, arg LoadRulesParams) ([]LoadRulesRow, error) {
 	rows, err := q.query(ctx, q.loadRulesStmt, loadRules,
-		arg.Privileges,
 		arg.Resources,
 		arg.Roles,
+		arg.ByKey,
+		arg.Privilege,
 		arg.Revision,
 		arg.Held,
 	)

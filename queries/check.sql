@@ -6,20 +6,25 @@
 -- into the two closures, and one row with no effect that says whether the closures still hold.
 -- That row has the revision, the schema cookie and, unless nothing at all has changed, a stamp
 -- for each closure: the token, then the parents of what was asked about.
+-- One of the first two parts runs. Reading all rules of a role on a resource takes one seek;
+-- looking the privilege and * up by key takes two, and wins when there are many privileges.
 SELECT CAST(s."key" AS INTEGER) AS place, CAST(r."key" AS INTEGER) AS who, k.effect, k.privilege, k.assertion
-FROM json_each(CAST(@privileges AS TEXT)) p
-CROSS JOIN json_each(CAST(@resources AS TEXT)) s
+FROM json_each(CAST(@resources AS TEXT)) s
 CROSS JOIN json_each(CAST(@roles AS TEXT)) r
 CROSS JOIN acl_rules k
-WHERE (SELECT 1 FROM acl_rules x WHERE x.privilege = p.value AND x.resource = s.value) IS NOT NULL
-    AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
+WHERE NOT CAST(@by_key AS BOOLEAN)
+    AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
+    AND k.resource = s.value AND k.role = r.value
+    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND k.effect = 'deny'))
 UNION ALL
 SELECT s."key", r."key", k.effect, k.privilege, k.assertion
-FROM json_each(@resources) s
+FROM json_each(json_array(@privilege, '*')) p
+CROSS JOIN json_each(@resources) s
 CROSS JOIN json_each(@roles) r
 CROSS JOIN acl_rules k
-WHERE @privileges = '["*"]'
-    AND k.resource = s.value AND k.role = r.value AND k.effect = 'deny' AND k.privilege <> '*'
+WHERE @by_key
+    AND (SELECT 1 FROM acl_rules x WHERE x.privilege = p.value AND x.resource = s.value) IS NOT NULL
+    AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
 UNION ALL
 SELECT t.revision, (SELECT v.schema_version FROM pragma_schema_version v), '',
     CASE WHEN t.revision = CAST(@revision AS INTEGER) THEN '' ELSE t.role_token || coalesce((
@@ -67,5 +72,6 @@ UNION ALL
 SELECT 'resource', s.name, coalesce(s.parent, '*'), '', NULL, 0
 FROM place CROSS JOIN acl_resources s WHERE s.name = place.name
 UNION ALL
-SELECT 'state', t.role_token, t.resource_token, (SELECT v.schema_version FROM pragma_schema_version v), NULL, t.revision
+SELECT 'state', t.role_token, t.resource_token, (SELECT v.schema_version FROM pragma_schema_version v),
+    (SELECT 'many privileges' FROM acl_internal_privileges LIMIT 1 OFFSET 32), t.revision
 FROM acl_state t;

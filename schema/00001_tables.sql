@@ -7,14 +7,16 @@ CREATE TABLE acl_roles (
     name TEXT NOT NULL PRIMARY KEY
 ) STRICT, WITHOUT ROWID;
 
+-- A key must be made of a table's first columns. Otherwise the integrity check
+-- of SQLite 3.40 reports NULL values that are not there.
 CREATE TABLE acl_role_parents (
     role     TEXT NOT NULL,
     parent   TEXT NOT NULL,
     position INTEGER NOT NULL, -- the highest is searched first
-    PRIMARY KEY (role, position)
+    PRIMARY KEY (parent, role)
 ) STRICT, WITHOUT ROWID;
 
-CREATE UNIQUE INDEX acl_role_parents_by_parent ON acl_role_parents (parent, role);
+CREATE UNIQUE INDEX acl_role_parents_by_role ON acl_role_parents (role, position);
 
 CREATE TABLE acl_resources (
     name   TEXT NOT NULL PRIMARY KEY,

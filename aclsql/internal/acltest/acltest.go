@@ -23,13 +23,14 @@ type Env struct {
 	DB   *sql.DB
 	ACL  *aclsql.ACL
 	Tx   *sql.Tx // set when ACL runs in a transaction
+
+	stmts map[string]*sql.Stmt // the views take far longer to prepare than to run
 }
 
 // Querier is a database or a transaction.
 type Querier interface {
 	ExecContext(context.Context, string, ...any) (sql.Result, error)
 	QueryContext(context.Context, string, ...any) (*sql.Rows, error)
-	PrepareContext(context.Context, string) (*sql.Stmt, error)
 }
 
 // SQL is where plain SQL sees what the ACL sees.
@@ -55,7 +56,7 @@ func New(t testing.TB, opts ...aclsql.Option) Env {
 // NewWith returns an Env on a new file, with a driver and a DSN query.
 func NewWith(t testing.TB, driver, query string, opts ...aclsql.Option) Env {
 	t.Helper()
-	e := Env{Path: filepath.Join(t.TempDir(), "app.db")}
+	e := Env{Path: filepath.Join(t.TempDir(), "app.db"), stmts: map[string]*sql.Stmt{}}
 	e.DB = Open(t, driver, e.Path, query)
 	Must(t, aclsql.Migrate(t.Context(), e.DB))
 	e.ACL = NewACL(t, e.DB, opts...)
@@ -101,7 +102,23 @@ func Exec(t testing.TB, q Querier, statements string, args ...any) {
 
 // Column returns the one column of a query as text.
 func Column(ctx context.Context, q Querier, query string, args ...any) ([]string, error) {
-	rows, err := q.QueryContext(ctx, query, args...)
+	return column(q.QueryContext(ctx, query, args...))
+}
+
+// prepared is Column for a query that will come again.
+func (e Env) prepared(ctx context.Context, query string, args ...any) (_ []string, err error) {
+	if e.Tx != nil || e.stmts == nil {
+		return Column(ctx, e.SQL(), query, args...)
+	}
+	if e.stmts[query] == nil {
+		if e.stmts[query], err = e.DB.PrepareContext(ctx, query); err != nil {
+			return nil, err
+		}
+	}
+	return column(e.stmts[query].QueryContext(ctx, args...))
+}
+
+func column(rows *sql.Rows, err error) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}

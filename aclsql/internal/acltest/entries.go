@@ -1,6 +1,7 @@
 package acltest
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -155,7 +156,7 @@ var Everywhere = []EntryPoint{
 		return func(q Question) Verdict { return Of(set.Contains(q.Privilege)) }, err
 	}),
 	Grouped("Filter", true, anyResource, filter),
-	Grouped("acl_access", true, func(q Question) (Question, bool) { return Question{Role: q.Role}, true }, view),
+	view(func(ctx context.Context, e Env, query string) ([]string, error) { return e.prepared(ctx, query) }),
 }
 
 func anyResource(q Question) (Question, bool) {
@@ -228,35 +229,35 @@ func filter(ctx context.Context, e Env, k Question) (func(Question) Verdict, err
 	if err != nil {
 		return nil, err
 	}
-	verdicts, err := verdictsOf(ctx, e, `SELECT json_array(name, '', CASE WHEN `+sure+` THEN 'allow' WHEN `+maybe+
-		` THEN 'conditional' ELSE 'deny' END) FROM acl_resources docs`, append(args, more...)...)
-	return func(q Question) Verdict { return verdicts(q.Resource, "") }, err
+	return verdicts(e.prepared(ctx, `SELECT json_array(?, name, '', CASE WHEN `+sure+` THEN 'allow' WHEN `+maybe+
+		` THEN 'conditional' ELSE 'deny' END) FROM acl_resources docs`, slices.Concat([]any{k.Role}, args, more)...))
 }
 
-func view(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
-	verdicts, err := verdictsOf(ctx, e, `
-		SELECT json_array(resource, privilege, decision) FROM acl_access WHERE role = ?1
-		UNION ALL SELECT json_array(resource, '', decision) FROM acl_access_unnamed WHERE role = ?1`, k.Role)
-	return func(q Question) Verdict { return verdicts(q.Resource, q.Privilege) }, err
+// ViewThrough asks acl_access through a client that returns the one column of a query.
+func ViewThrough(column func(e Env, query string) ([]string, error)) EntryPoint {
+	return view(func(_ context.Context, e Env, query string) ([]string, error) { return column(e, query) })
 }
 
-// verdictsOf reads rows of [resource, privilege, verdict]. The privilege "" stands for the rest.
-func verdictsOf(ctx context.Context, e Env, query string, args ...any) (func(resource, privilege string) Verdict, error) {
-	rows, err := Column(ctx, e.SQL(), query, args...)
-	verdicts := map[[2]string]Verdict{}
+func view(column func(context.Context, Env, string) ([]string, error)) EntryPoint {
+	return Grouped("acl_access", true, func(Question) (Question, bool) { return Question{}, true },
+		func(ctx context.Context, e Env, _ Question) (func(Question) Verdict, error) {
+			return verdicts(column(ctx, e, `
+				SELECT json_array(role, resource, privilege, decision) FROM acl_access
+				UNION ALL SELECT json_array(role, resource, '', decision) FROM acl_access_unnamed`))
+		})
+}
+
+// verdicts reads rows of [role, resource, privilege, verdict]. The privilege "" stands for the rest.
+func verdicts(rows []string, err error) (func(Question) Verdict, error) {
+	found := map[Question]Verdict{}
 	for _, row := range rows {
-		var r [3]string
-		if err := json.Unmarshal([]byte(row), &r); err != nil {
-			return nil, err
+		var r [4]string
+		if err == nil {
+			err = json.Unmarshal([]byte(row), &r)
 		}
-		verdicts[[2]string{r[0], r[1]}] = Verdict(r[2])
+		found[Question{r[0], r[1], r[2]}] = Verdict(r[3])
 	}
-	return func(resource, privilege string) Verdict {
-		for _, key := range [][2]string{{resource, privilege}, {resource, ""}} {
-			if v, ok := verdicts[key]; ok {
-				return v
-			}
-		}
-		return "no row"
+	return func(q Question) Verdict {
+		return cmp.Or(found[q], found[Question{Role: q.Role, Resource: q.Resource}], "no row")
 	}, err
 }

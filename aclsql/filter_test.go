@@ -1,0 +1,103 @@
+package aclsql_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/acltest"
+)
+
+// docsEnv has a host table whose columns are named like ours.
+func docsEnv(t *testing.T) acltest.Env {
+	t.Helper()
+	e := newEnv(t, newsroom+`
+		resource 1 latest
+		resource 2 vault
+		resource 3 latest
+		resource 007 latest
+		allow * 3 view if yes`)
+	acltest.Exec(t, e.DB, `
+		CREATE TABLE docs (id INTEGER PRIMARY KEY, name TEXT COLLATE NOCASE, role, parent, resource, place, step, verdict, "key", value);
+		INSERT INTO docs (id, name) VALUES (1, 'latest'), (2, 'vault'), (3, 'LATEST'), (4, '*'), (5, NULL), (7, '');
+		UPDATE docs SET (role, parent, resource, place, step, verdict, "key", value) = (name, name, name, name, name, name, name, name)`)
+	return e
+}
+
+func filtered(t *testing.T, q acltest.Querier, cond string, args []any) []string {
+	t.Helper()
+	return acltest.Strings(t, q, "SELECT id FROM docs WHERE "+cond+" ORDER BY id", args...)
+}
+
+func TestFilterCannotCaptureTheCallersColumns(t *testing.T) {
+	e := docsEnv(t)
+	for _, expr := range []string{
+		"name", "role", "parent", "resource", "place", "step", "verdict", `"key"`, "value", "docs.name",
+		"name COLLATE NOCASE", "name -- a comment", "id", "(SELECT d.name FROM docs d WHERE d.id = docs.id)",
+	} {
+		cond, args, err := e.ACL.Filter(t.Context(), "staff", "view", expr)
+		must(t, err)
+		if got := filtered(t, e.DB, cond, args); !slices.Equal(got, []string{"1"}) {
+			t.Errorf("%s gives rows %v, want 1", expr, got)
+		}
+		equal(t, filtered(t, e.DB, "NOT "+cond, args), []string{"2", "3", "4", "5", "7"})
+		// Nor our aliases its table.
+		for _, alias := range []string{"s", "r", "k", "w", "h"} {
+			cond, args, err := e.ACL.Filter(t.Context(), "staff", "view", alias+".name")
+			must(t, err)
+			equal(t, acltest.Strings(t, e.DB, "SELECT id FROM docs "+alias+" WHERE "+cond, args...), []string{"1"})
+		}
+	}
+}
+
+func TestFilterMixesWithOtherArgumentsAndKeepsNamesOutOfTheSQL(t *testing.T) {
+	e, ctx := docsEnv(t), t.Context()
+	const role, privilege = `x'); DROP TABLE docs; --{expr}`, `?" OR 1`
+	must(t, e.ACL.AddRole(ctx, role))
+	must(t, e.ACL.Allow(ctx, role, "news", privilege))
+
+	first, firstArgs, err := e.ACL.Filter(ctx, role, privilege, "? || id")
+	must(t, err)
+	second, secondArgs, err := e.ACL.Filter(ctx, "guest", "view", "name")
+	must(t, err)
+	equal(t, strings.Contains(first, "DROP") || strings.Contains(first, privilege), false)
+	equal(t, acltest.Strings(t, e.DB, "SELECT id FROM docs WHERE id > ? AND "+first+" AND "+second+" LIMIT ?",
+		slices.Concat([]any{1, ""}, firstArgs, secondArgs, []any{5})...), []string{"2"})
+}
+
+func TestFilterReadsThePolicyWhenTheQueryRuns(t *testing.T) {
+	e, ctx := docsEnv(t), t.Context()
+	must(t, e.ACL.AddRole(ctx, "ann", "guest"))
+	cond, args, err := e.ACL.As(aclsql.RoleSet{"guest", "ann"}).Filter(ctx, "view", "name")
+	must(t, err)
+	equal(t, filtered(t, e.DB, cond, args), []string{"1", "2"})
+
+	must(t, e.ACL.SetRoleParents(ctx, "ann", "staff"))
+	equal(t, filtered(t, e.DB, cond, args), []string{"1"})
+
+	tx := value(e.DB.BeginTx(ctx, nil))(t)
+	must(t, e.ACL.WithTx(tx).Deny(ctx, "ann", "latest", all))
+	equal(t, filtered(t, tx, cond, args), nil)
+	must(t, tx.Rollback())
+
+	// What is left of the set would be allowed more than the whole was.
+	must(t, e.ACL.RemoveRole(ctx, "ann"))
+	equal(t, filtered(t, e.DB, cond, args), nil)
+}
+
+func TestFilterLeavesOutConditionalRowsUnlessAsked(t *testing.T) {
+	e := docsEnv(t)
+	cond, args, err := e.ACL.As(aclsql.RoleName("staff")).FilterWithConditional(t.Context(), "view", "id")
+	must(t, err)
+	equal(t, filtered(t, e.DB, cond, args), []string{"1", "3"})
+}
+
+func TestAFilterThatFailedMatchesNothing(t *testing.T) {
+	e := docsEnv(t)
+	for _, c := range [][3]string{{"ann", "view", "name"}, {"staff", "", "name"}, {"staff", "view", " "}} {
+		cond, args, err := e.ACL.Filter(t.Context(), c[0], c[1], c[2])
+		fails(t, err, nil)
+		equal(t, filtered(t, e.DB, cond, args), nil)
+	}
+}
