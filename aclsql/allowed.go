@@ -84,13 +84,13 @@ func (s resourceSource) granted(ctx context.Context, n int) ([]item, error) {
 	return plainItems(names), err
 }
 
-func (s resourceSource) questions(ctx context.Context, names []string) (func(string) (search.Question, error), error) {
+func (s resourceSource) load(ctx context.Context, names []string) (*part, func(string) (search.Question, error), error) {
 	p, err := s.a.loadPart(ctx, s.q, s.k.held, names, s.k.privilege)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	q, err := question(p.Policy, s.k)
-	return func(name string) (search.Question, error) {
+	return p, func(name string) (search.Question, error) {
 		if q.Resource = p.Resource(name); q.Resource == nil {
 			return q, damaged(unknownResource(name))
 		}
@@ -131,13 +131,13 @@ func (s roleSource) granted(ctx context.Context, n int) ([]item, error) {
 	return plainItems(names), err
 }
 
-func (s roleSource) questions(ctx context.Context, names []string) (func(string) (search.Question, error), error) {
+func (s roleSource) load(ctx context.Context, names []string) (*part, func(string) (search.Question, error), error) {
 	p, err := s.a.loadPart(ctx, s.q, names, []string{s.k.resource}, s.k.privilege)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	_, err = question(p.Policy, s.k)
-	return func(name string) (search.Question, error) {
+	return p, func(name string) (search.Question, error) {
 		return question(p.Policy, ask{[]string{name}, s.k.resource, s.k.privilege})
 	}, err
 }

@@ -21,9 +21,9 @@ type source interface {
 	scan(ctx context.Context, after string, n int) ([]item, error)      // by name
 	granted(ctx context.Context, n int) ([]item, error)                 // those with an allow rule in reach
 	under(ctx context.Context, parents []string, n int) ([]item, error) // their children
-	// questions loads what it takes to ask about the names. It fails if the
-	// fixed side of the listing is unknown.
-	questions(ctx context.Context, names []string) (func(name string) (search.Question, error), error)
+	// load loads what it takes to ask about the names. It fails if the fixed
+	// side of the listing is unknown.
+	load(ctx context.Context, names []string) (*part, func(name string) (search.Question, error), error)
 }
 
 // item is a name, and the name to search in its place, which has the same answer.
@@ -84,7 +84,7 @@ func candidates(ctx context.Context, src source, after string, want int) (found 
 			if err != nil {
 				return nil, false, err
 			}
-			open, err := sift(ctx, src, items)
+			open, _, err := sift(ctx, src, items)
 			if err != nil {
 				return nil, false, err
 			}
@@ -105,9 +105,6 @@ func candidates(ctx context.Context, src source, after string, want int) (found 
 	}
 }
 
-// levelCost is what one more level of descend takes, in rows.
-const levelCost = 8
-
 // descend finds every candidate, unless that takes more than budget rows. A
 // candidate has an allow rule itself or a parent that is a candidate, so the
 // walk need not go below a name that is denied.
@@ -115,7 +112,7 @@ func descend(ctx context.Context, src source, budget int) (all []candidate, comp
 	seen := map[string]bool{}
 	items, err := src.granted(ctx, budget+1)
 	for err == nil && len(items) > 0 {
-		if budget -= len(items) + levelCost; budget < 0 {
+		if budget -= len(items); budget < 0 {
 			return nil, false, nil
 		}
 		items = slices.DeleteFunc(items, func(it item) bool {
@@ -123,9 +120,10 @@ func descend(ctx context.Context, src source, budget int) (all []candidate, comp
 			seen[it.name] = true
 			return again
 		})
-		var open []candidate
-		if open, err = sift(ctx, src, items); err != nil {
-			break
+		open, loaded, siftErr := sift(ctx, src, items)
+		// Each level loads its ancestors again, which in a deep tree is most of the work.
+		if budget -= loaded; siftErr != nil || budget < 0 {
+			return nil, false, siftErr
 		}
 		all = append(all, open...)
 		parents := make([]string, len(open))
@@ -137,8 +135,9 @@ func descend(ctx context.Context, src source, budget int) (all []candidate, comp
 	return all, err == nil, err
 }
 
-// sift keeps the items that would be allowed if every assertion went their way.
-func sift(ctx context.Context, src source, items []item) ([]candidate, error) {
+// sift keeps the items that would be allowed if every assertion went their
+// way, and says how many rows it loaded.
+func sift(ctx context.Context, src source, items []item) (found []candidate, loaded int, err error) {
 	open := map[string]*search.Question{}
 	var proxies []string
 	for _, it := range items {
@@ -147,24 +146,23 @@ func sift(ctx context.Context, src source, items []item) ([]candidate, error) {
 			proxies = append(proxies, it.proxy)
 		}
 	}
-	questionFor, err := src.questions(ctx, proxies)
+	p, questionFor, err := src.load(ctx, proxies)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	for _, proxy := range proxies {
 		q, err := questionFor(proxy)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		if r, _ := q.Decide(func(r *search.Rule) (bool, error) { return r.Allow, nil }); allows(r) {
 			open[proxy] = &q
 		}
 	}
-	var found []candidate
 	for _, it := range items {
 		if q := open[it.proxy]; q != nil {
 			found = append(found, candidate{it.name, q})
 		}
 	}
-	return found, nil
+	return found, len(p.rows), nil
 }

@@ -50,5 +50,8 @@ func list[T any](ctx context.Context, a *ACL, limit int, rows func(*db.Queries, 
 	if err != nil {
 		return nil, err
 	}
+	if items == nil {
+		items = []T{} // as JSON, [] and not null
+	}
 	return items, nil
 }

@@ -126,7 +126,7 @@ var IsAllowed = Each("IsAllowed", func(ctx context.Context, e Env, q Question) (
 	return e.ACL.IsAllowed(ctx, q.Role, q.Resource, q.Privilege)
 })
 
-// Everywhere is every entry point of package aclsql and of the schema.
+// Everywhere is every entry point that answers from a database.
 var Everywhere = []EntryPoint{
 	IsAllowed,
 	Each("RoleSet", func(ctx context.Context, e Env, q Question) (bool, error) {
@@ -156,6 +156,7 @@ var Everywhere = []EntryPoint{
 		return func(q Question) Verdict { return Of(set.Contains(q.Privilege)) }, err
 	}),
 	Grouped("Filter", true, anyResource, filter),
+	Middleware,
 	view(func(ctx context.Context, e Env, query string) ([]string, error) { return e.prepared(ctx, query) }),
 }
 

@@ -1,0 +1,185 @@
+package inspector
+
+import (
+	"slices"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+type listView struct {
+	View, Title, Text string
+	Items             []tab
+	Pager             pager
+}
+
+func (p *page) roles() (string, any, error) {
+	return p.list("Roles", roleURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindRoles(p.ctx, text, at) })
+}
+
+func (p *page) resources() (string, any, error) {
+	return p.list("Resources", resourceURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindResources(p.ctx, text, at) })
+}
+
+func (p *page) list(title string, link func(string) string, find func(string, aclsql.Page) ([]string, error)) (string, any, error) {
+	p.Title = title
+	v := listView{View: p.View, Title: title, Text: p.query.Get("q")}
+	names, links, err := p.names("after", p.View, 4*pageSize, func(at aclsql.Page) ([]string, error) { return find(v.Text, at) })
+	if err != nil {
+		return "", nil, err
+	}
+	for _, name := range names {
+		v.Items = append(v.Items, tab{name, link(name)})
+	}
+	v.Pager = links
+	return "list", v, nil
+}
+
+// detail is what the pages of a role and of a resource have in common.
+type detail struct {
+	picker
+	View, Name                         string
+	Children                           []string
+	Rules                              []aclsql.Rule
+	Access                             []access
+	ChildPager, RulePager, AccessPager pager
+}
+
+// access is an answer for the chosen privilege, with all else that the role may do there.
+type access struct {
+	Cell  cell
+	Rest  string // for the privileges that no rule names: allowed, conditional or denied
+	Names []privilegeAnswer
+}
+
+type privilegeAnswer struct{ Name, Verdict string }
+
+type roleView struct {
+	detail
+	Parents     []string // in search order
+	MoreParents int
+	Diagram     *diagram
+}
+
+func (p *page) role() (_ string, _ any, err error) {
+	var v roleView
+	name := p.query.Get("name")
+	v.detail, err = p.detail(name,
+		func(at aclsql.Page) ([]string, error) {
+			if name == aclsql.All {
+				return nil, nil
+			}
+			return p.acl.RoleChildren(p.ctx, name, at)
+		},
+		func(at aclsql.RulePage) ([]aclsql.Rule, error) { return p.acl.RoleRules(p.ctx, name, at) },
+		func(privilege string, at aclsql.Page) ([]string, error) {
+			return p.best.AllowedResources(p.ctx, name, privilege, at)
+		},
+		func(resources []string, privilege string) ([]cell, error) {
+			return p.cells([]string{name}, resources, privilege)
+		})
+	if err == nil && name != aclsql.All {
+		v.Parents, err = p.acl.RoleParents(p.ctx, name)
+		if slices.Reverse(v.Parents); len(v.Parents) > 4*pageSize {
+			v.Parents, v.MoreParents = v.Parents[:4*pageSize], len(v.Parents)-4*pageSize
+		}
+		if err == nil {
+			v.Diagram, err = p.diagram(name)
+		}
+	}
+	if err != nil {
+		return "", nil, err
+	}
+	return "role", v, nil
+}
+
+type resourceView struct {
+	detail
+	Path      []string // from the top down to the parent
+	MatrixURL string
+}
+
+func (p *page) resource() (_ string, _ any, err error) {
+	var v resourceView
+	name := p.query.Get("name")
+	v.detail, err = p.detail(name,
+		func(at aclsql.Page) ([]string, error) { return p.acl.ResourceChildren(p.ctx, name, at) },
+		func(at aclsql.RulePage) ([]aclsql.Rule, error) { return p.acl.ResourceRules(p.ctx, name, at) },
+		func(privilege string, at aclsql.Page) ([]string, error) {
+			return p.best.AllowedRoles(p.ctx, name, privilege, at)
+		},
+		func(roles []string, privilege string) ([]cell, error) {
+			return p.cells(roles, []string{name}, privilege)
+		})
+	if err == nil && name != aclsql.All {
+		v.Path, err = p.acl.ResourceAncestors(p.ctx, name)
+		v.Path = append(v.Path, aclsql.All)
+		slices.Reverse(v.Path)
+	}
+	if err != nil {
+		return "", nil, err
+	}
+	v.MatrixURL = matrixURL(name, v.Privilege)
+	return "resource", v, nil
+}
+
+func (p *page) detail(name string,
+	children func(aclsql.Page) ([]string, error),
+	rules func(aclsql.RulePage) ([]aclsql.Rule, error),
+	allowed func(privilege string, at aclsql.Page) ([]string, error),
+	answers func(names []string, privilege string) ([]cell, error),
+) (d detail, err error) {
+	p.Title, d.View, d.Name = visible(name), p.View, name
+	if d.Rules, d.RulePager, err = p.rules(rules); err != nil {
+		return d, err
+	}
+	if d.Children, d.ChildPager, err = p.names("children_after", "children", pageSize, children); err != nil {
+		return d, err
+	}
+	if d.picker, err = p.picker("access_after"); err != nil {
+		return d, err
+	}
+	var names []string
+	names, d.AccessPager, err = p.names("access_after", "rows", pageSize, func(at aclsql.Page) ([]string, error) { return allowed(d.Privilege, at) })
+	if err != nil {
+		return d, err
+	}
+	if d.AccessPager.First == "" {
+		names = append([]string{aclsql.All}, names...)
+	}
+	cells, err := answers(names, d.Privilege)
+	if err != nil {
+		return d, err
+	}
+	for _, c := range cells {
+		if c.Verdict == "denied" {
+			continue
+		}
+		a, err := p.access(c)
+		if err != nil {
+			return d, err
+		}
+		d.Access = append(d.Access, a)
+	}
+	return d, nil
+}
+
+func (p *page) access(c cell) (access, error) {
+	best, err := p.best.AllowedPrivileges(p.ctx, c.Role, c.Resource)
+	if err != nil {
+		return access{}, err
+	}
+	worst, err := p.worst.AllowedPrivileges(p.ctx, c.Role, c.Resource)
+	between := func(always, ever bool) string {
+		if always {
+			return "allowed"
+		} else if ever {
+			return "conditional"
+		}
+		return "denied"
+	}
+	a := access{Cell: c, Rest: between(worst.AllBut, best.AllBut)}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(append(best.Names, worst.Names...)))) {
+		a.Names = append(a.Names, privilegeAnswer{name, between(worst.Contains(name), best.Contains(name))})
+	}
+	return a, err
+}

@@ -1,0 +1,134 @@
+package inspector
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+const matrixRoles, matrixRows = 8, 40
+
+type matrixView struct {
+	picker
+	RoleText, ResourceText, Under string
+	Crumbs                        []tab
+	Roles                         []string
+	Rows                          []matrixRow
+	RolePager, RowPager           pager
+}
+
+type matrixRow struct {
+	Name  string
+	Depth int
+	Open  string // a link to its children, if they are not shown
+	Cells []cell
+}
+
+func (p *page) matrix() (_ string, _ any, err error) {
+	p.Title = "Matrix"
+	if empty, err := p.isEmpty(); err != nil {
+		return "", nil, err
+	} else if empty {
+		return "start", nil, nil
+	}
+	v := matrixView{RoleText: p.query.Get("roles"), ResourceText: p.query.Get("resources"), Under: p.query.Get("under")}
+	if v.picker, err = p.picker(""); err != nil {
+		return "", nil, err
+	}
+	v.Roles, v.RolePager, err = p.names("roles_after", "roles", matrixRoles, func(at aclsql.Page) ([]string, error) {
+		return p.acl.FindRoles(p.ctx, v.RoleText, at)
+	})
+	if err != nil {
+		return "", nil, err
+	}
+	v.Roles = append(v.Roles, aclsql.All)
+	if err := p.fillRows(&v); err != nil {
+		return "", nil, err
+	}
+
+	resources := make([]string, len(v.Rows))
+	for i, row := range v.Rows {
+		resources[i] = row.Name
+	}
+	cells, err := p.cells(v.Roles, resources, v.Privilege)
+	if err != nil {
+		return "", nil, err
+	}
+	for i := range v.Rows {
+		v.Rows[i].Cells = cells[i*len(v.Roles):][:len(v.Roles)]
+	}
+	return "matrix", v, nil
+}
+
+func (p *page) isEmpty() (bool, error) {
+	one := aclsql.Page{Limit: 1}
+	roles, err1 := p.acl.Roles(p.ctx, one)
+	resources, err2 := p.acl.Resources(p.ctx, one)
+	rules, err3 := p.acl.Rules(p.ctx, aclsql.RulePage{Limit: 1})
+	return len(roles)+len(resources)+len(rules) == 0, cmp.Or(err1, err2, err3)
+}
+
+// fillRows takes a page of the resources that match or that are under the
+// root, and then as many levels below them as there is room for.
+func (p *page) fillRows(v *matrixView) (err error) {
+	root := cmp.Or(v.Under, aclsql.All)
+	zoom := func(name string) string { return p.with("under", name, "resources", "", "resources_after", "") }
+	if root != aclsql.All {
+		ancestors, err := p.acl.ResourceAncestors(p.ctx, root)
+		if err != nil {
+			return err
+		}
+		v.Crumbs = []tab{{aclsql.All, zoom("")}}
+		for _, name := range slices.Backward(ancestors) {
+			v.Crumbs = append(v.Crumbs, tab{name, zoom(name)})
+		}
+	}
+	var top []string
+	top, v.RowPager, err = p.names("resources_after", "resources", matrixRows, func(at aclsql.Page) ([]string, error) {
+		if v.ResourceText != "" {
+			return p.acl.FindResources(p.ctx, v.ResourceText, at)
+		}
+		return p.acl.ResourceChildren(p.ctx, root, at)
+	})
+	if err != nil {
+		return err
+	}
+
+	room := matrixRows - len(top)
+	if v.ResourceText != "" {
+		room = 0 // a child could be a match as well
+	}
+	children, hidden := map[string][]string{}, map[string]bool{}
+	for queue := slices.Clone(top); len(queue) > 0; queue = queue[1:] {
+		names, err := p.acl.ResourceChildren(p.ctx, queue[0], aclsql.Page{Limit: room + 1})
+		if err != nil {
+			return err
+		}
+		if hidden[queue[0]] = len(names) > room; !hidden[queue[0]] {
+			children[queue[0]], queue, room = names, append(queue, names...), room-len(names)
+		}
+	}
+
+	var add func(names []string, depth int)
+	add = func(names []string, depth int) {
+		for _, name := range names {
+			row := matrixRow{Name: name, Depth: min(depth, 8)}
+			if hidden[name] {
+				row.Open = zoom(name)
+			}
+			// Taken out first, so that a move between the queries above cannot make this endless.
+			below := children[name]
+			delete(children, name)
+			v.Rows = append(v.Rows, row)
+			add(below, depth+1)
+		}
+	}
+	if v.ResourceText != "" {
+		add(top, 0)
+		return nil
+	}
+	v.Rows = []matrixRow{{Name: root}}
+	add(top, 1)
+	return nil
+}

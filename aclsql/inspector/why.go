@@ -1,0 +1,125 @@
+package inspector
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+type whyView struct {
+	Role, Resource, Privilege    string
+	Roles, Resources, Privileges []string // suggestions for the form
+	Problem                      string
+
+	Verdict                string // "" until a question is asked
+	Steps                  []step
+	ByDefault              bool // no rule without an assertion matches
+	RolePath, ResourcePath []string
+	Grid                   grid
+	HiddenSteps            int
+}
+
+// step is a matching rule, and its part in the answer.
+type step struct {
+	aclsql.Rule
+	Number int
+	Part   string // decides, conditional or overridden
+}
+
+// grid is the search: resources down, roles across, read like a page of text.
+type grid struct {
+	Roles                        []string
+	Rows                         []gridRow
+	HiddenRoles, HiddenResources int
+}
+
+type gridRow struct {
+	Resource string
+	Cells    []gridCell
+}
+
+type gridCell struct {
+	Steps   []step
+	Reached bool
+}
+
+const maxSteps, maxGridRoles, maxGridRows = 50, 10, 12
+
+func (p *page) why() (string, any, error) {
+	p.Title = "Why"
+	v := &whyView{Role: p.query.Get("role"), Resource: p.query.Get("resource"), Privilege: p.query.Get("privilege")}
+	some := aclsql.Page{Limit: 200}
+	var errs [3]error
+	v.Roles, errs[0] = p.acl.Roles(p.ctx, some)
+	v.Resources, errs[1] = p.acl.Resources(p.ctx, some)
+	v.Privileges, errs[2] = p.acl.Privileges(p.ctx, some)
+	if err := cmp.Or(errs[:]...); err != nil {
+		return "", nil, err
+	}
+	if v.Role+v.Resource+v.Privilege == "" {
+		return "why", v, nil
+	}
+	x, err := p.acl.Explain(p.ctx, request(v.Role, v.Resource, v.Privilege))
+	if err != nil {
+		v.Problem = err.Error()
+		return "why", v, err
+	}
+
+	v.Verdict, v.RolePath, v.ResourcePath, v.ByDefault = verdict(x.Rule), x.RolePath, x.ResourcePath, true
+	if x.Rule != nil {
+		for i, r := range append([]aclsql.Rule{*x.Rule}, x.Overridden...) {
+			s := step{r, i + 1, "overridden"}
+			if v.ByDefault && r.Assertion != "" {
+				s.Part = "conditional"
+			} else if v.ByDefault {
+				s.Part, v.ByDefault = "decides", false
+			}
+			v.Steps = append(v.Steps, s)
+		}
+	}
+	v.Grid = newGrid(x, v.Steps)
+	if len(v.Steps) > maxSteps {
+		v.Steps, v.HiddenSteps = v.Steps[:maxSteps], len(v.Steps)-maxSteps
+	}
+	return "why", v, nil
+}
+
+func newGrid(x aclsql.Explanation, steps []step) grid {
+	at := map[[2]string][]step{}
+	var roles, resources []string
+	for _, s := range steps {
+		key := [2]string{s.Role, s.Resource}
+		at[key], roles, resources = append(at[key], s), append(roles, s.Role), append(resources, s.Resource)
+	}
+	// If the grid has to leave some out, it must still have the place where the search ends.
+	if i := slices.IndexFunc(steps, func(s step) bool { return s.Part == "decides" }); i >= 0 {
+		roles, resources = slices.Insert(roles, 0, steps[i].Role), slices.Insert(resources, 0, steps[i].Resource)
+	}
+	g := grid{Roles: shorten(x.Roles, roles, maxGridRoles)}
+	resources = shorten(x.Resources, resources, maxGridRows)
+	g.HiddenRoles, g.HiddenResources = len(x.Roles)-len(g.Roles), len(x.Resources)-len(resources)
+
+	reached := true
+	for _, resource := range resources {
+		row := gridRow{Resource: resource}
+		for _, role := range g.Roles {
+			c := gridCell{at[[2]string{role, resource}], reached}
+			reached = reached && !slices.ContainsFunc(c.Steps, func(s step) bool { return s.Part == "decides" })
+			row.Cells = append(row.Cells, c)
+		}
+		g.Rows = append(g.Rows, row)
+	}
+	return g
+}
+
+// shorten keeps at most n of all, in order: the first, then the wanted, then the earliest.
+func shorten(all, wanted []string, n int) []string {
+	keep := map[string]bool{}
+	for _, name := range slices.Concat(all[:1], wanted, all) {
+		if len(keep) < n {
+			keep[name] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(all), func(name string) bool { return !keep[name] })
+}

@@ -1,0 +1,89 @@
+package policyfile
+
+import (
+	"context"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// ApplyOptions configures [File.Apply]. The zero value adds and updates, and
+// leaves alone what the file does not mention.
+type ApplyOptions struct {
+	Prune    bool                  // as in [aclsql.ApplyOptions]
+	Progress func(done, total int) // likewise
+}
+
+// Apply stores the file's policy, as [aclsql.ACL.Apply] does, in one
+// transaction. Before it commits it runs the file's tests on the result, and if
+// any fails it writes nothing and returns a [*TestError].
+func (f *File) Apply(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (aclsql.Changes, error) {
+	var changes aclsql.Changes
+	err := acl.Update(ctx, func(acl *aclsql.ACL) (err error) {
+		if changes, err = acl.Apply(ctx, f.policy, aclsql.ApplyOptions{Prune: opts.Prune, Progress: opts.Progress}); err != nil {
+			return f.locate(err)
+		}
+		return f.Test(ctx, acl)
+	})
+	if err != nil {
+		return aclsql.Changes{}, err
+	}
+	return changes, nil
+}
+
+// Snapshot returns the file's policy on its own, ready for checks. Every role
+// and resource that it refers to must be in it.
+func (f *File) Snapshot() (*aclsql.Snapshot, error) {
+	s, err := aclsql.NewSnapshot(f.policy)
+	return s, f.locate(err)
+}
+
+// Preview is what [File.Apply] would do.
+type Preview struct {
+	Changes aclsql.Changes `json:"changes"`
+	Access  AccessDiff     `json:"access"`
+}
+
+// DryRun works out, without writing or locking for writes, the rows that
+// [File.Apply] would change and the access that would be gained and lost. limit
+// is as in [Diff]. If the tests would fail, it returns the preview and a [*TestError].
+func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, limit int) (Preview, error) {
+	changes, err := acl.Apply(ctx, f.policy, aclsql.ApplyOptions{Prune: opts.Prune, DryRun: true})
+	if err != nil {
+		return Preview{}, f.locate(err)
+	}
+	before, err := acl.Export(ctx)
+	if err != nil {
+		return Preview{}, err
+	}
+	after := f.policy
+	if !opts.Prune {
+		after.Roles = overlay(before.Roles, after.Roles, func(e aclsql.RoleEntry) string { return e.Name })
+		after.Resources = overlay(before.Resources, after.Resources, func(e aclsql.ResourceEntry) string { return e.Name })
+		after.Rules = overlay(before.Rules, after.Rules, triple)
+	}
+	old, err := newGraph(before)
+	if err != nil {
+		return Preview{}, err
+	}
+	next, err := newGraph(after)
+	if err != nil {
+		return Preview{}, f.locate(err)
+	}
+	access, err := diff(ctx, old, next, limit)
+	if err != nil {
+		return Preview{}, err
+	}
+	return Preview{changes, access}, f.TestSnapshot(ctx, next.snapshot)
+}
+
+// overlay returns top and what it does not replace of base.
+func overlay[T any, K comparable](base, top []T, key func(T) K) []T {
+	replaced := make(map[K]bool, len(top))
+	for _, e := range top {
+		replaced[key(e)] = true
+	}
+	return append(slices.DeleteFunc(slices.Clone(base), func(e T) bool { return replaced[key(e)] }), top...)
+}
+
+func triple(r aclsql.Rule) [3]string { return [3]string{r.Role, r.Resource, r.Privilege} }

@@ -1,0 +1,128 @@
+package policyfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// builder collects the entries of any format, and the problems with them.
+type builder struct {
+	File
+	roles, resources map[string]int // the index of each entry
+	rules            map[[3]string]int
+	rows             int
+	errs             []*Error
+	dropped          int
+}
+
+const maxErrors = 1000
+
+func newBuilder() *builder {
+	return &builder{roles: map[string]int{}, resources: map[string]int{}, rules: map[[3]string]int{}}
+}
+
+func (b *builder) fail(at Position, format string, args ...any) {
+	if len(b.errs) == maxErrors {
+		b.dropped++
+		return
+	}
+	b.errs = append(b.errs, &Error{at, fmt.Errorf(format, args...)})
+}
+
+// reserve counts rows before they are made, and reports whether there is room.
+func (b *builder) reserve(at Position, rows int) bool {
+	if b.rows <= MaxRows && rows > MaxRows-b.rows {
+		b.errs = append(b.errs, &Error{at, errTooManyRows})
+	}
+	b.rows += min(rows, MaxRows+1)
+	return !b.full()
+}
+
+func (b *builder) full() bool { return b.rows > MaxRows }
+
+// name checks a name that stands in a field.
+func (b *builder) name(at Position, field, name string, mayBeAll bool) bool {
+	if err := aclsql.ValidateName(name); err != nil {
+		b.fail(at, "%s: %w", field, err)
+		return false
+	}
+	if name == aclsql.All && !mayBeAll {
+		b.fail(at, "%s: %w %q: it means all", field, aclsql.ErrInvalidName, name)
+		return false
+	}
+	return true
+}
+
+func (b *builder) addRole(at Position, name string) int {
+	b.roles[name] = len(b.policy.Roles)
+	b.policy.Roles = append(b.policy.Roles, aclsql.RoleEntry{Name: name})
+	b.roleAt, b.parentAt = append(b.roleAt, at), append(b.parentAt, nil)
+	return b.roles[name]
+}
+
+func (b *builder) addParent(at Position, role int, parent string) {
+	b.policy.Roles[role].Parents = append(b.policy.Roles[role].Parents, parent)
+	b.parentAt[role] = append(b.parentAt[role], at)
+}
+
+func (b *builder) addResource(at Position, name, parent string) {
+	if i, again := b.resources[name]; again {
+		if b.policy.Resources[i].Parent != parent {
+			b.fail(at, "resource %q has another parent at %v", name, b.resourceAt[i])
+		}
+		return
+	}
+	b.resources[name] = len(b.policy.Resources)
+	b.policy.Resources = append(b.policy.Resources, aclsql.ResourceEntry{Name: name, Parent: parent})
+	b.resourceAt = append(b.resourceAt, at)
+}
+
+func (b *builder) addRule(at Position, r aclsql.Rule) {
+	key := [3]string{r.Role, r.Resource, r.Privilege}
+	if i, again := b.rules[key]; again {
+		if b.policy.Rules[i] != r {
+			b.fail(at, "the rule (%v) disagrees with (%v) at %v", r, b.policy.Rules[i], b.ruleAt[i])
+		}
+		return
+	}
+	b.rules[key] = len(b.policy.Rules)
+	b.policy.Rules = append(b.policy.Rules, r)
+	b.ruleAt = append(b.ruleAt, at)
+}
+
+func (b *builder) finish() (*File, error) {
+	for i, e := range b.policy.Roles {
+		if len(e.Parents) < 2 {
+			continue
+		}
+		seen := make(map[string]bool, len(e.Parents))
+		for j, parent := range e.Parents {
+			if seen[parent] {
+				b.fail(b.parentAt[i][j], "role %q has the parent %q twice", e.Name, parent)
+			}
+			seen[parent] = true
+		}
+	}
+	if len(b.errs) == 0 {
+		f := b.File // a copy, which leaves the indexes behind
+		return &f, nil
+	}
+	errs := sorted(b.errs)
+	if b.dropped > 0 {
+		errs = append(errs, &Error{Position{File: b.errs[0].File}, fmt.Errorf("and %d more errors", b.dropped)})
+	}
+	return nil, errors.Join(errs...)
+}
+
+func sorted(found []*Error) []error {
+	slices.SortStableFunc(found, func(x, y *Error) int { return cmp.Or(cmp.Compare(x.File, y.File), cmp.Compare(x.Line, y.Line)) })
+	errs := make([]error, len(found))
+	for i, e := range found {
+		errs[i] = e
+	}
+	return errs
+}

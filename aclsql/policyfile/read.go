@@ -1,0 +1,305 @@
+package policyfile
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// Read reads a policy file in YAML or JSON. A name is always the text that was
+// typed, even if it looks like a number, a date or null.
+//
+// Read does not ask whether the roles and resources that the file refers to
+// exist, since they may be in the database; [File.Apply] and [File.Snapshot] do.
+func Read(ctx context.Context, src Source) (*File, error) {
+	room := MaxBytes
+	data, err := src.text(ctx, &room)
+	if err != nil {
+		return nil, err
+	}
+	root, err := parse(ctx, src.Name, data)
+	if err != nil {
+		return nil, err
+	}
+	d := document{builder: newBuilder(), file: src.Name, lists: map[*yaml.Node][]string{}, assumed: map[*yaml.Node]map[string]bool{}}
+	if root != nil {
+		top := d.fields(root, "the file", "roles", "resources", "rules", "tests")
+		for i, read := range []func(*yaml.Node){d.role, d.resource, d.rule, d.test} {
+			d.each(top, i, read)
+		}
+	}
+	if !d.full() {
+		d.multiplyOut()
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return d.finish()
+}
+
+// document reads the tree of one file. It never follows more levels than the
+// format has, so aliases cannot send it round in circles.
+type document struct {
+	*builder
+	file   string
+	groups []ruleGroup
+
+	// What was read from nodes with anchors, so that each alias costs nothing.
+	lists   map[*yaml.Node][]string
+	assumed map[*yaml.Node]map[string]bool
+}
+
+// ruleGroup is a rule with lists, not yet multiplied out.
+type ruleGroup struct {
+	at                           Position
+	rule                         aclsql.Rule
+	roles, resources, privileges []string
+}
+
+// entry is a mapping, with its values in the order of the keys that are allowed.
+type entry struct {
+	at     Position
+	what   string
+	keys   []string
+	values [5]*yaml.Node
+}
+
+func (d *document) at(n *yaml.Node) Position { return Position{d.file, n.Line} }
+
+func unalias(n *yaml.Node) *yaml.Node {
+	if n.Kind == yaml.AliasNode {
+		return n.Alias
+	}
+	return n
+}
+
+// fields returns nil if n is not a mapping.
+func (d *document) fields(n *yaml.Node, what string, keys ...string) *entry {
+	e := &entry{at: d.at(n), what: what, keys: keys}
+	if n = unalias(n); n.Kind != yaml.MappingNode {
+		d.fail(e.at, "%s must be a mapping with the keys %s", what, strings.Join(keys, ", "))
+		return nil
+	}
+	const most = 100 // keys to complain of, in a mapping that aliases may repeat
+	for pair := range slices.Chunk(n.Content[:min(len(n.Content), 2*most)], 2) {
+		key := unalias(pair[0]).Value
+		switch i := slices.Index(keys, key); {
+		case key == "<<":
+			d.fail(d.at(pair[0]), "merge keys (<<) are not supported: use lists, or an alias for one value")
+		case i < 0:
+			d.fail(d.at(pair[0]), "unknown key %.60q in %s: the keys are %s", key, what, strings.Join(keys, ", "))
+		case e.values[i] != nil:
+			d.fail(d.at(pair[0]), "the key %q is repeated in %s", key, what)
+		default:
+			e.values[i] = unalias(pair[1])
+		}
+	}
+	return e
+}
+
+func (e *entry) has(i int) bool { return e != nil && e.values[i] != nil && !isAbsent(e.values[i]) }
+
+func (d *document) each(top *entry, i int, read func(*yaml.Node)) {
+	if !top.has(i) {
+		return
+	}
+	if n := top.values[i]; n.Kind != yaml.SequenceNode {
+		d.fail(d.at(n), "%s must be a list", top.keys[i])
+		return
+	}
+	for _, item := range top.values[i].Content {
+		if !d.full() {
+			read(item)
+		}
+	}
+}
+
+// scalar returns the name in n, or "" after an error.
+func (d *document) scalar(n *yaml.Node, field string, mayBeAll bool) string {
+	switch n = unalias(n); {
+	case n.Kind != yaml.ScalarNode:
+		d.fail(d.at(n), "%s must be one name", field)
+	case n.Style&yaml.TaggedStyle != 0 && n.Tag != "!!str":
+		d.fail(d.at(n), "%s has the YAML tag %.60q: put a name that starts with ! in quotes", field, n.Tag)
+	case strings.Trim(n.Value, "“”‘’") == aclsql.All && n.Value != aclsql.All && n.Style == 0 && n.Tag != "":
+		d.fail(d.at(n), `%s has curly quotes: write "*" with straight ones`, field)
+	case d.name(d.at(n), field, n.Value, mayBeAll):
+		return n.Value
+	}
+	return ""
+}
+
+func (d *document) required(e *entry, i int) bool {
+	if !e.has(i) {
+		d.fail(e.at, "%s needs %q", e.what, e.keys[i])
+	}
+	return e.has(i)
+}
+
+func (d *document) one(e *entry, i int, mayBeAll bool) string {
+	if !d.required(e, i) {
+		return ""
+	}
+	return d.scalar(e.values[i], e.keys[i], mayBeAll)
+}
+
+// list reads a name or a list of names, and leaves out those that are wrong.
+func (d *document) list(n *yaml.Node, field string) []string {
+	names, known := d.lists[n]
+	if known {
+		return names
+	}
+	items := []*yaml.Node{n}
+	if n.Kind == yaml.SequenceNode {
+		items = n.Content
+	}
+	for _, item := range items {
+		if name := d.scalar(item, field, true); name != "" {
+			names = append(names, name)
+		}
+	}
+	if n.Anchor != "" || len(items) > 16 {
+		d.lists[n] = names
+	}
+	return names
+}
+
+func (d *document) role(n *yaml.Node) {
+	e := d.fields(n, "a role", "name", "parents")
+	if e == nil {
+		return
+	}
+	var parents []string
+	name := d.one(e, 0, false)
+	if e.has(1) {
+		parents = d.list(e.values[1], "parents")
+	}
+	if name == "" || !d.reserve(e.at, 1+len(parents)) {
+		return
+	}
+	if i, again := d.roles[name]; again {
+		if !slices.Equal(d.policy.Roles[i].Parents, parents) {
+			d.fail(e.at, "role %q has other parents at %v", name, d.roleAt[i])
+		}
+		return
+	}
+	i := d.addRole(e.at, name)
+	for _, parent := range parents {
+		if at := d.at(e.values[1]); parent != aclsql.All || d.name(at, "parents", parent, false) {
+			d.addParent(at, i, parent)
+		}
+	}
+}
+
+func (d *document) resource(n *yaml.Node) {
+	e := d.fields(n, "a resource", "name", "parent")
+	if e == nil {
+		return
+	}
+	name, parent := d.one(e, 0, false), aclsql.All
+	if e.has(1) {
+		parent = d.one(e, 1, true)
+	}
+	if name != "" && parent != "" && d.reserve(e.at, 1) {
+		d.addResource(e.at, name, parent)
+	}
+}
+
+func (d *document) rule(n *yaml.Node) {
+	e := d.fields(n, "a rule", "effect", "role", "resource", "privilege", "assertion")
+	if e == nil {
+		return
+	}
+	g, rows := ruleGroup{at: e.at}, 1
+	for i, names := range []*[]string{&g.roles, &g.resources, &g.privileges} {
+		switch n, field := e.values[i+1], e.keys[i+1]; {
+		case !d.required(e, i+1):
+		case n.Kind == yaml.SequenceNode && len(n.Content) == 0:
+			d.fail(d.at(n), `%s is an empty list: name at least one, or write "*" for all`, field)
+		default:
+			*names = d.list(n, field)
+		}
+		rows = min(rows*len(*names), MaxRows+1)
+	}
+	// An assertion left blank by mistake must not make the rule hold always.
+	switch a := e.values[4]; {
+	case a == nil || a.Tag == absent:
+	case a.Tag == "!!null":
+		d.fail(d.at(a), "assertion is blank or null: give its name, in quotes if it is \"null\", or leave the key out")
+	default:
+		g.rule.Assertion = d.scalar(a, "assertion", true)
+	}
+	g.rule.Effect = d.effect(e.at, "effect", d.one(e, 0, true))
+	if d.reserve(e.at, rows) && g.rule.Effect != "" {
+		d.groups = append(d.groups, g)
+	}
+}
+
+// effect returns "" after an error, or for the "" of an earlier one.
+func (b *builder) effect(at Position, field, text string) aclsql.Effect {
+	effect := aclsql.Effect(strings.ToLower(strings.TrimSpace(text)))
+	if effect == aclsql.EffectAllow || effect == aclsql.EffectDeny {
+		return effect
+	}
+	if text != "" {
+		b.fail(at, "%s: %w %.60q: it must be allow or deny", field, aclsql.ErrInvalidEffect, text)
+	}
+	return ""
+}
+
+func (d *document) multiplyOut() {
+	for _, g := range d.groups {
+		if len(g.resources) == 0 || len(g.privileges) == 0 {
+			continue
+		}
+		r := g.rule
+		for _, r.Role = range g.roles {
+			for _, r.Resource = range g.resources {
+				for _, r.Privilege = range g.privileges {
+					d.addRule(g.at, r)
+				}
+			}
+		}
+	}
+}
+
+func (d *document) test(n *yaml.Node) {
+	e := d.fields(n, "a test", "role", "resource", "privilege", "expect", "assume")
+	if e == nil || !d.reserve(e.at, 1) {
+		return
+	}
+	t := Test{Position: e.at, Role: d.one(e, 0, true), Resource: d.one(e, 1, true), Privilege: d.one(e, 2, true)}
+	t.Expect = d.effect(e.at, "expect", d.one(e, 3, true))
+	if e.has(4) {
+		if _, known := d.assumed[e.values[4]]; !known {
+			d.assumed[e.values[4]] = d.assume(e.values[4])
+		}
+		t.Assume = d.assumed[e.values[4]]
+	}
+	d.tests = append(d.tests, t)
+}
+
+var booleans = map[string]bool{"true": true, "false": false, "yes": true, "no": false}
+
+func (d *document) assume(n *yaml.Node) map[string]bool {
+	if n.Kind != yaml.MappingNode {
+		d.fail(d.at(n), "assume must be a mapping, as in {owner: true}")
+		return nil
+	}
+	results := map[string]bool{}
+	for pair := range slices.Chunk(n.Content, 2) {
+		name := d.scalar(pair[0], "assume", true)
+		result, ok := booleans[strings.ToLower(unalias(pair[1]).Value)]
+		if _, again := results[name]; again {
+			d.fail(d.at(pair[0]), "the key %q is repeated in assume", name)
+		} else if !ok {
+			d.fail(d.at(pair[1]), "assume: the result of %q must be true or false", name)
+		}
+		results[name] = result
+	}
+	return results
+}

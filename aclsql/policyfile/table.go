@@ -1,0 +1,212 @@
+package policyfile
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/csv"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// ReadTables reads CSV or TSV files as one policy. The header of each tells
+// what it holds, with its columns in any order:
+//
+//	role,parent[,position]                      a role's parents in row order, or by position
+//	resource,parent
+//	effect,role,resource,privilege[,assertion]
+//
+// An empty parent means none. An empty cell in a rule is an error, except for the assertion.
+func ReadTables(ctx context.Context, srcs ...Source) (*File, error) {
+	t := tables{builder: newBuilder(), positions: map[int][]int64{}}
+	room := MaxBytes
+	for _, src := range srcs {
+		data, err := src.text(ctx, &room)
+		var bad *Error
+		if errors.As(err, &bad) {
+			t.errs = append(t.errs, bad)
+		} else {
+			t.read(ctx, src.Name, data)
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if room < 0 || t.full() {
+			break
+		}
+	}
+	t.orderParents()
+	return t.finish()
+}
+
+type tables struct {
+	*builder
+	positions map[int][]int64 // of each role's parents, where a file gave them
+}
+
+// footer is what some SQL clients print after the rows.
+var footer = regexp.MustCompile(`^\(\d+ rows?( affected)?\)$`)
+
+func (t *tables) read(ctx context.Context, file string, data []byte) {
+	h := t.findHeader(file, data)
+	if h == nil {
+		return
+	}
+	body := data[h.end:]
+	if bytes.Count(body, []byte("\n")) > MaxRows {
+		t.reserve(Position{File: file}, MaxRows+1)
+		return
+	}
+	r := newCSV(contextReader{ctx, bytes.NewReader(body)}, h.comma)
+	r.ReuseRecord = true
+	for !t.full() {
+		start := r.InputOffset()
+		cells, err := r.Read()
+		var bad *csv.ParseError
+		if errors.As(err, &bad) {
+			t.fail(Position{file, h.line + bad.StartLine}, `%w: put a cell that has a " in quotes, and write that " twice`, bad.Err)
+			continue
+		} else if err != nil {
+			return
+		}
+		line, _ := r.FieldPos(0)
+		at := Position{file, h.line + line}
+		if t.trim(at, r, bytes.TrimLeft(body[start:r.InputOffset()], "\n"), h, cells) {
+			t.row(at, h, cells)
+		}
+	}
+}
+
+func newCSV(r io.Reader, comma rune) *csv.Reader {
+	c := csv.NewReader(r)
+	c.Comma, c.FieldsPerRecord, c.TrimLeadingSpace = comma, -1, comma != '\t'
+	return c
+}
+
+// trim takes the padding off cells, and reports whether they are a row to read.
+// Padding in quotes may be part of a name, so there it is an error.
+func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells []string) bool {
+	filled, repeated, ok := 0, true, true
+	for i, cell := range cells {
+		if cells[i] = strings.TrimSpace(cell); cells[i] == "" {
+			continue
+		}
+		filled++
+		column := ""
+		if i < len(h.columns) {
+			column = h.columns[i]
+		}
+		repeated = repeated && strings.EqualFold(cells[i], column)
+		_, offset := r.FieldPos(i)
+		switch {
+		case column == "":
+			t.fail(at, "cell %d, %.60q, has no column in the header: put a name that has a %q in quotes", i+1, cell, h.comma)
+			ok = false
+		case cells[i] != cell && column != "effect" && column != "position" && offset <= len(raw) && raw[offset-1] == '"':
+			t.fail(at, "%s %.60q starts or ends with a space inside its quotes: remove it", column, cell)
+			ok = false
+		}
+	}
+	skip := filled == 0 || repeated && filled > 1 || len(cells) == 1 && footer.MatchString(cells[0])
+	return ok && !skip
+}
+
+func (t *tables) row(at Position, h *header, cells []string) {
+	cell := func(column string) string {
+		if i := slices.Index(h.columns, column); i >= 0 && i < len(cells) {
+			return cells[i]
+		}
+		return ""
+	}
+	switch parent := cell("parent"); h.kind {
+	case ruleTable:
+		t.ruleRow(at, cell)
+	case resourceTable:
+		name, parent := cell("resource"), cmp.Or(parent, aclsql.All)
+		if t.name(at, "resource", name, false) && t.name(at, "parent", parent, true) && t.reserve(at, 1) {
+			t.addResource(at, name, parent)
+		}
+	case roleTable:
+		name := cell("role")
+		if !t.name(at, "role", name, false) || parent != "" && !t.name(at, "parent", parent, false) {
+			return
+		}
+		i, known := t.roles[name]
+		if !known && t.reserve(at, 1) {
+			i = t.addRole(at, name)
+		}
+		if parent == "" || !t.reserve(at, 1) {
+			return
+		}
+		t.addParent(at, i, parent)
+		if text := cell("position"); slices.Contains(h.columns, "position") {
+			// Data frames write whole numbers as 1.0 in a column that has blanks.
+			position, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64)
+			if err != nil {
+				t.fail(at, "position %.60q is not a whole number", text)
+				position = -int64(len(t.positions[i])) - 1
+			}
+			t.positions[i] = append(t.positions[i], position)
+		}
+	}
+}
+
+func (t *tables) ruleRow(at Position, cell func(string) string) {
+	ok := true
+	for _, column := range []string{"effect", "role", "resource", "privilege"} {
+		switch {
+		case cell(column) != "":
+			ok = t.name(at, column, cell(column), true) && ok
+			continue
+		case column == "effect":
+			t.fail(at, "effect is empty: write allow or deny")
+		default:
+			t.fail(at, "%s is empty: write a name, or * for all", column)
+		}
+		ok = false
+	}
+	r := aclsql.Rule{Role: cell("role"), Resource: cell("resource"), Privilege: cell("privilege"), Assertion: cell("assertion")}
+	if r.Assertion == "NULL" || r.Assertion == `\N` {
+		t.fail(at, "assertion %s may be a name or SQL's null: for no assertion, leave the cell empty", r.Assertion)
+	} else if r.Assertion != "" {
+		ok = t.name(at, "assertion", r.Assertion, true) && ok
+	}
+	if r.Effect = t.effect(at, "effect", cell("effect")); ok && r.Effect != "" && t.reserve(at, 1) {
+		t.addRule(at, r)
+	}
+}
+
+func (t *tables) orderParents() {
+	type parent struct {
+		name     string
+		at       Position
+		position int64
+	}
+	for i, e := range t.policy.Roles {
+		positions := t.positions[i]
+		if len(positions) == 0 {
+			continue
+		}
+		if len(positions) != len(e.Parents) {
+			t.fail(t.roleAt[i], "role %q has parents in a file with positions and in one without, so their order is unclear", e.Name)
+			continue
+		}
+		parents := make([]parent, len(positions))
+		for j := range parents {
+			parents[j] = parent{e.Parents[j], t.parentAt[i][j], positions[j]}
+		}
+		slices.SortStableFunc(parents, func(x, y parent) int { return cmp.Compare(x.position, y.position) })
+		for j, p := range parents {
+			if j > 0 && p.position == parents[j-1].position {
+				t.fail(p.at, "role %q has another parent at position %d, at %v", e.Name, p.position, parents[j-1].at)
+			}
+			e.Parents[j], t.parentAt[i][j] = p.name, p.at
+		}
+	}
+}

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/policyfile"
+)
+
+func (a *app) applyCmd() *cobra.Command {
+	return a.applier(&cobra.Command{
+		Use:   "apply FILE",
+		Short: "Store a YAML or JSON policy file, in one transaction",
+		Long: `Store a YAML or JSON policy file, in one transaction. It adds and updates, and
+leaves alone what the file does not mention. If the file's tests fail on the
+result, nothing is stored and the exit status is 1.`,
+		Example: `  aclsql apply policy.yaml --db app.db
+  aclsql apply policy.yaml --db app.db --prune --dry-run`,
+	}, readOne)
+}
+
+func (a *app) importCmd() *cobra.Command {
+	return a.applier(&cobra.Command{
+		Use:   "import FILE...",
+		Short: "Store CSV or TSV files, in one transaction",
+		Long: `Store CSV or TSV files, in one transaction. The header tells what each holds:
+
+  role,parent[,position]     a role's parents, in row order or by position
+  resource,parent
+  effect,role,resource,privilege[,assertion]
+
+An empty parent means none. A role or resource gets exactly the parents given.`,
+		Example: `  aclsql import roles.csv resources.csv rules.csv --db app.db
+  aclsql import rules.csv --db app.db --encoding windows-1252 --dry-run`,
+	}, policyfile.ReadTables)
+}
+
+func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfile.Source) (*policyfile.File, error)) *cobra.Command {
+	opts := policyfile.ApplyOptions{Progress: a.progress.count}
+	cmd.Flags().BoolVar(&opts.Prune, "prune", false, "also remove whatever the input does not mention")
+	dryRun := cmd.Flags().Bool("dry-run", false, "change nothing; show the rows that would change and the access gained and lost")
+	limit := cmd.Flags().Int("limit", 40, "with --dry-run, summarise a list beyond `N` lines; 0 shows all")
+	a.encodingFlag(cmd)
+	a.jsonFlag(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		mode := writing
+		if *dryRun {
+			mode = reading
+		}
+		if *limit < 0 {
+			return usageError{errors.New("--limit cannot be negative")}
+		}
+		return a.with(cmd.Context(), mode, args, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+			file, err := a.readFiles(ctx, args, read)
+			if err != nil {
+				return err
+			}
+			if *dryRun {
+				err = a.dryRun(ctx, acl, file, opts, *limit)
+			} else {
+				err = a.apply(ctx, acl, file, opts)
+			}
+			var failed *policyfile.TestError
+			if errors.As(err, &failed) {
+				a.note("%v\n%s failed; nothing was changed", failed, count(len(failed.Failures), "test"))
+				return errNo
+			}
+			return suggestFrom(file.Policy(), err)
+		})
+	}
+	return a.withArgs(cmd)
+}
+
+func (a *app) apply(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions) error {
+	a.progress.start("applying")
+	changes, err := file.Apply(ctx, acl, opts)
+	if err != nil {
+		return err
+	}
+	t := tally(changes, func(string, ...any) {})
+	return a.print(t, func() { a.printf("%v\n", t) })
+}
+
+func (a *app) dryRun(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions, limit int) error {
+	a.progress.start("comparing")
+	p, err := file.DryRun(ctx, acl, opts, limit)
+	var failed *policyfile.TestError
+	if err != nil && !errors.As(err, &failed) {
+		return err
+	}
+	return cmp.Or(a.print(p, func() { a.printPreview(p, limit) }), err)
+}

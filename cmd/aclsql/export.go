@@ -1,0 +1,28 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/policyfile"
+)
+
+func (a *app) exportCmd() *cobra.Command {
+	return a.reader(a.withArgs(&cobra.Command{
+		Use:     "export",
+		Short:   "Print the policy as YAML or JSON, in a stable order",
+		Example: "  aclsql export --db app.db > policy.yaml\n  aclsql export --db app.db --json",
+	}), func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
+		a.progress.start("exporting")
+		p, err := acl.Export(ctx)
+		if err != nil {
+			return err
+		}
+		if a.json {
+			return policyfile.WriteJSON(a.out, p)
+		}
+		return policyfile.WriteYAML(a.out, p)
+	})
+}

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql/policyfile"
+)
+
+func (a *app) encodingFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.encoding, "encoding", "", "the `ENCODING` of a file that is not UTF-8 or UTF-16, such as windows-1252")
+}
+
+// readFiles opens the paths, of which "-" is standard input, for one of the readers.
+func (a *app) readFiles(ctx context.Context, paths []string, read func(context.Context, ...policyfile.Source) (*policyfile.File, error)) (*policyfile.File, error) {
+	var srcs []policyfile.Source
+	for _, path := range paths {
+		src := policyfile.Source{Name: "standard input", Reader: os.Stdin, Encoding: a.encoding}
+		if path != "-" {
+			f, err := os.Open(path)
+			if err != nil {
+				return nil, err
+			}
+			defer f.Close()
+			src.Name, src.Reader = path, f
+		}
+		srcs = append(srcs, src)
+	}
+	a.progress.start("reading")
+	defer a.progress.stop()
+
+	// On its own goroutine, since no context ends a read that waits on a pipe or a terminal.
+	var (
+		file *policyfile.File
+		done = make(chan error, 1)
+	)
+	go func() {
+		var err error
+		file, err = read(ctx, srcs...)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return file, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func readOne(ctx context.Context, srcs ...policyfile.Source) (*policyfile.File, error) {
+	return policyfile.Read(ctx, srcs[0])
+}
+
+func (a *app) readPolicy(ctx context.Context, path string) (*policyfile.File, error) {
+	return a.readFiles(ctx, []string{path}, readOne)
+}

@@ -1,0 +1,129 @@
+// Command aclsql edits, checks and inspects an aclsql policy in an SQLite
+// database or a policy file. Run "aclsql help" for its commands.
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// errNo is exit status 1: the command worked, and has printed that the answer is no.
+var errNo = errors.New("no")
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+
+	a := &app{progress: newProgress(os.Stderr)}
+	a.out = bufio.NewWriter(a.progress.before(os.Stdout))
+	cmd, err := a.root().ExecuteContextC(ctx)
+	if flushed := a.out.Flush(); flushed != nil {
+		err = flushed
+	}
+	a.progress.stop()
+
+	var usage usageError
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errNo):
+		return 1
+	case ctx.Err() != nil:
+		a.note("interrupted; nothing was changed")
+	case errors.As(err, &usage):
+		a.note("%v\nUsage: %s\nRun '%s --help' for examples.", err, cmd.UseLine(), cmd.CommandPath())
+	default:
+		a.note("%v", err)
+	}
+	return 2
+}
+
+// usageError is a mistake in the command line itself.
+type usageError struct{ error }
+
+// app holds the flags that many commands share, and where output goes.
+type app struct {
+	db, policy, encoding string
+	json, literal        bool
+	assume               []string
+
+	out      *bufio.Writer
+	progress *progress
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "aclsql",
+		Short: "Access control kept in an SQLite database",
+		Long: `Access control kept in an SQLite database: roles with ordered parents, a tree of
+resources, and rules that allow or deny. '*' means all; quote it in a shell.
+
+Exit status: 0 yes or done, 1 no, 2 error.`,
+		Example: `  aclsql check --policy policy.yaml editor latest view
+
+  export ACLSQL_DB=app.db
+  aclsql migrate
+  aclsql role add staff
+  aclsql resource add news
+  aclsql allow staff news view edit
+  aclsql explain staff news edit`,
+		Version:       version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+	root.PersistentFlags().StringVar(&a.db, "db", "", "the SQLite database `FILE` (default $ACLSQL_DB)")
+
+	cobra.EnableCommandSorting = false
+	group := func(title string, cmds ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, cmd := range cmds {
+			cmd.GroupID = title
+		}
+		root.AddCommand(cmds...)
+	}
+	group("Ask", a.checkCmd(), a.explainCmd(), a.whatCanCmd(), a.whoCanCmd())
+	group("Edit", append(a.setRuleCmds(), a.ruleCmd(), a.roleCmd(), a.resourceCmd())...)
+	group("Files", a.applyCmd(), a.importCmd(), a.exportCmd(), a.testCmd(), a.lintCmd())
+	group("Look", a.inspectCmd(), a.graphCmd())
+	group("Set up", a.migrateCmd(), a.schemaCmd())
+	return root
+}
+
+// parent is a command that only holds others. Cobra would answer a mistyped
+// subcommand with the help and status 0.
+func parent(use, short string, subs ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: use, Aliases: []string{use + "s"}, Short: short, SuggestionsMinimumDistance: 2,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return cmd.Help()
+			}
+			err := fmt.Errorf("unknown command %q for %q", args[0], cmd.CommandPath())
+			if like := cmd.SuggestionsFor(args[0]); len(like) > 0 {
+				err = fmt.Errorf("%w; did you mean %q?", err, like[0])
+			}
+			return usageError{err}
+		},
+	}
+	cmd.AddCommand(subs...)
+	return cmd
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}

@@ -1,0 +1,175 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+	_ "modernc.org/sqlite"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+type access int
+
+const (
+	reading access = iota
+	writing
+	creating
+)
+
+// action is the work of a command, once its policy is open.
+type action func(ctx context.Context, acl *aclsql.ACL, args []string) error
+
+// reader completes a command that only reads, from --db or --policy.
+func (a *app) reader(cmd *cobra.Command, do action) *cobra.Command {
+	a.policyFlag(cmd)
+	a.jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return a.with(cmd.Context(), reading, args, do) }
+	return cmd
+}
+
+// writer completes a command whose changes are all or nothing.
+func (a *app) writer(cmd *cobra.Command, do action) *cobra.Command {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return a.with(cmd.Context(), writing, args, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+			a.progress.start("writing")
+			return acl.Update(ctx, func(acl *aclsql.ACL) error { return do(ctx, acl, args) })
+		})
+	}
+	return cmd
+}
+
+func (a *app) policyFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.policy, "policy", "", "read this policy `FILE` instead of a database")
+	a.encodingFlag(cmd)
+}
+
+func (a *app) with(ctx context.Context, mode access, args []string, do action) error {
+	db, err := a.open(ctx, mode)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	acl, err := aclsql.New(ctx, db)
+	if errors.Is(err, aclsql.ErrSchema) {
+		if s, _ := aclsql.Status(ctx, db); s.Version == 0 {
+			return fmt.Errorf("%s has no aclsql tables: add them with: %s", a.path(), a.migrateCommand())
+		} else if s.Version < s.Latest {
+			return fmt.Errorf("%s has an older aclsql schema: upgrade it with: %s", a.path(), a.migrateCommand())
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", a.path(), err)
+	}
+	defer acl.Close()
+	return suggest(ctx, acl, do(ctx, acl, args))
+}
+
+func (a *app) path() string { return cmp.Or(a.db, os.Getenv("ACLSQL_DB")) }
+
+func (a *app) migrateCommand() string {
+	path := a.path()
+	if strings.ContainsAny(path, " \t'\"\\$&;|<>()*?[#~`!{") {
+		path = "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+	}
+	return "aclsql migrate --db " + path
+}
+
+func (a *app) open(ctx context.Context, mode access) (*sql.DB, error) {
+	path := a.path()
+	switch {
+	case a.policy != "" && a.db != "":
+		return nil, usageError{errors.New("give --db or --policy, not both")}
+	case a.policy != "":
+		return a.openPolicy(ctx)
+	case path == "" && mode == reading:
+		return nil, usageError{errors.New("no policy to read: give --db FILE, set ACLSQL_DB, or give a policy file")}
+	case path == "":
+		return nil, usageError{errors.New("no database: give --db FILE or set ACLSQL_DB")}
+	}
+
+	header, err := readHeader(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && mode == creating:
+		if _, err := os.Stat(filepath.Dir(path)); err != nil {
+			return nil, fmt.Errorf("cannot create %s: %w", path, err)
+		}
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s does not exist: check the path, or create it with: %s", path, a.migrateCommand())
+	case err != nil:
+		return nil, err
+	case len(header) > 0 && !bytes.HasPrefix(header, []byte("SQLite format 3\x00")):
+		return nil, fmt.Errorf("%s is not an SQLite database: check the path, or for a policy file use --policy", path)
+	}
+
+	query := url.Values{"mode": {[]string{"ro", "rw", "rwc"}[mode]}, "_pragma": {"busy_timeout(10000)"}}
+	// To read a WAL database SQLite makes two files beside it, and a read-only
+	// connection cannot remove them. With no log there, a writable one has nothing to write.
+	const walFormat = 2
+	if real, err := filepath.EvalSymlinks(path); err == nil && mode == reading && len(header) > 18 && header[18] == walFormat {
+		if _, err := os.Stat(real + "-wal"); errors.Is(err, fs.ErrNotExist) {
+			query.Set("mode", "rw")
+			query.Add("_pragma", "query_only(1)")
+		}
+	}
+	abs, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/"), RawQuery: query.Encode()}
+	return sql.Open("sqlite", dsn.String())
+}
+
+func readHeader(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, 100))
+}
+
+// openPolicy loads --policy into a database in memory. It does not run the
+// file's tests: explaining a policy matters most when they fail.
+func (a *app) openPolicy(ctx context.Context) (_ *sql.DB, err error) {
+	file, err := a.readPolicy(ctx, a.policy)
+	if err != nil {
+		return nil, err
+	}
+	db, err := sql.Open("sqlite", ":memory:")
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			_ = db.Close()
+		}
+	}()
+	db.SetMaxOpenConns(1) // each connection would have a database of its own
+	if err := aclsql.Migrate(ctx, db); err != nil {
+		return nil, err
+	}
+	acl, err := aclsql.New(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	defer acl.Close()
+	a.progress.start("loading")
+	defer a.progress.stop()
+	if _, err := acl.Apply(ctx, file.Policy(), aclsql.ApplyOptions{Progress: a.progress.count}); err != nil {
+		_, located := file.Snapshot() // the same problems, with their lines
+		return nil, suggestFrom(file.Policy(), cmp.Or(located, err))
+	}
+	return db, nil
+}

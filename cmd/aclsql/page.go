@@ -1,0 +1,46 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+func pageFlags(cmd *cobra.Command) *aclsql.Page {
+	p := &aclsql.Page{}
+	cmd.Flags().IntVar(&p.Limit, "limit", 0, "print at most `N` names (default all)")
+	cmd.Flags().StringVar(&p.After, "after", "", "start after this `NAME`")
+	return p
+}
+
+// page runs a listing, and says so if --limit cut it short.
+func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), print func([]string) error) error {
+	limit := p.Limit
+	if limit < 0 {
+		return usageError{errors.New("--limit cannot be negative")}
+	} else if limit > 0 {
+		p.Limit = max(limit, limit+1)
+	}
+	names, err := list(p)
+	if err != nil {
+		return err
+	}
+	if limit == 0 || len(names) <= limit {
+		return print(append([]string{}, names...))
+	}
+	if err := print(names[:limit]); err != nil {
+		return err
+	}
+	a.note("there are more: continue with --after %s", show(names[limit-1]))
+	return nil
+}
+
+func (a *app) printNames(names []string) error {
+	return a.print(names, func() {
+		for _, name := range names {
+			a.printf("%s\n", show(name))
+		}
+	})
+}

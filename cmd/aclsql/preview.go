@@ -1,0 +1,123 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/policyfile"
+)
+
+// totals counts the entries of an apply.
+type totals struct {
+	Added   int `json:"added"`
+	Changed int `json:"changed"`
+	Removed int `json:"removed"`
+}
+
+func (t totals) String() string {
+	if t == (totals{}) {
+		return "no changes"
+	}
+	return fmt.Sprintf("%d added, %d changed, %d removed", t.Added, t.Changed, t.Removed)
+}
+
+// tally counts the changes and gives line each one: removals first, as they are the easiest to regret.
+func tally(c aclsql.Changes, line func(format string, args ...any)) (t totals) {
+	for _, removals := range []bool{true, false} {
+		pair(&t, line, removals, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry) (string, lazy) {
+			return e.Name, func() string { return "role " + show(e.Name) + parents(e.Parents...) }
+		})
+		pair(&t, line, removals, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry) (string, lazy) {
+			return e.Name, func() string { return "resource " + show(e.Name) + parents(e.Parent) }
+		})
+		pair(&t, line, removals, c.Old.Rules, c.New.Rules, func(r aclsql.Rule) ([3]string, lazy) {
+			return [3]string{r.Role, r.Resource, r.Privilege}, func() string { return "rule " + r.String() }
+		})
+	}
+	return t
+}
+
+// lazy is text that is made only if it is printed.
+type lazy func() string
+
+func (l lazy) String() string { return l() }
+
+func parents(names ...string) string {
+	if len(names) == 0 || names[0] == aclsql.All {
+		return ""
+	}
+	return " under " + join(names, ", ")
+}
+
+func pair[E any, K comparable](t *totals, line func(string, ...any), removals bool, old, next []E, describe func(E) (K, lazy)) {
+	these, others := next, old
+	if removals {
+		these, others = old, next
+	}
+	if len(these) == 0 {
+		return
+	}
+	counterpart := map[K]lazy{}
+	for _, e := range others {
+		key, text := describe(e)
+		counterpart[key] = text
+	}
+	for _, e := range these {
+		switch key, text := describe(e); {
+		case counterpart[key] == nil && removals:
+			t.Removed++
+			line("- %v", text)
+		case counterpart[key] == nil:
+			t.Added++
+			line("+ %v", text)
+		case !removals:
+			t.Changed++
+			line("~ %v (was: %v)", text, counterpart[key])
+		}
+	}
+}
+
+func (a *app) printPreview(p policyfile.Preview, limit int) {
+	var lines []string
+	t := tally(p.Changes, func(format string, args ...any) {
+		if limit == 0 || len(lines) < limit {
+			lines = append(lines, fmt.Sprintf(format, args...))
+		}
+	})
+	rest := func(shown int, total int64) {
+		if int64(shown) < total {
+			a.printf("  ... and %d more. This is a summary: --limit 0 shows all.\n", total-int64(shown))
+		}
+	}
+	a.printf("Rows: %v\n", t)
+	for _, line := range lines {
+		a.printf("  %s\n", line)
+	}
+	rest(len(lines), int64(t.Added+t.Changed+t.Removed))
+
+	access := func(title string, list []policyfile.AccessChange, total int64) {
+		number := fmt.Sprint(total)
+		if p.Access.Incomplete {
+			number = "at least " + number
+		}
+		a.printf("\nAccess %s: %s\n", title, number)
+		var rows [][]string
+		for _, c := range list {
+			other := map[string]string{aclsql.All: "* (any that no rule names)"}[c.Privilege]
+			row := []string{"  " + show(c.Role), show(c.Resource), cmp.Or(other, show(c.Privilege))}
+			if pair := c.Before + " " + c.After; pair != "allow deny" && pair != "deny allow" {
+				row = append(row, harmless(fmt.Sprintf("now: %s (was: %s)", c.After, c.Before)))
+			}
+			rows = append(rows, row)
+		}
+		a.table(rows)
+		rest(len(list), total)
+	}
+	access("gained", p.Access.Gained, p.Access.GainedTotal)
+	access("lost", p.Access.Lost, p.Access.LostTotal)
+	if p.Access.Incomplete {
+		a.printf("\nThis is a summary of part of the policy: there are too many combinations to compare them all.\n")
+	}
+	a.printf("\nDry run: nothing was changed.\n")
+}

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+func (a *app) roleCmd() *cobra.Command {
+	return parent("role", "Add, change, remove and list roles",
+		a.writer(a.withArgs(&cobra.Command{
+			Use:     "add NAME [PARENT...]",
+			Short:   "Add a role; the last parent is searched first",
+			Example: "  aclsql role add guest\n  aclsql role add ann staff marketing",
+		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+			return acl.AddRole(ctx, args[0], args[1:]...)
+		}),
+		a.writer(a.withArgs(&cobra.Command{
+			Use:     "set-parents ROLE [PARENT...]",
+			Short:   "Replace the parents of a role; the last is searched first",
+			Example: "  aclsql role set-parents ann staff editor\n  aclsql role set-parents ann   # none",
+		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+			return acl.SetRoleParents(ctx, args[0], args[1:]...)
+		}),
+		a.writer(a.withArgs(&cobra.Command{
+			Use:     "rename ROLE NAME",
+			Short:   "Rename a role; its parents, children and rules follow",
+			Example: "  aclsql role rename staff employees",
+		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+			return acl.RenameRole(ctx, args[0], args[1])
+		}),
+		a.removeCmd(&cobra.Command{
+			Use:     "remove [ROLE]",
+			Short:   "Remove a role and its rules; its children stay",
+			Example: "  aclsql role remove ann\n  aclsql role remove --all",
+		}, (*aclsql.ACL).RemoveRole, (*aclsql.ACL).RemoveAllRoles),
+		a.listCmd("role", (*aclsql.ACL).FindRoles),
+		a.reader(a.withArgs(&cobra.Command{
+			Use:     "show ROLE",
+			Short:   "Print the parents, ancestors, children and rules of a role",
+			Example: "  aclsql role show editor",
+		}), a.showRole),
+	)
+}
+
+func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err error) {
+	r := struct {
+		Name      string        `json:"name"`
+		Parents   []string      `json:"parents"`
+		Ancestors []string      `json:"ancestors"`
+		Children  []string      `json:"children"`
+		Rules     []aclsql.Rule `json:"rules"`
+	}{Name: args[0]}
+	if r.Parents, err = acl.RoleParents(ctx, r.Name); err != nil {
+		return err
+	}
+	if r.Ancestors, err = acl.RoleAncestors(ctx, r.Name); err != nil {
+		return err
+	}
+	if r.Children, err = acl.RoleChildren(ctx, r.Name, aclsql.Page{}); err != nil {
+		return err
+	}
+	if r.Rules, err = acl.RoleRules(ctx, r.Name, aclsql.RulePage{}); err != nil {
+		return err
+	}
+	return a.print(r, func() {
+		a.table(append([][]string{
+			{"role", show(r.Name)},
+			{"parents", join(r.Parents, ", ")},
+			{"search order", join(r.Ancestors, ", ")},
+			{"children", summary(r.Children, 20)},
+		}, ruleRows("rules", r.Rules)...))
+	})
+}
+
+func (a *app) removeCmd(cmd *cobra.Command, one func(*aclsql.ACL, context.Context, string) error, all func(*aclsql.ACL, context.Context) error) *cobra.Command {
+	every := cmd.Flags().Bool("all", false, "remove all of them")
+	return a.writer(a.withArgs(cmd), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		switch {
+		case *every == (len(args) == 1):
+			return usageError{errors.New("give either a name or --all")}
+		case *every:
+			return all(acl, ctx)
+		}
+		return one(acl, ctx, args[0])
+	})
+}
+
+func (a *app) listCmd(kind string, find func(*aclsql.ACL, context.Context, string, aclsql.Page) ([]string, error)) *cobra.Command {
+	cmd := a.withArgs(&cobra.Command{
+		Use:     "list",
+		Short:   "List the " + kind + "s by name",
+		Example: "  aclsql " + kind + " list --limit 50",
+	})
+	page, text := pageFlags(cmd), cmd.Flags().String("contains", "", "list only the names that contain this `TEXT`")
+	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
+		return a.page(*page, func(p aclsql.Page) ([]string, error) { return find(acl, ctx, *text, p) }, a.printNames)
+	})
+}
