@@ -7,7 +7,7 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
-const matrixRoles, matrixRows = 8, 40
+const matrixRoles, matrixRows = 7, 40
 
 type matrixView struct {
 	picker

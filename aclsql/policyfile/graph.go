@@ -160,10 +160,12 @@ type budget struct {
 
 var errBudget = errors.New("the analysis is too large")
 
+var baseSteps, stepsPerRow = 10_000_000, 20
+
 func newBudget(ctx context.Context, graphs ...*graph) *budget {
-	b := &budget{ctx, 10_000_000}
+	b := &budget{ctx, baseSteps}
 	for _, g := range graphs {
-		b.left += 20 * (len(g.Roles) + len(g.Resources) + len(g.Rules))
+		b.left += stepsPerRow * (len(g.Roles) + len(g.Resources) + len(g.Rules))
 	}
 	return b
 }

@@ -158,15 +158,19 @@ func (l *linter) compareParents(roles []string, resource, privilege string, repo
 	if err != nil || winner == nil || winner.Resource != resource || winner.Role == roles[0] {
 		return err
 	}
+	var related []string // the parent that gives the answer, and its ancestors
 	for _, parent := range slices.Backward(parents) {
 		d, err := l.firstMatch.Check(l.ctx, request(parent, resource, privilege))
 		if err != nil {
 			return err
 		}
 		loser := d.Rule
-		// A role that overrides its own ancestor, or the rule for all roles, means to.
-		if loser == nil || loser.Resource != resource || loser.Effect == winner.Effect ||
-			reported[[2]aclsql.Rule{*winner, *loser}] || slices.Contains(l.lineage(winner.Role), loser.Role) {
+		if related == nil && loser != nil && *loser == *winner {
+			related = l.lineage(parent)
+		}
+		// A parent that overrides its own ancestor, or the rule for all roles, means to.
+		if loser == nil || loser.Resource != resource || loser.Effect == winner.Effect || loser.Role == aclsql.All ||
+			reported[[2]aclsql.Rule{*winner, *loser}] || slices.Contains(related, parent) {
 			continue
 		}
 		reported[[2]aclsql.Rule{*winner, *loser}] = true

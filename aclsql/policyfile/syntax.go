@@ -93,6 +93,8 @@ func syntaxError(name string, data []byte, err error) error {
 	switch {
 	case strings.Contains(message, "alphabetic or numeric"):
 		hinted = hint(bareStar, `an unquoted * starts an alias in YAML: write "*" in quotes`)
+	case bytes.HasPrefix(data, []byte("```")):
+		at.Line, message = 1, "this is a Markdown block: remove the ``` lines"
 	case strings.Contains(message, "cannot start any token"), strings.Contains(message, "tab"):
 		hinted = hint(tabIndent, "YAML does not allow a tab in the indentation: use spaces")
 	case strings.Contains(message, "unknown anchor"):

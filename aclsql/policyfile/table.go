@@ -50,8 +50,8 @@ type tables struct {
 	positions map[int][]int64 // of each role's parents, where a file gave them
 }
 
-// footer is what some SQL clients print after the rows.
-var footer = regexp.MustCompile(`^\(\d+ rows?( affected)?\)$`)
+// footer is what some SQL clients print after the rows, or the end of a Markdown block.
+var footer = regexp.MustCompile(`^(\(\d+ rows?( affected)?\)|\x60{3})$`)
 
 func (t *tables) read(ctx context.Context, file string, data []byte) {
 	h := t.findHeader(file, data)
@@ -140,6 +140,9 @@ func (t *tables) row(at Position, h *header, cells []string) {
 		i, known := t.roles[name]
 		if !known && t.reserve(at, 1) {
 			i = t.addRole(at, name)
+		}
+		if parent == "" && cell("position") != "" {
+			t.fail(at, "a position with no parent: fill in the parent, or leave both empty")
 		}
 		if parent == "" || !t.reserve(at, 1) {
 			return

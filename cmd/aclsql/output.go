@@ -80,6 +80,9 @@ func join(names []string, separator string) string {
 
 // summary lists at most n names, and counts the rest.
 func summary(names []string, n int) string {
+	if len(names) == 0 {
+		return "(none)"
+	}
 	if len(names) <= n {
 		return join(names, ", ")
 	}

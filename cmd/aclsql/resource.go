@@ -64,7 +64,7 @@ func (a *app) showResource(ctx context.Context, acl *aclsql.ACL, args []string) 
 	return a.print(r, func() {
 		a.table(append([][]string{
 			{"resource", show(r.Name)},
-			{"ancestors", join(r.Ancestors, ", ")},
+			{"ancestors", summary(r.Ancestors, len(r.Ancestors))},
 			{"children", summary(r.Children, 20)},
 		}, ruleRows("rules", r.Rules)...))
 	})

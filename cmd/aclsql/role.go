@@ -69,8 +69,8 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 	return a.print(r, func() {
 		a.table(append([][]string{
 			{"role", show(r.Name)},
-			{"parents", join(r.Parents, ", ")},
-			{"search order", join(r.Ancestors, ", ")},
+			{"parents", summary(r.Parents, len(r.Parents))},
+			{"search order", summary(r.Ancestors, len(r.Ancestors))},
 			{"children", summary(r.Children, 20)},
 		}, ruleRows("rules", r.Rules)...))
 	})

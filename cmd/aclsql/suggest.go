@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -57,7 +58,7 @@ func withSuggestions(err error, list func(word string) []string) error {
 		}
 		if like := nearest(unknown.Name, known[word]); like != "" {
 			// Not wrapped, so that a second source of names adds no second suggestion.
-			parts[i], changed = fmt.Errorf("%s; did you mean %q?", part.Error(), like), true
+			parts[i], changed = fmt.Errorf("%s; %s", part.Error(), didYouMean(unknown.Name, like)), true
 		}
 	}
 	if !changed {
@@ -66,18 +67,28 @@ func withSuggestions(err error, list func(word string) []string) error {
 	return errors.Join(parts...)
 }
 
+func didYouMean(typed, like string) string {
+	if norm.NFC.String(typed) == norm.NFC.String(like) {
+		return fmt.Sprintf("did you mean %+q? The two differ in Unicode form", like)
+	}
+	return fmt.Sprintf("did you mean %q?", like)
+}
+
 // nearest returns the name most like typed, or "" if none is close or typed is itself one.
 func nearest(typed string, names []string) (best string) {
-	lower, size := strings.ToLower(typed), utf8.RuneCountInString(typed)
+	fold := func(name string) string { return strings.ToLower(norm.NFKC.String(name)) }
+	folded := fold(typed)
+	size := utf8.RuneCountInString(folded)
 	limit := min(2, size/2)
 	for _, name := range names {
 		if name == typed {
 			return ""
 		}
-		if gap := utf8.RuneCountInString(name) - size; max(gap, -gap) > limit {
+		other := fold(name)
+		if gap := utf8.RuneCountInString(other) - size; max(gap, -gap) > limit {
 			continue
 		}
-		if d := levenshtein.ComputeDistance(lower, strings.ToLower(name)); d <= limit {
+		if d := levenshtein.ComputeDistance(folded, other); d <= limit {
 			best, limit = name, d-1
 		}
 	}
@@ -89,7 +100,7 @@ func (a *app) notePrivileges(ctx context.Context, acl *aclsql.ACL, privileges ..
 	named, _ := acl.Privileges(ctx, aclsql.Page{})
 	for _, privilege := range privileges {
 		if like := nearest(privilege, named); like != "" {
-			a.note("note: the privilege %q is new to this policy; did you mean %q?", privilege, like)
+			a.note("note: the privilege %q is new to this policy; %s", privilege, didYouMean(privilege, like))
 		}
 	}
 }

@@ -23,7 +23,7 @@ rules:
   - {effect: allow, role: employee, resource: projects, privilege: view}
   - {effect: allow, role: engineering, resource: projects, privilege: edit}
   - {effect: deny, role: contractor, resource: projects/payments, privilege: "*"}
-  - {effect: deny, role: employee, resource: projects/payments/keys, privilege: "*"}
+  - {effect: deny, role: "*", resource: projects/payments/keys, privilege: "*"}
   - {effect: allow, role: manager, resource: projects/payments/keys, privilege: view}
   - {effect: allow, role: finance, resource: accounts, privilege: "*"}
   - {effect: allow, role: employee, resource: accounts/expenses, privilege: [view, edit], assertion: owner}

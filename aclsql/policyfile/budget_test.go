@@ -1,0 +1,23 @@
+package policyfile
+
+import (
+	"testing"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// From inside, because using up the real budget takes many seconds.
+func TestAnAnalysisThatStopsEarlySaysSo(t *testing.T) {
+	defer func(base, perRow int) { baseSteps, stepsPerRow = base, perRow }(baseSteps, stepsPerRow)
+	baseSteps, stepsPerRow = 1, 0
+	p := aclsql.Policy{
+		Roles: []aclsql.RoleEntry{{Name: "a"}},
+		Rules: []aclsql.Rule{{Effect: aclsql.EffectAllow, Role: "a", Resource: aclsql.All, Privilege: "view"}},
+	}
+	if d, err := Diff(t.Context(), aclsql.Policy{}, p, 0); err != nil || !d.Incomplete {
+		t.Errorf("Diff = %+v, %v", d, err)
+	}
+	if found, err := Lint(t.Context(), p); err != nil || len(found) != 1 || found[0].Kind != Incomplete {
+		t.Errorf("Lint = %+v, %v", found, err)
+	}
+}

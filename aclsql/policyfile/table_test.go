@@ -1,0 +1,73 @@
+package policyfile_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/policyfile"
+)
+
+var sampleTables = []string{
+	"role,parent\nno,équipe\n007,\nno,007\néquipe,\n",
+	"resource,parent\n1.10,null\nnull,\n",
+	"effect,role,resource,privilege,assertion\nallow,no,null,€,owner\ndeny,*,1.10,2024-01-01,\n",
+}
+
+func TestTablesMeanTheSameHoweverTheyAreSaved(t *testing.T) {
+	replace := func(pairs ...string) func(string) string { return strings.NewReplacer(pairs...).Replace }
+	styles := map[string]func(string) string{
+		"commas":          replace(),
+		"semicolons":      replace(",", ";"),
+		"tabs":            replace(",", "\t"),
+		"bars":            replace(",", "|"),
+		"padding":         replace(",", " ,  ", "\n", "\u00a0\n "),
+		"empty rows":      replace("\n", "\n\n,,\n"),
+		"empty columns":   replace("\n", ",,\n"),
+		"short rows":      replace(",\n", "\n"),
+		"letter case":     replace("role", "Role", "parent", "PARENT", "allow", "ALLOW", "deny", " Deny"),
+		"quotes":          func(s string) string { return `"` + replace(",", `","`, "\n", "\"\n\"")(s) + `"` },
+		"a title":         func(s string) string { return "Access \"review\",,\n\n" + s },
+		"Excel's sep":     func(s string) string { return "sep=;\n" + replace(",", ";")(s) },
+		"Markdown":        func(s string) string { return "```csv\n" + s + "```\n" },
+		"a row count":     func(s string) string { return s + "(2 rows)\n" },
+		"a second header": func(s string) string { return s + s[:strings.Index(s, "\n")] },
+	}
+	for saved, save := range saves(t) {
+		for styled, style := range styles {
+			t.Run(saved+"/"+styled, func(t *testing.T) {
+				f, err := policyfile.ReadTables(t.Context(), save(style(sampleTables[2])), save(style(sampleTables[1])), save(style(sampleTables[0])))
+				must(t, err)
+				equal(t, yamlOf(t, f.Policy()), sampleYAML)
+			})
+		}
+	}
+}
+
+func TestAPositionColumnOrdersParents(t *testing.T) {
+	f, err := policyfile.ReadTables(t.Context(), source("p", "position,parent,role\n10,c,ann\n-1,a,ann\n2.0,b,ann\n,,a\n"))
+	must(t, err)
+	equal(t, f.Policy().Roles, []aclsql.RoleEntry{{Name: "ann", Parents: []string{"a", "b", "c"}}, {Name: "a"}})
+}
+
+func TestEveryProblemInEveryTableIsReported(t *testing.T) {
+	_, err := policyfile.ReadTables(t.Context(),
+		source("a", "Rules\neffect,role,resource,privilege,assertion\nallow,,news,view\nallow,ann,news\n,ann,news,view\n"+
+			"yes,ann,news,view\nallow,ann,news,view,NULL\nallow,ann,news,edit\ndeny,ann,news,edit\nallow,Doe, J,news,view,x\n"+
+			"deny,ann,news,\"view \"\ndeny,ann,\"two\nlines\",view\ndeny,5\" disk,news,view\n"),
+		source("b", "effect,role,resource,privilege,asertion\n"),
+		source("c", "deny,ann,news,view\neffect,role,resource,privilege\n"),
+		source("d", "name,parent\nnews,\n"),
+		source("e", ""),
+		source("f", "role,parent,position\nann,a,1\nann,b,1\nbob,a,\nbob,a,7\n*,,\nTotal,,9\n"),
+		source("g", "resource,parent\nx,y\nx,\n"),
+		source("h", "role,parent\ncaf\xe9,\n"),
+	)
+	problems(t, err,
+		"a:3: role is empty: write a name, or * for all", "a:4: privilege is empty", "a:5: effect is empty", `a:6: effect: invalid effect "yes"`,
+		"a:7: assertion NULL may be", "a:9: the rule (deny ann news edit) disagrees", `a:10: cell 6, "x", has no column`,
+		`a:11: privilege "view " starts or ends with a space`, `a:12: resource: invalid name "two\nlines"`, `a:14: bare "`,
+		`b:1: unknown column "asertion"`, "c:1: this looks like a row", `d:1: the header "name,parent" is not one of`, "e: no header found",
+		`f:3: role "ann" has another parent at position 1`, `f:4: position "" is not a whole number`, `f:5: role "bob" has the parent "a" twice`, `f:6: role: invalid name "*"`, "f:7: a position with no parent",
+		`g:3: resource "x" has another parent at g:2`, "h:2: byte 0xe9 is not UTF-8")
+}
