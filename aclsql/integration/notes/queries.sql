@@ -1,0 +1,14 @@
+-- name: CreateNote :one
+INSERT INTO notes (author, title) VALUES (?, ?) RETURNING id;
+
+-- name: GetNote :one
+SELECT * FROM notes WHERE id = ?;
+
+-- name: DeleteNote :exec
+DELETE FROM notes WHERE id = ?;
+
+-- name: NoteReaders :many
+SELECT a.role FROM notes
+JOIN acl_access a ON a.resource = 'note/' || notes.id
+WHERE notes.id = ? AND a.privilege = 'view' AND a.decision = 'allow'
+ORDER BY a.role;

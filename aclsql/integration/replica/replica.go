@@ -1,0 +1,129 @@
+// Package replica is a sample: it answers checks from a database that
+// `litestream restore -f` keeps up to date. docs/replicas.md gives the reasons
+// for each step.
+package replica
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// Errors with which a reader refuses to answer.
+var (
+	ErrBehind   = errors.New("the replica is too far behind the primary")
+	ErrApplying = errors.New("the follower has not finished applying a change")
+)
+
+// Beat runs on the primary, every second or so. It tells readers how old their copy is.
+func Beat(ctx context.Context, db *sql.DB) error {
+	_, err := db.ExecContext(ctx, `
+		CREATE TABLE IF NOT EXISTS heartbeat (id INTEGER PRIMARY KEY, at INTEGER NOT NULL);
+		REPLACE INTO heartbeat VALUES (1, ?)`, time.Now().UnixMilli())
+	return err
+}
+
+// Reader answers from a snapshot of the follower's file. Use one for each file in a process.
+type Reader struct {
+	Path    string        // absolute
+	MaxLag  time.Duration // beyond which every check fails
+	Options []aclsql.Option
+
+	file    sync.Mutex
+	current atomic.Pointer[state]
+}
+
+type state struct {
+	snapshot *aclsql.Snapshot
+	revision int64
+	beat     time.Time
+}
+
+// IsAllowed answers as the primary did at most MaxLag ago.
+func (r *Reader) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
+	s := r.current.Load()
+	if s == nil || time.Since(s.beat) > r.MaxLag {
+		return false, ErrBehind
+	}
+	return s.snapshot.IsAllowed(ctx, role, resource, privilege)
+}
+
+// Refresh is to be called several times a second. After an error the reader
+// keeps its last snapshot, until that is older than MaxLag.
+func (r *Reader) Refresh(ctx context.Context) error {
+	r.file.Lock()
+	defer r.file.Unlock()
+	next := &state{}
+	err := r.read(func(db *sql.DB) error {
+		// The heartbeat first: the snapshot is then at least as new as it.
+		var beat int64
+		if err := db.QueryRowContext(ctx, "SELECT at, revision FROM heartbeat, acl_state").Scan(&beat, &next.revision); err != nil {
+			return err
+		}
+		next.beat = time.UnixMilli(beat)
+		if last := r.current.Load(); last != nil && last.revision == next.revision {
+			next.snapshot = last.snapshot
+			return nil
+		}
+		acl, err := aclsql.New(ctx, db, r.Options...)
+		if err != nil {
+			return err
+		}
+		defer acl.Close()
+		next.snapshot, err = acl.Snapshot(ctx)
+		return err
+	})
+	if err == nil {
+		r.current.Store(next)
+	}
+	return err
+}
+
+// Read runs queries, such as one with a Filter, on the follower's file. What fn
+// found must be thrown away if Read returns an error. It does not look at the lag.
+func (r *Reader) Read(fn func(*sql.DB) error) error {
+	r.file.Lock() // connections that overlap would never let the follower have its lock
+	defer r.file.Unlock()
+	return r.read(fn)
+}
+
+func (r *Reader) read(fn func(*sql.DB) error) error {
+	before, err := r.settled()
+	if err != nil {
+		return err
+	}
+	// A new connection each time, since one that stays open keeps pages that the follower has replaced.
+	dsn := url.URL{Scheme: "file", Path: r.Path, RawQuery: "mode=ro&_pragma=busy_timeout(5000)"}
+	db, err := sql.Open("sqlite", dsn.String())
+	if err != nil {
+		return err
+	}
+	db.SetMaxOpenConns(1)
+	err = errors.Join(fn(db), db.Close())
+	if after, changed := r.settled(); changed != nil || !after.Equal(before) {
+		return ErrApplying
+	}
+	return err
+}
+
+// settled returns when the file was last written, unless a change is half
+// applied: the follower writes the pages first and the -txid file last.
+func (r *Reader) settled() (time.Time, error) {
+	txid, err1 := os.Stat(r.Path + "-txid")
+	file, err2 := os.Stat(r.Path)
+	if err := errors.Join(err1, err2); err != nil {
+		return time.Time{}, fmt.Errorf("the follower has not restored the database: %w", err)
+	}
+	if file.ModTime().After(txid.ModTime()) {
+		return time.Time{}, ErrApplying
+	}
+	return file.ModTime(), nil
+}
