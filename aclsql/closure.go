@@ -3,6 +3,7 @@ package aclsql
 import (
 	"cmp"
 	"context"
+	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,19 +15,18 @@ import (
 
 // closure is a cached search order: of some held roles, or from a resource to the root.
 //
-// It is only ever a guess. The statement that loads rules with it also reads a
-// stamp: the token that covers every role or resource with children, and the
-// parents of the one asked about, which may have none. The guess is used only
-// if that stamp, or the revision of the whole policy, is the one stored here.
-// Tokens are random, so closures from other transactions, rolled back or not,
+// It is only ever a guess, which the statement that loads rules with it has to
+// confirm: either the revision of the policy is one at which the closure held,
+// or the stamp, the parents of each of its members, is the same as then. So a
+// write elsewhere costs it nothing, and other transactions, rolled back or not,
 // can share the cache.
 type closure struct {
-	names    []string // ending with All
-	list     string   // names as JSON
-	held     string   // for roles, the held ones as JSON
-	stamp    string
-	cookie   int64
-	revision atomic.Int64 // the latest at which the stamp matched
+	names      []string // ending with All
+	list       string   // names as JSON
+	stamp      string
+	stampRoots bool         // see LoadRules
+	cookie     int64        // of the schema: without its triggers, the revision would not have moved
+	revision   atomic.Int64 // the latest at which the stamp matched
 }
 
 // maxPairs bounds roles times resources for LoadRules, which probes every pair.
@@ -60,16 +60,17 @@ func (a *ACL) resolve(ctx context.Context, q *db.Queries, k ask) (search.Questio
 		return search.Question{}, err
 	}
 	if len(found.Roles) <= maxPairs {
-		c := p.closure(p.Names(found.Roles), p.roleStamp(k.held))
-		c.held = jsonList(k.held...)
+		// A role that has a parent, or is one, cannot go without changing the stamp.
+		roots := slices.ContainsFunc(k.held, func(name string) bool {
+			id, _ := p.Role(name)
+			return len(p.Parents(id)) == 0
+		})
+		c := p.closure(p.Names(found.Roles), p.roleStamp(found.Roles, roots))
+		c.stampRoots = roots
 		a.roles.Put(strings.Clone(key), c, c.size()+len(key))
 	}
 	if path := found.Resource.Path(); len(path) <= maxPairs {
-		stamp := p.resourceToken
-		if len(path) > 1 {
-			stamp += "\n" + path[1]
-		}
-		c := p.closure(path, stamp)
+		c := p.closure(path, resourceStamp(path))
 		a.resources.Put(path[0], c, c.size())
 	}
 	return found, nil
@@ -77,11 +78,12 @@ func (a *ACL) resolve(ctx context.Context, q *db.Queries, k ask) (search.Questio
 
 // loadRules loads the rules between two cached closures, and reports whether they still hold.
 func (a *ACL) loadRules(ctx context.Context, q *db.Queries, k ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
-	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Held: roles.held, Privilege: k.privilege}
+	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: k.privilege, StampRoots: roles.stampRoots}
 	arg.ByKey = k.privilege != All && a.manyPrivileges.Load()
-	// Unless both were proved at one revision, ask for the stamps whatever it is now.
-	if revision := roles.revision.Load(); revision == resources.revision.Load() {
-		arg.Revision = revision
+	// Unless both were confirmed at one revision, the stamps are needed whatever it is now.
+	arg.Revision = roles.revision.Load()
+	if arg.Revision != resources.revision.Load() {
+		arg.Revision = rand.Int64() //nolint:gosec // any value that is not the revision
 	}
 	rows, err := q.LoadRules(ctx, arg)
 	if err != nil {
@@ -96,8 +98,12 @@ func (a *ACL) loadRules(ctx context.Context, q *db.Queries, k ask, roles, resour
 			path[row.Place].Add(r)
 			continue
 		}
-		revision, cookie, roleStamp, resourceStamp := row.Place, row.Who, row.Privilege, row.Assertion.String
-		fresh = roles.holds(revision, cookie, roleStamp) && resources.holds(revision, cookie, resourceStamp)
+		revision, cookie := row.Place, row.Who
+		if revision == arg.Revision {
+			fresh = cookie == roles.cookie && cookie == resources.cookie
+		} else {
+			fresh = roles.confirm(revision, cookie, row.Privilege) && resources.confirm(revision, cookie, row.Assertion.String)
+		}
 	}
 	var parent *search.Resource
 	for i := range slices.Backward(path) {
@@ -107,15 +113,12 @@ func (a *ACL) loadRules(ctx context.Context, q *db.Queries, k ask, roles, resour
 	return search.Question{Roles: ranks[:len(roles.names)], Resource: parent, Privilege: k.privilege}, fresh, nil
 }
 
-func (c *closure) holds(revision, cookie int64, stamp string) bool {
-	if cookie != c.cookie { // the triggers may have been away in between
+func (c *closure) confirm(revision, cookie int64, stamp string) bool {
+	if stamp != c.stamp || cookie != c.cookie {
 		return false
 	}
-	if stamp == c.stamp {
-		c.revision.Store(revision)
-		return true
-	}
-	return revision == c.revision.Load()
+	c.revision.Store(revision)
+	return true
 }
 
 func (p *part) closure(names []string, stamp string) *closure {
@@ -126,30 +129,49 @@ func (p *part) closure(names []string, stamp string) *closure {
 
 // size estimates the heap that c keeps, with its slot in the cache.
 func (c *closure) size() int {
-	return 240 + 24*cap(c.names) + 2*len(c.list) + len(c.held) + len(c.stamp)
+	return 220 + 24*cap(c.names) + 2*len(c.list) + len(c.stamp)
 }
 
-// roleStamp is the text that LoadRules builds for held. Should the two ever
-// differ, every check is slower and none is wrong.
-func (p *part) roleStamp(held []string) string {
-	var rows []*db.LoadPartRow
-	for i := range p.rows {
-		if row := &p.rows[i]; row.Kind == "role" && slices.Contains(held, row.Name) {
-			rows = append(rows, row)
+// The stamps are the text that LoadRules builds. Should the two ever differ,
+// checks are slower and none is wrong.
+
+func (p *part) roleStamp(order []search.RoleID, roots bool) string {
+	places := make([]int64, len(order)) // the part has just these roles
+	for place, id := range order {
+		places[id] = int64(place)
+	}
+	type edge struct {
+		place int64
+		*db.LoadPartRow
+	}
+	edges := make([]edge, 0, 2*len(order))
+	for i, row := range p.rows {
+		if row.Kind == "role" && (roots || row.Other != "") {
+			id, _ := p.Role(row.Name)
+			edges = append(edges, edge{places[id], &p.rows[i]})
 		}
 	}
-	slices.SortFunc(rows, func(x, y *db.LoadPartRow) int { return cmp.Compare(x.Number, y.Number) })
-	stamp := []byte(p.roleToken)
-	for i, name := range held {
-		for _, row := range rows {
-			if row.Name != name {
-				continue
-			}
-			stamp = append(strconv.AppendInt(append(stamp, '\n'), int64(i), 10), ' ')
-			if row.Other != "" {
-				stamp = append(append(strconv.AppendInt(stamp, row.Number, 10), ' '), row.Other...)
-			}
+	slices.SortFunc(edges, func(x, y edge) int { return cmp.Or(cmp.Compare(x.place, y.place), cmp.Compare(x.Number, y.Number)) })
+	stamp := make([]byte, 0, 64)
+	for _, e := range edges {
+		if stamp = stampLine(stamp, e.place); e.Other != "" {
+			stamp = append(append(strconv.AppendInt(stamp, e.Number, 10), ' '), e.Other...)
 		}
 	}
 	return string(stamp)
+}
+
+func resourceStamp(path []string) string {
+	stamp := make([]byte, 0, 64)
+	for place, parent := range path[1:] {
+		stamp = append(stampLine(stamp, int64(place)), parent...)
+	}
+	return string(stamp)
+}
+
+func stampLine(stamp []byte, place int64) []byte {
+	if len(stamp) > 0 {
+		stamp = append(stamp, '\n')
+	}
+	return append(strconv.AppendInt(stamp, place, 10), ' ')
 }

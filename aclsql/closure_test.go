@@ -41,8 +41,8 @@ func TestAddingUsersAndDocumentsKeepsCachedClosures(t *testing.T) {
 			return [2]*closure{a.roles.Get(key), a.resources.Get(req.Resource.ResourceID())}
 		}
 		before := cached()
-		must(a.AddRole(ctx, "bob", "a"))
-		must(a.AddResource(ctx, "new", "docs"))
+		must(a.AddRole(ctx, "bob", "ann"))
+		must(a.AddResource(ctx, "new", "doc"))
 		must(a.Allow(ctx, "bob", "new", "view"))
 		must(a.RemoveRole(ctx, "bob"))
 		must(a.RemoveResource(ctx, "new"))

@@ -13,9 +13,8 @@ import (
 // part is as much of the policy as some questions need, from one state of the database.
 type part struct {
 	*search.Policy
-	rows                     []db.LoadPartRow
-	revision, cookie         int64
-	roleToken, resourceToken string
+	rows             []db.LoadPartRow
+	revision, cookie int64
 }
 
 // noPrivilege loads a part that is wanted for its hierarchies, not its rules.
@@ -35,7 +34,7 @@ func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []st
 		return nil, err
 	}
 	p := &part{rows: rows, cookie: noCookie}
-	b := search.NewBuilder(len(roles), len(resources))
+	b := search.NewBuilder(len(roles)+3, len(resources)+1)
 	for _, row := range rows {
 		switch row.Kind {
 		case "role":
@@ -45,7 +44,7 @@ func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []st
 		case "resource":
 			b.Resource(row.Name, row.Other)
 		case "state":
-			p.revision, p.roleToken, p.resourceToken = row.Number, row.Name, row.Other
+			p.revision = row.Number
 			a.manyPrivileges.Store(row.Assertion.Valid)
 			if p.cookie, err = strconv.ParseInt(row.Privilege, 10, 64); err != nil {
 				return nil, err

@@ -185,7 +185,7 @@ func TestDeleteReachesAnyDepth(t *testing.T) {
 	})
 }
 
-// Adding a leaf changes no token, so after a restore one token meets two different users.
+// The same name comes back with other parents, after as many writes.
 func TestARestoredBackupIsSeenAtOnce(t *testing.T) {
 	e := newEnv(t, newsroom)
 	backup := filepath.ToSlash(filepath.Join(t.TempDir(), "backup.db"))
@@ -234,7 +234,7 @@ func TestWithoutItsTriggersTheLibraryRefusesAndTheViewsEnd(t *testing.T) {
 	equal(t, acltest.Strings(t, e.DB, `SELECT decision FROM acl_access
 		WHERE role = 'guest' AND resource = 'secret' AND privilege IN ('edit', 'view') ORDER BY privilege`), []string{"allow", "deny"})
 
-	// With the triggers back the cycles remain, and no token has moved.
+	// With the triggers back the cycles remain, and the revision has not moved.
 	acltest.Exec(t, e.DB, strings.Join(triggers, "\n"))
 	refused(t, e.ACL, "editor", "secret", "edit", nil, "cycle")
 	fails(t, errOf(e.ACL.AllowedResources(ctx, "editor", "edit", aclsql.Page{})), nil, "cycle")

@@ -100,7 +100,7 @@ func requireUTF8(ctx context.Context, q *db.Queries) error {
 // noCookie is outside the 32 bits of SQLite's schema cookie.
 const noCookie = math.MinInt64
 
-// trust fails if one of our triggers is missing, since neither the tokens nor
+// trust fails if one of our triggers is missing, since neither the revision nor
 // the rows can then be believed. It looks only when the schema has changed.
 func (a *ACL) trust(ctx context.Context, q *db.Queries, cookie int64) error {
 	if a.verified.Load() == cookie {

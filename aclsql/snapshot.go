@@ -88,7 +88,10 @@ func (s *Snapshot) Assume(holds func(Rule) (bool, error)) *Snapshot {
 // IsAllowed is [ACL.IsAllowed] on the snapshot. It does not allocate, unless
 // it reaches an assertion or the role has more than 30 ancestors.
 func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
-	if err := cmp.Or(ctx.Err(), checkName("privilege", privilege)); err != nil {
+	if err := ctx.Err(); err != nil {
+		return false, err
+	}
+	if err := checkName("privilege", privilege); err != nil {
 		return false, err
 	}
 	who, ok := s.policy.Role(role)

@@ -45,20 +45,18 @@ CREATE TABLE acl_internal_privileges (
 
 INSERT INTO acl_internal_privileges (name) VALUES (''), ('*');
 
--- One row. The tokens are random, not counters: a counter can return to an old
+-- One row. The revision is random, not a counter: a counter can return to an old
 -- value with other content after a rollback or a restored backup.
 CREATE TABLE acl_state (
     id             INTEGER NOT NULL PRIMARY KEY CHECK (id = 1),
     schema_version INTEGER NOT NULL, -- kept here, because any goose may run these files
     revision       INTEGER NOT NULL, -- changes with every change to the policy
-    role_token     INTEGER NOT NULL, -- changes with the ancestors of any role that has children
-    resource_token INTEGER NOT NULL, -- the same for resources
     replacing      INTEGER NOT NULL DEFAULT 1, -- 0 outside the delete triggers
     cascading      INTEGER NOT NULL            -- likewise
 ) STRICT, WITHOUT ROWID;
 
-INSERT INTO acl_state (id, schema_version, revision, role_token, resource_token, replacing, cascading)
-VALUES (1, 1, random(), random(), random(), 0, 0);
+INSERT INTO acl_state (id, schema_version, revision, replacing, cascading)
+VALUES (1, 1, random(), 0, 0);
 
 -- +goose Down
 DROP TABLE acl_state;

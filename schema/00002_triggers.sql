@@ -105,9 +105,7 @@ BEGIN
 END;
 -- +goose StatementEnd
 
--- A check reads the parents of the role that asks, so the token need only cover roles that
--- have children: it changes when their parents do, and when a role gets its first child.
--- Adding a user to a group therefore costs no other user its cached ancestors.
+-- Only a role with children can close a cycle, so adding a user walks nothing.
 -- +goose StatementBegin
 CREATE TRIGGER acl_role_parents_after_insert AFTER INSERT ON acl_role_parents
 BEGIN
@@ -120,10 +118,7 @@ BEGIN
         )
         SELECT 1 FROM up WHERE name = NEW.role
     ) END;
-    UPDATE acl_state SET revision = random(), role_token = CASE
-        WHEN EXISTS (SELECT 1 FROM acl_role_parents WHERE parent = NEW.role)
-            OR NOT EXISTS (SELECT 1 FROM acl_role_parents WHERE parent = NEW.parent AND role <> NEW.role)
-        THEN random() ELSE role_token END;
+    UPDATE acl_state SET revision = random();
 END;
 -- +goose StatementEnd
 
@@ -153,16 +148,14 @@ BEGIN
         )
         SELECT 1 FROM up WHERE name = NEW.role
     ) END;
-    UPDATE acl_state SET revision = random(), role_token = random();
+    UPDATE acl_state SET revision = random();
 END;
 -- +goose StatementEnd
 
 -- +goose StatementBegin
 CREATE TRIGGER acl_role_parents_after_delete AFTER DELETE ON acl_role_parents
 BEGIN
-    UPDATE acl_state SET revision = random(), role_token = CASE
-        WHEN EXISTS (SELECT 1 FROM acl_role_parents WHERE parent = OLD.role)
-        THEN random() ELSE role_token END;
+    UPDATE acl_state SET revision = random();
 END;
 -- +goose StatementEnd
 
@@ -190,11 +183,7 @@ BEGIN
         )
         SELECT 1 FROM up WHERE name = NEW.name
     ) END;
-    UPDATE acl_state SET revision = random(), resource_token = CASE
-        WHEN EXISTS (SELECT 1 FROM acl_resources WHERE parent = NEW.name)
-            OR (NEW.parent IS NOT NULL
-                AND NOT EXISTS (SELECT 1 FROM acl_resources WHERE parent = NEW.parent AND name <> NEW.name))
-        THEN random() ELSE resource_token END;
+    UPDATE acl_state SET revision = random();
 END;
 -- +goose StatementEnd
 
@@ -224,13 +213,12 @@ BEGIN
         )
         SELECT 1 FROM up WHERE name = NEW.name
     ) END;
-    UPDATE acl_state SET revision = random(), resource_token = random();
+    UPDATE acl_state SET revision = random();
 END;
 -- +goose StatementEnd
 
 -- The subtree goes in one step, and cascading keeps recursive_triggers from starting again at
 -- each level, which would stop at the trigger depth limit. For replacing, see the roles.
--- No token changes: the resources that remain have the ancestors they had.
 -- +goose StatementBegin
 CREATE TRIGGER acl_resources_after_delete AFTER DELETE ON acl_resources
 WHEN NOT (SELECT cascading FROM acl_state)

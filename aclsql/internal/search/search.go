@@ -27,6 +27,7 @@ type Resource struct {
 	Parent *Resource // nil for All
 
 	rules  []Rule    // sorted by role, then privilege
+	who    []RoleID  // of each rule, close together for the processor's cache
 	next   *Resource // the nearest ancestor that has rules
 	linked bool
 }
@@ -89,29 +90,16 @@ func matchPrivilege(rules []Rule, privilege string, yield func(*Rule) bool) bool
 	return r == nil || yield(r)
 }
 
-// The binary searches are written out: through a comparison function they
-// would copy a Rule at each step, on the path of every Snapshot check.
-
 func (r *Resource) rulesOf(who RoleID) []Rule {
-	rules := r.rules[firstFrom(r.rules, who):]
-	if len(rules) == 0 || rules[0].Who != who {
+	first, ok := slices.BinarySearch(r.who, who)
+	if !ok {
 		return nil
 	}
-	return rules[:firstFrom(rules, who+1)]
+	n, _ := slices.BinarySearch(r.who[first:], who+1)
+	return r.rules[first : first+n]
 }
 
-func firstFrom(rules []Rule, who RoleID) int {
-	lo, hi := 0, len(rules)
-	for lo < hi {
-		if mid := (lo + hi) / 2; rules[mid].Who < who {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
-	return lo
-}
-
+// find is written out, as a comparison function would copy a Rule at each step.
 func find(rules []Rule, privilege string) *Rule {
 	for lo, hi := 0, len(rules); lo < hi; {
 		mid := (lo + hi) / 2
@@ -135,6 +123,10 @@ func (r *Resource) Link(parent *Resource) {
 	slices.SortFunc(r.rules, func(a, b Rule) int {
 		return cmp.Or(cmp.Compare(a.Who, b.Who), strings.Compare(a.Privilege, b.Privilege))
 	})
+	r.who = make([]RoleID, len(r.rules))
+	for i := range r.rules {
+		r.who[i] = r.rules[i].Who
+	}
 	r.Parent, r.next, r.linked = parent, parent, true
 	if parent != nil && len(parent.rules) == 0 {
 		r.next = parent.next
