@@ -1,6 +1,9 @@
 package aclsql_test
 
 import (
+	"os"
+	"path/filepath"
+	"regexp"
 	"testing"
 
 	"github.com/aclsql/acl/aclsql"
@@ -41,4 +44,13 @@ func TestTheCorpusPassesWhenThereAreManyPrivileges(t *testing.T) {
 			INSERT INTO acl_internal_privileges SELECT 'unused' || i FROM n`)
 		return e
 	})
+}
+
+func TestTheCasesInTheDocsHold(t *testing.T) {
+	page := value(os.ReadFile(filepath.Join(acltest.Root(), "docs", "decisions.md")))(t)
+	cases := regexp.MustCompile("(?s)```text\n(.*?)```").FindAllSubmatch(page, -1)
+	equal(t, len(cases), 7)
+	for _, c := range cases {
+		acltest.Script(t, acltest.New(t), string(c[1]))
+	}
 }

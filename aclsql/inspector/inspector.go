@@ -18,7 +18,7 @@ import (
 var assets embed.FS
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"visible": visible, "roleURL": roleURL, "resourceURL": resourceURL, "whyURL": whyURL,
+	"visible": visible, "segments": segments, "roleURL": roleURL, "resourceURL": resourceURL, "whyURL": whyURL,
 }).ParseFS(assets, "assets/*.html"))
 
 const contentSecurityPolicy = "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"

@@ -116,6 +116,9 @@ func TestCellsSayWhereAnAnswerComesFromAndRunNoAssertion(t *testing.T) {
 	if fmt.Sprint(parts) != `[[<tr class="conditional" conditional] [<tr class="decides" decides] [<tr class="overridden" overridden]]` {
 		t.Errorf("the rules are %v", parts)
 	}
+	if !strings.Contains(why, "Whatever it returns, this is denied") {
+		t.Error("the page does not say that the assertion makes no difference")
+	}
 	crawl(t, h, "", func(string) bool { return true }, func(string) {})
 }
 
@@ -139,7 +142,7 @@ func TestNamesAreTextAndEveryLinkWorks(t *testing.T) {
 			t.Fatalf("a name became markup:\n%s", page)
 		}
 		if m := heading.FindStringSubmatch(page); m != nil {
-			titles[html.UnescapeString(m[1])] = true
+			titles[html.UnescapeString(strings.ReplaceAll(m[1], "<wbr>", ""))] = true
 		}
 	})
 	for _, name := range append(names[:4], `日本語\u202e`) {

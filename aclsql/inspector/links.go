@@ -51,6 +51,9 @@ func visible(name string) string {
 	return b.String()
 }
 
+// segments splits a name where a line may best break.
+func segments(name string) []string { return strings.SplitAfter(visible(name), "/") }
+
 // pager is the links under one paged list; "" where there is nowhere to go.
 type pager struct{ What, First, Next string }
 

@@ -13,6 +13,7 @@ type whyView struct {
 	Problem                      string
 
 	Verdict                string // "" until a question is asked
+	EitherWay              string // the verdict, if no assertion can change it
 	Steps                  []step
 	ByDefault              bool // no rule without an assertion matches
 	RolePath, ResourcePath []string
@@ -77,6 +78,12 @@ func (p *page) why() (string, any, error) {
 			}
 			v.Steps = append(v.Steps, s)
 		}
+	}
+	open := slices.DeleteFunc(slices.Clone(v.Steps), func(s step) bool { return s.Part == "overridden" })
+	if !slices.ContainsFunc(open, func(s step) bool { return s.Effect == aclsql.EffectAllow }) {
+		v.EitherWay = "denied"
+	} else if !v.ByDefault && !slices.ContainsFunc(open, func(s step) bool { return s.Effect == aclsql.EffectDeny }) {
+		v.EitherWay = "allowed"
 	}
 	v.Grid = newGrid(x, v.Steps)
 	if len(v.Steps) > maxSteps {

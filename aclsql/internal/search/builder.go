@@ -83,7 +83,13 @@ func (b *Builder) Build() (*Policy, error) {
 	for i := range p.names {
 		p.start[i+1] += p.start[i]
 	}
+	privileges := map[string]string{}
 	for _, r := range b.rules {
+		if shared, ok := privileges[r.Privilege]; ok {
+			r.Privilege = shared
+		} else {
+			privileges[r.Privilege] = r.Privilege
+		}
 		who, ok := p.roles[r.Role]
 		at := p.resources[r.Resource]
 		if !ok || at == nil {
