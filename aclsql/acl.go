@@ -17,8 +17,9 @@ import (
 type ACL struct {
 	*shared
 	judge
-	q  *db.Queries
-	tx *sql.Tx // nil outside WithTx
+	q    *db.Queries
+	tx   *sql.Tx // nil outside WithTx
+	turn *turn   // nil outside Update
 }
 
 // shared is what the handles derived from one call of New have in common.
@@ -28,7 +29,7 @@ type shared struct {
 	roles     *cache.Cache[closure]
 	resources *cache.Cache[closure]
 	verified  atomic.Int64 // the last schema cookie at which the triggers were all there
-	txLocks   sync.Map     // see lockTx
+	turns     sync.Map     // see inTurn
 	closed    atomic.Bool
 
 	manyPrivileges atomic.Bool // a hint for LoadRules; a wrong one costs only time
@@ -135,11 +136,14 @@ func (p *preparer) PrepareContext(ctx context.Context, query string) (*sql.Stmt,
 // transaction back, such as a full disk: tx is then done, so that later
 // statements fail instead of committing on their own.
 //
-// A statement that has begun to write in tx is not interrupted when its context
-// ends, as that too would roll tx back; the call fails once it is over.
+// A statement in tx is not interrupted when its context ends, as that could
+// end tx as well; the call fails once the statement is over.
 func (a *ACL) WithTx(tx *sql.Tx) *ACL {
 	b := *a
 	b.tx, b.q = tx, a.prepared.WithTx(tx)
+	if tx != a.tx {
+		b.turn = nil
+	}
 	if tx == nil {
 		// Falling back to the pool would commit what the caller means to be able to roll back.
 		b.q = nil

@@ -79,7 +79,7 @@ func (s resourceSource) granted(ctx context.Context, n int) ([]item, error) {
 		return nil, err
 	}
 	names, err := s.q.GrantedResources(ctx, db.GrantedResourcesParams{
-		Roles: jsonList(p.Names(order)...), Privilege: s.k.privilege, MaxRows: int64(n),
+		Roles: jsonList(p.Names(order)...), Privileges: jsonList(s.k.privilege, All), MaxRows: int64(n),
 	})
 	return plainItems(names), err
 }

@@ -39,7 +39,8 @@ func TestResourcesCanBeListedAndRelated(t *testing.T) {
 		value(a.HasResource(ctx, "news"))(t), value(a.HasResource(ctx, "staff"))(t),
 		value(a.ResourceInherits(ctx, "today", "news"))(t), value(a.ResourceInherits(ctx, "today", "vault"))(t),
 		value(a.ResourceHasParent(ctx, "today", "latest"))(t), value(a.ResourceHasParent(ctx, "today", "news"))(t),
-	}, []bool{true, false, true, false, true, false})
+		value(a.ResourceHasParent(ctx, "news", all))(t), value(a.ResourceHasParent(ctx, "today", all))(t),
+	}, []bool{true, false, true, false, true, false, true, false})
 }
 
 func TestRulesCanBeListedInPages(t *testing.T) {
@@ -171,7 +172,7 @@ func TestApplyReportsChangesAndIsIdempotent(t *testing.T) {
 
 	// Under Prune a stored name that the policy lacks no longer counts.
 	err := errOf(e.ACL.Apply(ctx, p, aclsql.ApplyOptions{Prune: true}))
-	fails(t, err, aclsql.ErrUnknownRole, `"editor"`)
+	fails(t, err, aclsql.ErrUnknownRole, `"editor": it is stored, but pruning`)
 	fails(t, err, aclsql.ErrUnknownResource, `"vault"`)
 }
 

@@ -2,7 +2,6 @@ package aclsql
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"maps"
 	"slices"
@@ -72,7 +71,7 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 		})
 	}
 	if opts.DryRun {
-		err = a.read(ctx, func(q *db.Queries) error { return run(ctx, q) })
+		err = a.read(ctx, run)
 	} else {
 		err = a.write(ctx, run)
 	}
@@ -172,74 +171,4 @@ func gather(want map[string][]string, extra []string, fetch func(names string, f
 		}
 	}
 	return nil
-}
-
-// write carries the plan out. Removals come last, when no kept entry hangs on them.
-func (p *plan) write(ctx context.Context, q *db.Queries, progress func(done, total int) error) error {
-	var gone Policy
-	gone.Roles = slices.DeleteFunc(slices.Clone(p.Old.Roles), func(e RoleEntry) bool { return has(p.want.roles, e.Name) })
-	gone.Resources = slices.DeleteFunc(slices.Clone(p.Old.Resources), func(e ResourceEntry) bool { return has(p.want.resources, e.Name) })
-	gone.Rules = slices.DeleteFunc(slices.Clone(p.Old.Rules), func(r Rule) bool { return has(p.want.rules, r.triple()) })
-
-	w := writer{total: p.New.size() + gone.size(), progress: progress}
-	each(&w, p.roles, func(name string) (err error) {
-		if has(p.have.roles, name) {
-			err = q.DeleteRoleParents(ctx, name)
-		} else {
-			err = q.InsertRole(ctx, name)
-		}
-		for i, parent := range p.want.roles[name] {
-			if err == nil {
-				err = q.InsertRoleParent(ctx, db.InsertRoleParentParams{Role: name, Parent: parent, Position: int64(i)})
-			}
-		}
-		return err
-	})
-	each(&w, p.resources, func(name string) error {
-		var parent sql.NullString
-		if parents := p.want.resources[name]; len(parents) > 0 {
-			parent = storedParent(parents[0])
-		}
-		if has(p.have.resources, name) {
-			return q.MoveResource(ctx, db.MoveResourceParams{Name: name, Parent: parent})
-		}
-		return q.InsertResource(ctx, db.InsertResourceParams{Name: name, Parent: parent})
-	})
-	each(&w, p.New.Rules, func(r Rule) error {
-		return q.SetRule(ctx, db.SetRuleParams{
-			Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Effect: string(r.Effect),
-			Assertion: sql.NullString{String: r.Assertion, Valid: r.Assertion != ""},
-		})
-	})
-	each(&w, gone.Rules, func(r Rule) error {
-		_, err := q.DeleteRule(ctx, db.DeleteRuleParams{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege})
-		return err
-	})
-	each(&w, gone.Resources, func(e ResourceEntry) error { return q.DeleteResource(ctx, e.Name) })
-	each(&w, gone.Roles, func(e RoleEntry) error { return q.DeleteRole(ctx, e.Name) })
-	return w.err
-}
-
-// writer counts the entries written and keeps the first error.
-type writer struct {
-	done, total int
-	progress    func(done, total int) error
-	err         error
-}
-
-func each[T any](w *writer, items []T, write func(T) error) {
-	for _, item := range items {
-		if w.err != nil {
-			return
-		}
-		w.err = write(item)
-		if w.done++; w.err == nil && (w.done%batch == 0 || w.done == w.total) {
-			w.err = w.progress(w.done, w.total)
-		}
-	}
-}
-
-func has[K comparable, V any](m map[K]V, key K) bool {
-	_, ok := m[key]
-	return ok
 }

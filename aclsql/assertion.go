@@ -19,13 +19,16 @@ import (
 // check with an [AssertionError].
 type Assertion func(ctx context.Context, req Request) (bool, error)
 
-type txKey struct{}
+// callerKey finds, in the context of an assertion, the ACL that runs it.
+type callerKey struct{}
 
 // TxFrom returns, inside an [Assertion], the transaction in which the check
-// runs, or nil if there is none.
+// runs, or nil if there is none. A check on a [Snapshot] has none.
 func TxFrom(ctx context.Context) *sql.Tx {
-	tx, _ := ctx.Value(txKey{}).(*sql.Tx)
-	return tx
+	if a, ok := ctx.Value(callerKey{}).(*ACL); ok {
+		return a.tx
+	}
+	return nil
 }
 
 // Owned is a [Resource] that knows its owner, for [IsOwner].
@@ -129,10 +132,10 @@ func (j judge) decide(ctx context.Context, q search.Question, req Request) (*sea
 
 // assertionContext is the context for assertions that run on behalf of a.
 func (a *ACL) assertionContext(ctx context.Context) context.Context {
-	if a.tx == TxFrom(ctx) {
+	if a.tx == nil && TxFrom(ctx) == nil {
 		return ctx
 	}
-	return context.WithValue(ctx, txKey{}, a.tx)
+	return context.WithValue(ctx, callerKey{}, a)
 }
 
 func allows(r *search.Rule) bool { return r != nil && r.Allow }

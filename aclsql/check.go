@@ -29,7 +29,7 @@ func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
 		return nil, err
 	}
 	var found search.Question
-	err = a.query(ctx, func(q *db.Queries) error {
+	err = a.query(ctx, func(ctx context.Context, q *db.Queries) error {
 		found, err = a.resolve(ctx, q, k)
 		return err
 	})

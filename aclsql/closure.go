@@ -83,7 +83,7 @@ func (a *ACL) loadRules(ctx context.Context, q *db.Queries, k ask, roles, resour
 	// Unless both were confirmed at one revision, the stamps are needed whatever it is now.
 	arg.Revision = roles.revision.Load()
 	if arg.Revision != resources.revision.Load() {
-		arg.Revision = rand.Int64() //nolint:gosec // any value that is not the revision
+		arg.Revision = rand.Int64() // any value that is not the revision
 	}
 	rows, err := q.LoadRules(ctx, arg)
 	if err != nil {
@@ -100,7 +100,7 @@ func (a *ACL) loadRules(ctx context.Context, q *db.Queries, k ask, roles, resour
 		}
 		revision, cookie := row.Place, row.Who
 		if revision == arg.Revision {
-			fresh = cookie == roles.cookie && cookie == resources.cookie
+			fresh = roles.cookie == cookie && resources.cookie == cookie
 		} else {
 			fresh = roles.confirm(revision, cookie, row.Privilege) && resources.confirm(revision, cookie, row.Assertion.String)
 		}

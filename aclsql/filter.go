@@ -68,8 +68,7 @@ SELECT verdict FROM acl_walk WHERE verdict IS NOT NULL), 0)`
 
 const verdictSQL = `CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = {name}) THEN (
 		SELECT {keep} FROM acl_who o CROSS JOIN acl_rules k
-		WHERE k.resource = {name} AND k.role = o.name
-			AND (+k.privilege = ? OR +k.privilege = '*' OR (? = '*' AND k.effect = 'deny'))
+		WHERE k.resource = {name} AND k.role = o.name AND {match}
 		ORDER BY o.place, o.step, k.privilege = '*', k.assertion IS NOT NULL LIMIT 1
 	) END`
 
@@ -82,7 +81,7 @@ func (s Asker) filter(ctx context.Context, privilege, resourceExpr, keep string)
 	if err != nil {
 		return never, nil, err
 	}
-	err = s.acl.query(ctx, func(q *db.Queries) error {
+	err = s.acl.query(ctx, func(ctx context.Context, q *db.Queries) error {
 		_, err := s.acl.state(ctx, q)
 		for _, role := range k.held {
 			if err == nil {
@@ -94,13 +93,17 @@ func (s Asker) filter(ctx context.Context, privilege, resourceExpr, keep string)
 	if err != nil {
 		return never, nil, err
 	}
+	match := "k.privilege IN (?, '*')"
+	if privilege == All {
+		match = "(+k.privilege = ? OR k.effect = 'deny')"
+	}
 	verdict := func(name string) string {
-		return strings.NewReplacer("{name}", name, "{keep}", keep).Replace(verdictSQL)
+		return strings.NewReplacer("{name}", name, "{keep}", keep, "{match}", match).Replace(verdictSQL)
 	}
 	cond := strings.NewReplacer(
 		"{expr}", resourceExpr,
 		"{verdict s.name}", verdict("s.name"),
 		"{verdict coalesce(w.parent, '*')}", verdict("coalesce(w.parent, '*')"),
 	).Replace(filterSQL)
-	return cond, []any{jsonList(k.held...), privilege, privilege, privilege, privilege}, nil
+	return cond, []any{jsonList(k.held...), privilege, privilege}, nil
 }

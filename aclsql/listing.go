@@ -49,7 +49,7 @@ func (a *ACL) listAllowed(ctx context.Context, p Page, open func(*db.Queries) so
 			found []candidate
 			last  bool
 		)
-		err := a.read(ctx, func(q *db.Queries) (err error) {
+		err := a.read(ctx, func(ctx context.Context, q *db.Queries) (err error) {
 			found, last, err = candidates(ctx, open(q), p.After, want)
 			return err
 		})

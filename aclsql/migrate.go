@@ -49,14 +49,14 @@ func MigrateTo(ctx context.Context, db *sql.DB, version int) error {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-time.After(rand.N(50 * time.Millisecond)): //nolint:gosec // jitter
+		case <-time.After(rand.N(50 * time.Millisecond)):
 		}
 	}
 }
 
 func migrateOnce(ctx context.Context, pool *sql.DB, version int) error {
-	s, err := Status(ctx, pool)
-	if err != nil || s.Version == version {
+	current, _, err := SchemaVersion(ctx, pool)
+	if err != nil || current == version {
 		return err
 	}
 	store, err := database.NewStore(database.DialectSQLite3, versionTable)
@@ -74,7 +74,7 @@ func migrateOnce(ctx context.Context, pool *sql.DB, version int) error {
 	if err != nil {
 		return err
 	}
-	if s.Version < version {
+	if current < version {
 		_, err = provider.UpTo(ctx, int64(version))
 	} else {
 		_, err = provider.DownTo(ctx, int64(version))
@@ -95,11 +95,11 @@ func (migration) TableExists(context.Context, database.DBTxConn) (bool, error) {
 // ListMigrations answers from the schema itself, whichever goose made it.
 func (migration) ListMigrations(ctx context.Context, conn database.DBTxConn) ([]*database.ListMigrationsResult, error) {
 	s, err := status(ctx, conn.(db.DBTX))
-	if err == nil && s.Version > s.Latest {
+	if err == nil && s.current > s.latest {
 		return nil, s.err()
 	}
 	var applied []*database.ListMigrationsResult
-	for v := s.Version; v >= 0; v-- {
+	for v := s.current; v >= 0; v-- {
 		applied = append(applied, &database.ListMigrationsResult{Version: int64(v), IsApplied: true})
 	}
 	return applied, err
@@ -141,7 +141,7 @@ func (m migration) adopt(ctx context.Context, conn *sql.Conn) error {
 	if err != nil {
 		return err
 	}
-	if s.Version > s.Latest {
+	if s.current > s.latest {
 		return s.err()
 	}
 	q := db.New(conn)
@@ -158,10 +158,10 @@ func (m migration) adopt(ctx context.Context, conn *sql.Conn) error {
 		}
 	}
 	recorded, err := recordedVersion(ctx, conn)
-	for v := recorded; v > s.Version && err == nil; v-- {
+	for v := recorded; v > s.current && err == nil; v-- {
 		err = m.Delete(ctx, conn, int64(v))
 	}
-	for v := recorded + 1; v <= s.Version && err == nil; v++ {
+	for v := recorded + 1; v <= s.current && err == nil; v++ {
 		err = m.Insert(ctx, conn, database.InsertRequest{Version: int64(v)})
 	}
 	return err

@@ -19,6 +19,13 @@ func emptyDB(t *testing.T) *sql.DB {
 	return acltest.Open(t, "sqlite", filepath.Join(t.TempDir(), "app.db"), acltest.Fast)
 }
 
+func versions(t *testing.T, db *sql.DB) (current, latest int) {
+	t.Helper()
+	current, latest, err := aclsql.SchemaVersion(t.Context(), db)
+	must(t, err)
+	return current, latest
+}
+
 // foreign lists the schema objects that are not ours or SQLite's.
 const foreign = `SELECT sql FROM sqlite_schema WHERE name NOT GLOB 'acl_*' AND name NOT GLOB 'sqlite_*'`
 
@@ -29,8 +36,8 @@ func TestUpDownAndUpAgainLeavesTheHostsTablesAlone(t *testing.T) {
 		must(t, aclsql.Migrate(ctx, db))
 		must(t, aclsql.Migrate(ctx, db))
 		equal(t, acltest.Strings(t, db, foreign), []string{"CREATE TABLE roles (name TEXT)"})
-		s := value(aclsql.Status(ctx, db))(t)
-		equal(t, s.Version, s.Latest)
+		current, latest := versions(t, db)
+		equal(t, current, latest)
 		acltest.Script(t, acltest.Env{DB: db, ACL: acltest.NewACL(t, db)}, newsroom+"expect editor latest +view")
 
 		must(t, aclsql.MigrateTo(ctx, db, 0))
@@ -42,11 +49,13 @@ func TestUpDownAndUpAgainLeavesTheHostsTablesAlone(t *testing.T) {
 
 func TestEachMigrationRecordsItsVersionBothWays(t *testing.T) {
 	e, ctx := newEnv(t, newsroom), t.Context()
-	before, latest := exported(t, e), value(aclsql.Status(ctx, e.DB))(t).Latest
+	before := exported(t, e)
+	_, latest := versions(t, e.DB)
 	for step := 1 - latest; step < latest; step++ {
 		version := 1 + max(step, -step)
 		must(t, aclsql.MigrateTo(ctx, e.DB, version))
-		equal(t, value(aclsql.Status(ctx, e.DB))(t).Version, version)
+		current, _ := versions(t, e.DB)
+		equal(t, current, version)
 	}
 	equal(t, exported(t, e), before)
 	fails(t, aclsql.MigrateTo(ctx, e.DB, latest+1), nil, "no schema version")

@@ -35,17 +35,19 @@ func maxRows(limit int) (int64, error) {
 
 // list runs a paged query. If it finds nothing, exists tells an empty listing
 // from an unknown name.
-func list[T any](ctx context.Context, a *ACL, limit int, rows func(*db.Queries, int64) ([]T, error), exists func(*db.Queries) error) ([]T, error) {
+func list[T any](ctx context.Context, a *ACL, limit int,
+	rows func(context.Context, *db.Queries, int64) ([]T, error), exists func(context.Context, *db.Queries) error,
+) ([]T, error) {
 	n, err := maxRows(limit)
 	if err != nil {
 		return nil, err
 	}
 	var items []T
-	err = a.query(ctx, func(q *db.Queries) (err error) {
-		if items, err = rows(q, n); err != nil || len(items) > 0 || exists == nil {
+	err = a.query(ctx, func(ctx context.Context, q *db.Queries) (err error) {
+		if items, err = rows(ctx, q, n); err != nil || len(items) > 0 || exists == nil {
 			return err
 		}
-		return exists(q)
+		return exists(ctx, q)
 	})
 	if err != nil {
 		return nil, err

@@ -67,7 +67,7 @@ func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []st
 
 // load is loadPart for a caller that needs no other statement.
 func (a *ACL) load(ctx context.Context, roles, resources []string, privilege string) (p *part, err error) {
-	err = a.query(ctx, func(q *db.Queries) error {
+	err = a.query(ctx, func(ctx context.Context, q *db.Queries) error {
 		p, err = a.loadPart(ctx, q, roles, resources, privilege)
 		return err
 	})
@@ -75,7 +75,7 @@ func (a *ACL) load(ctx context.Context, roles, resources []string, privilege str
 }
 
 func damaged(err error) error {
-	return errors.Join(errors.New("the policy was changed without its triggers and needs repair"), err)
+	return errors.Join(errors.New("the policy was changed past its triggers and needs repair"), err)
 }
 
 // question looks the names of k up in p.

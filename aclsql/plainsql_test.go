@@ -245,8 +245,34 @@ func TestWithoutItsTriggersTheLibraryRefusesAndTheViewsEnd(t *testing.T) {
 
 func TestARoleNameThatIsNotUTF8KeepsItsDenies(t *testing.T) {
 	e := newEnv(t, newsroom)
-	acltest.Exec(t, e.DB, "UPDATE acl_roles SET name = CAST(x'61ff' AS TEXT) WHERE name = 'staff'")
-	expect(t, e, "editor vault -view -view")
+	acltest.Script(t, e, "role team staff guest\nrole ann team")
+	acltest.Exec(t, e.DB, `UPDATE acl_roles SET name = CAST(x'61ff' AS TEXT) WHERE name = 'staff';
+		UPDATE acl_roles SET name = CAST(x'6eba31' AS TEXT) WHERE name = 'team'`)
+	expect(t, e, "ann vault -view -view")
+	cond, args, err := e.ACL.Filter(t.Context(), "ann", "view", "'vault'")
+	must(t, err)
+	equal(t, acltest.Strings(t, e.DB, "SELECT decision || "+cond+" FROM acl_access WHERE role = 'ann' AND resource = 'vault' AND privilege = 'view'", args...), []string{"deny0"})
+}
+
+func TestTheApplicationsTriggersCannotMakeADeleteLeaveRulesBehind(t *testing.T) {
+	eachClient(t, func(t *testing.T, run client) {
+		e := newEnv(t, newsroom+"resource thread\nresource post thread\nallow guest thread sign\nallow guest post sign")
+		before := exported(t, e)
+		const alsoDelete = `DROP TRIGGER IF EXISTS mine; CREATE TRIGGER mine AFTER DELETE ON acl_resources WHEN OLD.name = 'latest'
+			BEGIN DELETE FROM acl_resources WHERE name = '%s'; END; DELETE FROM acl_resources WHERE name = 'news'`
+		fails(t, errOf(run(t, e, fmt.Sprintf(alsoDelete, "thread"))), nil, "with children")
+		equal(t, exported(t, e), before)
+		value(run(t, e, fmt.Sprintf(alsoDelete, "post")))(t)
+		equal(t, exported(t, e).Rules, rules("allow guest * view", "allow guest thread sign"))
+
+		// FAIL keeps the half that was done. What is left must not be allowed.
+		e = newEnv(t, newsroom+"resource other\nexpect guest vault +view\nexpect guest other +view")
+		fails(t, errOf(run(t, e, `CREATE TRIGGER mine BEFORE DELETE ON acl_resources WHEN OLD.name = 'vault'
+			BEGIN SELECT RAISE(FAIL, 'mine'); END; DELETE FROM acl_resources WHERE name = 'news'`)), nil, "mine")
+		refused(t, e.ACL, "guest", "vault", "view", nil, "needs repair")
+		must(t, e.ACL.RemoveResource(t.Context(), "other"))
+		refused(t, e.ACL, "guest", "other", "view", aclsql.ErrUnknownResource)
+	})
 }
 
 func TestEveryStatementInTheDocsRuns(t *testing.T) {

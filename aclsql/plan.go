@@ -1,88 +1,13 @@
 package aclsql
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
+	"context"
+	"database/sql"
+
 	"slices"
+
+	"github.com/aclsql/acl/db"
 )
-
-// indexed is a policy with its entries by key.
-type indexed struct {
-	Policy
-	roles     map[string][]string
-	resources map[string][]string // the parent as a list, empty at the top level
-	rules     map[triple]int      // the place in Rules
-}
-
-// lookup indexes entries that are known to be valid and distinct.
-func lookup(p Policy) *indexed {
-	x := &indexed{
-		Policy:    p,
-		roles:     make(map[string][]string, len(p.Roles)),
-		resources: make(map[string][]string, len(p.Resources)),
-		rules:     make(map[triple]int, len(p.Rules)),
-	}
-	for _, e := range p.Roles {
-		x.roles[e.Name] = e.Parents
-	}
-	for _, e := range p.Resources {
-		x.resources[e.Name] = e.parents()
-	}
-	for i, r := range p.Rules {
-		x.rules[r.triple()] = i
-	}
-	return x
-}
-
-func (e ResourceEntry) parents() []string {
-	if e.Parent == All {
-		return nil
-	}
-	return []string{e.Parent}
-}
-
-// index checks all that can be checked of p without a database. Of several
-// rules for one triple it keeps the last.
-func index(p Policy) (*indexed, error) {
-	var (
-		errs             problems
-		roles, resources []string
-	)
-	for _, e := range p.Roles {
-		roles = append(roles, e.Name)
-		errs.add(checkOwnName("role", e.Name))
-		for _, parent := range e.Parents {
-			errs.add(checkOwnName("role", parent))
-		}
-		errs.repeats("parent", e.Parents)
-	}
-	for _, e := range p.Resources {
-		resources = append(resources, e.Name)
-		errs.add(cmp.Or(checkOwnName("resource", e.Name), checkName("parent resource", e.Parent)))
-	}
-	for _, r := range p.Rules {
-		errs.add(r.check())
-	}
-
-	x := lookup(p)
-	if len(x.roles) < len(roles) {
-		errs.repeats("role", roles)
-	}
-	if len(x.resources) < len(resources) {
-		errs.repeats("resource", resources)
-	}
-	if len(x.rules) < len(p.Rules) {
-		x.Rules = make([]Rule, 0, len(x.rules))
-		for i, r := range p.Rules {
-			if x.rules[r.triple()] == i {
-				x.Rules = append(x.Rules, r)
-			}
-		}
-		x = lookup(x.Policy)
-	}
-	return x, errs.err()
-}
 
 // plan is what a write will do.
 type plan struct {
@@ -94,11 +19,13 @@ type plan struct {
 // compare plans the step from have to want. have needs the entries that want
 // names, their ancestors if any parents change, and with prune everything.
 func compare(want, have *indexed, prune bool) (*plan, error) {
-	p := &plan{want: want, have: have}
+	p := &plan{Changes: Changes{New: noEntries()}, want: want, have: have}
 	roles := hierarchy{table: roleTable, want: want.roles}
 	resources := hierarchy{table: resourceTable, want: want.resources}
 	if !prune {
 		roles.kept, resources.kept = have.roles, have.resources
+	} else {
+		roles.pruned, resources.pruned = have.roles, have.resources
 	}
 
 	var errs problems
@@ -130,8 +57,12 @@ func compare(want, have *indexed, prune bool) (*plan, error) {
 	return p, errs.err()
 }
 
+// noEntries has empty lists, which JSON writes as [] and not as null.
+func noEntries() Policy { return Policy{[]RoleEntry{}, []ResourceEntry{}, []Rule{}} }
+
 // superseded returns the entries of have that want changes or, with prune, lacks.
-func superseded(want, have *indexed, prune bool) (old Policy) {
+func superseded(want, have *indexed, prune bool) Policy {
+	old := noEntries()
 	for _, e := range have.Roles {
 		if parents, ok := want.roles[e.Name]; !ok && prune || ok && !slices.Equal(parents, e.Parents) {
 			old.Roles = append(old.Roles, e)
@@ -150,121 +81,72 @@ func superseded(want, have *indexed, prune bool) (old Policy) {
 	return old
 }
 
-// hierarchy is the roles or the resources as they will be.
-type hierarchy struct {
-	table      table
-	want, kept map[string][]string
-	changed    []string
-	missing    map[string]bool
-}
+// write carries the plan out. Removals come last, when no kept entry hangs on them.
+func (p *plan) write(ctx context.Context, q *db.Queries, progress func(done, total int) error) error {
+	var gone Policy
+	gone.Roles = slices.DeleteFunc(slices.Clone(p.Old.Roles), func(e RoleEntry) bool { return has(p.want.roles, e.Name) })
+	gone.Resources = slices.DeleteFunc(slices.Clone(p.Old.Resources), func(e ResourceEntry) bool { return has(p.want.resources, e.Name) })
+	gone.Rules = slices.DeleteFunc(slices.Clone(p.Old.Rules), func(r Rule) bool { return has(p.want.rules, r.triple()) })
 
-func (h *hierarchy) parents(name string) ([]string, bool) {
-	parents, ok := h.want[name]
-	if !ok {
-		parents, ok = h.kept[name]
-	}
-	return parents, ok
-}
-
-// require reports each name that will not exist, once.
-func (h *hierarchy) require(errs *problems, names ...string) {
-	for _, name := range names {
-		if _, ok := h.parents(name); !ok && name != All && !h.missing[name] {
-			if h.missing == nil {
-				h.missing = map[string]bool{}
+	w := writer{total: p.New.size() + gone.size(), progress: progress}
+	each(&w, p.roles, func(name string) (err error) {
+		if has(p.have.roles, name) {
+			err = q.DeleteRoleParents(ctx, name)
+		} else {
+			err = q.InsertRole(ctx, name)
+		}
+		for i, parent := range p.want.roles[name] {
+			if err == nil {
+				err = q.InsertRoleParent(ctx, db.InsertRoleParentParams{Role: name, Parent: parent, Position: int64(i)})
 			}
-			h.missing[name] = true
-			errs.add(h.table.unknown(name))
+		}
+		return err
+	})
+	each(&w, p.resources, func(name string) error {
+		var parent sql.NullString
+		if parents := p.want.resources[name]; len(parents) > 0 {
+			parent = storedParent(parents[0])
+		}
+		if has(p.have.resources, name) {
+			return q.MoveResource(ctx, db.MoveResourceParams{Name: name, Parent: parent})
+		}
+		return q.InsertResource(ctx, db.InsertResourceParams{Name: name, Parent: parent})
+	})
+	each(&w, p.New.Rules, func(r Rule) error {
+		return q.SetRule(ctx, db.SetRuleParams{
+			Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Effect: string(r.Effect),
+			Assertion: sql.NullString{String: r.Assertion, Valid: r.Assertion != ""},
+		})
+	})
+	each(&w, gone.Rules, func(r Rule) error {
+		_, err := q.DeleteRule(ctx, db.DeleteRuleParams{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege})
+		return err
+	})
+	each(&w, gone.Resources, func(e ResourceEntry) error { return q.DeleteResource(ctx, e.Name) })
+	each(&w, gone.Roles, func(e RoleEntry) error { return q.DeleteRole(ctx, e.Name) })
+	return w.err
+}
+
+// writer counts the entries written and keeps the first error.
+type writer struct {
+	done, total int
+	progress    func(done, total int) error
+	err         error
+}
+
+func each[T any](w *writer, items []T, write func(T) error) {
+	for _, item := range items {
+		if w.err != nil {
+			return
+		}
+		w.err = write(item)
+		if w.done++; w.err == nil && (w.done%batch == 0 || w.done == w.total) {
+			w.err = w.progress(w.done, w.total)
 		}
 	}
 }
 
-// sorted returns the changed names, each after its ancestors, and reports the
-// cycles. Written in that order, no step makes a cycle for a trigger to refuse.
-func (h *hierarchy) sorted(errs *problems) []string {
-	const (
-		isChanged = 1 << iota
-		onPath
-		done
-	)
-	marks := make(map[string]uint8, len(h.changed))
-	for _, name := range h.changed {
-		marks[name] = isChanged
-	}
-	type step struct {
-		name string
-		todo []string
-	}
-	sorted := make([]string, 0, len(h.changed))
-	// The walk keeps its own stack, as a chain may be longer than Go's allows.
-	for path := []step{{todo: h.changed}}; len(path[0].todo) > 0 || len(path) > 1; {
-		at := &path[len(path)-1]
-		if len(at.todo) == 0 {
-			if marks[at.name]&isChanged != 0 {
-				sorted = append(sorted, at.name)
-			}
-			marks[at.name] = done
-			path = path[:len(path)-1]
-			continue
-		}
-		name := at.todo[0]
-		at.todo = at.todo[1:]
-		switch mark := marks[name]; {
-		case mark&onPath != 0:
-			// One is enough: reporting every cycle could take the square of the input.
-			cycle := &CycleError{kind: h.table.kind}
-			for _, s := range path[slices.IndexFunc(path, func(s step) bool { return s.name == name }):] {
-				cycle.Path = append(cycle.Path, s.name)
-			}
-			cycle.Path = append(cycle.Path, name)
-			errs.add(cycle)
-			return nil
-		case mark&done == 0:
-			marks[name] = mark | onPath
-			parents, _ := h.parents(name)
-			path = append(path, step{name, parents})
-		}
-	}
-	return sorted
-}
-
-// problems collects errors, so that one attempt reports them all.
-type problems struct {
-	errs    []error
-	dropped int
-}
-
-const maxProblems = 1000
-
-func (p *problems) add(err error) {
-	switch {
-	case err == nil:
-	case len(p.errs) < maxProblems:
-		p.errs = append(p.errs, err)
-	default:
-		p.dropped++
-	}
-}
-
-func (p *problems) repeats(kind string, names []string) {
-	if len(names) < 2 {
-		return
-	}
-	seen := make(map[string]bool, len(names))
-	for _, name := range names {
-		if seen[name] {
-			p.add(&NameError{Name: name, Err: ErrExists, kind: kind, reason: "is listed twice"})
-		}
-		seen[name] = true
-	}
-}
-
-func (p *problems) err() error {
-	switch {
-	case len(p.errs) == 1:
-		return p.errs[0]
-	case p.dropped > 0:
-		return errors.Join(append(p.errs, fmt.Errorf("and %d more", p.dropped))...)
-	}
-	return errors.Join(p.errs...)
+func has[K comparable, V any](m map[K]V, key K) bool {
+	_, ok := m[key]
+	return ok
 }

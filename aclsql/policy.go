@@ -34,7 +34,7 @@ func (p Policy) size() int { return len(p.Roles) + len(p.Resources) + len(p.Rule
 // name, and rules by role, resource and privilege.
 func (a *ACL) Export(ctx context.Context) (Policy, error) {
 	var p Policy
-	err := a.read(ctx, func(q *db.Queries) (err error) {
+	err := a.read(ctx, func(ctx context.Context, q *db.Queries) (err error) {
 		p, err = export(ctx, q)
 		return err
 	})

@@ -201,7 +201,7 @@ func (m *machine) transaction(t *rapid.T, writes map[string]func(*rapid.T)) {
 	outside.model = m.model.clone()
 	tx, err := m.env.DB.BeginTx(m.ctx, nil)
 	ok(t, err)
-	defer tx.Rollback() //nolint:errcheck // done already, unless the test failed
+	defer tx.Rollback()
 	m.env = m.env.In(tx)
 	defer func() { m.env = outside.env }()
 	for range 3 {

@@ -1,6 +1,7 @@
 package aclsql
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -60,7 +61,7 @@ func (a *ACL) Resources(ctx context.Context, p Page) ([]string, error) {
 // FindResources lists the resources whose name contains text, in any ASCII
 // letter case. It reads through the names until the page is full.
 func (a *ACL) FindResources(ctx context.Context, text string, p Page) ([]string, error) {
-	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
 		return q.ListResources(ctx, db.ListResourcesParams{After: p.After, Text: text, MaxRows: n})
 	}, nil)
 }
@@ -70,47 +71,47 @@ func (a *ACL) ResourceChildren(ctx context.Context, name string, p Page) ([]stri
 	if err := checkName("resource", name); err != nil {
 		return nil, err
 	}
-	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
 		return q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: storedParent(name), After: p.After, MaxRows: n})
-	}, func(q *db.Queries) error { return resourceTable.require(ctx, q, name) })
+	}, func(ctx context.Context, q *db.Queries) error { return resourceTable.require(ctx, q, name) })
 }
 
 // ResourceParent returns the parent of a resource, which is [All] at the top level.
 func (a *ACL) ResourceParent(ctx context.Context, name string) (string, error) {
-	ancestors, err := a.resourceAncestors(ctx, name)
-	switch {
-	case err != nil:
+	above, err := a.resourcesAbove(ctx, name, All)
+	if err != nil {
 		return "", err
-	case len(ancestors) == 0:
-		return All, nil
 	}
-	return ancestors[0], nil
+	return above[0], nil
 }
 
 // ResourceAncestors returns the ancestors of a resource, nearest first.
 func (a *ACL) ResourceAncestors(ctx context.Context, name string) ([]string, error) {
-	return a.resourceAncestors(ctx, name)
+	above, err := a.resourcesAbove(ctx, name, All)
+	if err != nil {
+		return nil, err
+	}
+	return above[:len(above)-1], nil
 }
 
 // ResourceInherits reports whether the resource is anywhere under ancestor.
 func (a *ACL) ResourceInherits(ctx context.Context, name, ancestor string) (bool, error) {
-	ancestors, err := a.resourceAncestors(ctx, name, ancestor)
-	return slices.Contains(ancestors, ancestor), err
+	above, err := a.resourcesAbove(ctx, name, ancestor)
+	return slices.Contains(above, ancestor), err
 }
 
-// ResourceHasParent reports whether the resource is directly under parent.
+// ResourceHasParent reports whether the resource is directly under parent, which may be [All].
 func (a *ACL) ResourceHasParent(ctx context.Context, name, parent string) (bool, error) {
-	ancestors, err := a.resourceAncestors(ctx, name, parent)
-	return len(ancestors) > 0 && ancestors[0] == parent, err
+	above, err := a.resourcesAbove(ctx, name, parent)
+	return err == nil && above[0] == parent, err
 }
 
-// resourceAncestors returns the ancestors of the first name. Every name must exist.
-func (a *ACL) resourceAncestors(ctx context.Context, names ...string) ([]string, error) {
-	for _, name := range names {
-		if err := checkOwnName("resource", name); err != nil {
-			return nil, err
-		}
+// resourcesAbove returns the ancestors of name, and then All. other must exist too.
+func (a *ACL) resourcesAbove(ctx context.Context, name, other string) ([]string, error) {
+	if err := cmp.Or(checkOwnName("resource", name), checkName("resource", other)); err != nil {
+		return nil, err
 	}
+	names := []string{name, other}
 	p, err := a.load(ctx, nil, names, noPrivilege)
 	if err != nil {
 		return nil, err
@@ -120,6 +121,5 @@ func (a *ACL) resourceAncestors(ctx context.Context, names ...string) ([]string,
 			return nil, unknownResource(name)
 		}
 	}
-	path := p.Resource(names[0]).Path()
-	return path[1 : len(path)-1], nil
+	return p.Resource(name).Path()[1:], nil
 }

@@ -61,7 +61,7 @@ func (a *ACL) Roles(ctx context.Context, p Page) ([]string, error) {
 // FindRoles lists the roles whose name contains text, in any ASCII letter case.
 // It reads through the names until the page is full.
 func (a *ACL) FindRoles(ctx context.Context, text string, p Page) ([]string, error) {
-	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
 		return q.ListRoles(ctx, db.ListRolesParams{After: p.After, Text: text, MaxRows: n})
 	}, nil)
 }
@@ -71,9 +71,9 @@ func (a *ACL) RoleChildren(ctx context.Context, name string, p Page) ([]string, 
 	if err := checkOwnName("role", name); err != nil {
 		return nil, err
 	}
-	return list(ctx, a, p.Limit, func(q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
 		return q.ListRoleChildren(ctx, db.ListRoleChildrenParams{Parent: name, After: p.After, MaxRows: n})
-	}, func(q *db.Queries) error { return roleTable.require(ctx, q, name) })
+	}, func(ctx context.Context, q *db.Queries) error { return roleTable.require(ctx, q, name) })
 }
 
 // RoleParents returns the parents of a role as they were listed, so the last

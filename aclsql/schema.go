@@ -14,27 +14,24 @@ import (
 	"github.com/aclsql/acl/schema"
 )
 
-// SchemaStatus compares a database with this release.
-type SchemaStatus struct {
-	Version int `json:"version"` // of the database; 0 if it has no aclsql tables
-	Latest  int `json:"latest"`  // what [Migrate] brings it to and [New] requires
-}
-
-// Status reports the schema version of db, and writes nothing.
-func Status(ctx context.Context, db *sql.DB) (SchemaStatus, error) {
+// SchemaVersion returns the schema version of db, which is 0 if it has no aclsql
+// tables, and the latest, which [Migrate] brings it to and [New] requires. It writes nothing.
+func SchemaVersion(ctx context.Context, db *sql.DB) (current, latest int, err error) {
 	if db == nil {
-		return SchemaStatus{}, errNilDB
+		return 0, 0, errNilDB
 	}
-	var s SchemaStatus
-	err := readTx(ctx, db, func(conn *sql.Conn) (err error) {
+	var s versions
+	err = readTx(ctx, db, func(conn *sql.Conn) (err error) {
 		s, err = status(ctx, conn)
 		return err
 	})
-	return s, translate(ctx, err)
+	return s.current, s.latest, translate(ctx, err)
 }
 
-func status(ctx context.Context, conn db.DBTX) (SchemaStatus, error) {
-	s := SchemaStatus{Latest: shipped().version}
+type versions struct{ current, latest int }
+
+func status(ctx context.Context, conn db.DBTX) (versions, error) {
+	s := versions{latest: shipped().version}
 	q := db.New(conn)
 	objects, err := q.ListSchemaObjects(ctx)
 	if err != nil {
@@ -45,7 +42,7 @@ func status(ctx context.Context, conn db.DBTX) (SchemaStatus, error) {
 		if err != nil {
 			return s, fmt.Errorf("read acl_state: %w", err)
 		}
-		s.Version = int(version)
+		s.current = int(version)
 	}
 	// acl_state is the authority, since the host's goose may have run the migrations.
 	// Our own version table can only add that a newer release has been here.
@@ -54,23 +51,23 @@ func status(ctx context.Context, conn db.DBTX) (SchemaStatus, error) {
 		if err != nil {
 			return s, err
 		}
-		if recorded > s.Latest {
-			s.Version = max(s.Version, recorded)
+		if recorded > s.latest {
+			s.current = max(s.current, recorded)
 		}
 	}
 	return s, nil
 }
 
 // err says what to do about a schema that New cannot use.
-func (s SchemaStatus) err() error {
+func (s versions) err() error {
 	const migrate = "call aclsql.Migrate, run `aclsql migrate`, or add the files from `aclsql schema` to your own migrations"
 	switch {
-	case s.Version == 0:
+	case s.current == 0:
 		return fmt.Errorf("%w: the database has not been migrated: %s", ErrSchema, migrate)
-	case s.Version < s.Latest:
-		return fmt.Errorf("%w: version %d is older than this program's %d: %s", ErrSchema, s.Version, s.Latest, migrate)
-	case s.Version > s.Latest:
-		return fmt.Errorf("%w: version %d is newer than this program's %d: upgrade aclsql", ErrSchema, s.Version, s.Latest)
+	case s.current < s.latest:
+		return fmt.Errorf("%w: version %d is older than this program's %d: %s", ErrSchema, s.current, s.latest, migrate)
+	case s.current > s.latest:
+		return fmt.Errorf("%w: version %d is newer than this program's %d: upgrade aclsql", ErrSchema, s.current, s.latest)
 	}
 	return nil
 }

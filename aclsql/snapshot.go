@@ -21,11 +21,12 @@ type Snapshot struct {
 }
 
 // Snapshot copies one committed state of the policy, or inside [ACL.WithTx]
-// the state of the transaction. Time and memory are linear in the policy.
+// the state of the transaction, of which the copy is then no part. Time and
+// memory are linear in the policy.
 func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
 	s := &Snapshot{judge: a.judge, source: a}
 	var p Policy
-	err := a.read(ctx, func(q *db.Queries) (err error) {
+	err := a.read(ctx, func(ctx context.Context, q *db.Queries) (err error) {
 		if s.state, err = a.state(ctx, q); err == nil {
 			p, err = export(ctx, q)
 		}
@@ -66,7 +67,7 @@ func (s *Snapshot) Stale(ctx context.Context) (bool, error) {
 	}
 	var now db.GetStateRow
 	read := func(a *ACL) error {
-		return a.query(ctx, func(q *db.Queries) (err error) {
+		return a.query(ctx, func(ctx context.Context, q *db.Queries) (err error) {
 			now, err = a.state(ctx, q)
 			return err
 		})

@@ -37,7 +37,7 @@ func (a *ACL) has(ctx context.Context, t table, name string) (ok bool, err error
 	if err := checkOwnName(t.kind, name); err != nil {
 		return false, err
 	}
-	err = a.query(ctx, func(q *db.Queries) error {
+	err = a.query(ctx, func(ctx context.Context, q *db.Queries) error {
 		ok, err = t.has(q, ctx, name)
 		return err
 	})

@@ -12,15 +12,17 @@ import (
 
 // Update runs fn with an ACL in a transaction that holds the write lock from
 // the start, and keeps its writes only if fn returns nil. Inside [ACL.WithTx]
-// it uses a savepoint. The ACL must not be used after fn returns.
+// it uses a savepoint. fn must use the ACL it is given and no other, which
+// would wait for it, and must not keep it.
 func (a *ACL) Update(ctx context.Context, fn func(*ACL) error) error {
-	if err := a.usable(ctx); err != nil {
-		return err
-	}
 	var own error
-	err := a.atomically(ctx, func(_ context.Context, b *ACL) error {
-		own = fn(b)
-		return own
+	err := a.inTurn(ctx, func() error {
+		return a.atomically(ctx, func(_ context.Context, b *ACL) error {
+			inner := *b
+			inner.turn = &turn{b.tx} // the outer one is ours until fn returns
+			own = fn(&inner)
+			return own
+		})
 	})
 	if own != nil {
 		return err // the caller's error is not ours to reword
@@ -28,38 +30,36 @@ func (a *ACL) Update(ctx context.Context, fn func(*ACL) error) error {
 	return translate(ctx, err)
 }
 
-func (a *ACL) usable(ctx context.Context) error {
-	switch {
-	case a.q == nil:
-		return errNilTx
-	case a.closed.Load():
-		return errClosed
+// statements is work on the database. It must use the context it is given.
+type statements func(context.Context, *db.Queries) error
+
+// statementContext does not let a statement in the caller's transaction be
+// interrupted. After a write SQLite would roll the whole transaction back, and
+// after a read it would fail every statement until the caller's rows are closed.
+func (a *ACL) statementContext(ctx context.Context) context.Context {
+	if a.tx != nil {
+		return context.WithoutCancel(ctx)
 	}
-	return ctx.Err()
+	return ctx
 }
 
 // query runs fn, which must need no more than one statement to see one state.
-func (a *ACL) query(ctx context.Context, fn func(*db.Queries) error) error {
-	if err := a.usable(ctx); err != nil {
-		return err
-	}
-	if a.tx != nil {
-		unlock, err := a.lockTx(ctx)
-		if err != nil {
+func (a *ACL) query(ctx context.Context, fn statements) error {
+	return translate(ctx, a.inTurn(ctx, func() error {
+		if err := fn(a.statementContext(ctx), a.q); err != nil {
 			return err
 		}
-		defer unlock()
-	}
-	return translate(ctx, fn(a.q))
+		return ctx.Err()
+	}))
 }
 
 // read runs fn on one state of the database.
-func (a *ACL) read(ctx context.Context, fn func(*db.Queries) error) error {
-	return a.query(ctx, func(q *db.Queries) error {
-		if a.tx != nil {
-			return fn(q)
-		}
-		return readTx(ctx, a.pool, func(conn *sql.Conn) error { return fn(db.New(conn)) })
+func (a *ACL) read(ctx context.Context, fn statements) error {
+	if a.tx != nil {
+		return a.query(ctx, fn)
+	}
+	return a.query(ctx, func(ctx context.Context, _ *db.Queries) error {
+		return readTx(ctx, a.pool, func(conn *sql.Conn) error { return fn(ctx, db.New(conn)) })
 	})
 }
 
@@ -90,11 +90,11 @@ func rollback(ctx context.Context, conn *sql.Conn) {
 	}
 }
 
-// write runs fn all or nothing. fn must use the context it is given for its statements.
-func (a *ACL) write(ctx context.Context, fn func(context.Context, *db.Queries) error) error {
-	return a.query(ctx, func(*db.Queries) error {
+// write runs fn all or nothing.
+func (a *ACL) write(ctx context.Context, fn statements) error {
+	return translate(ctx, a.inTurn(ctx, func() error {
 		return a.atomically(ctx, func(ctx context.Context, b *ACL) error { return fn(ctx, b.q) })
-	})
+	}))
 }
 
 func (a *ACL) atomically(ctx context.Context, fn func(context.Context, *ACL) error) error {
@@ -111,8 +111,7 @@ func (a *ACL) atomically(ctx context.Context, fn func(context.Context, *ACL) err
 		return ctx.Err()
 	}
 	if a.tx != nil {
-		// Interrupting a write makes SQLite roll back the caller's whole transaction.
-		stmtCtx := context.WithoutCancel(ctx)
+		stmtCtx := a.statementContext(ctx)
 		return savepoint(stmtCtx, a.tx, func() error { return run(stmtCtx, a) })
 	}
 
@@ -126,7 +125,7 @@ func (a *ACL) atomically(ctx context.Context, fn func(context.Context, *ACL) err
 	if err != nil {
 		return err
 	}
-	defer tx.Rollback() //nolint:errcheck // fails only when there is nothing left to roll back
+	defer tx.Rollback()
 	if err := run(ctx, a.WithTx(tx)); err != nil {
 		return err
 	}
@@ -153,21 +152,4 @@ func savepoint(ctx context.Context, tx *sql.Tx, fn func() error) (err error) {
 	_, err = tx.ExecContext(ctx, "RELEASE acl_write")
 	released = err == nil
 	return err
-}
-
-// lockTx lets one call at a time into a.tx, through whichever handle. Without
-// it one goroutine could see half of another's write, or roll it back.
-func (a *ACL) lockTx(ctx context.Context) (unlock func(), err error) {
-	mine := make(chan struct{})
-	for {
-		other, taken := a.txLocks.LoadOrStore(a.tx, mine)
-		if !taken {
-			return func() { a.txLocks.Delete(a.tx); close(mine) }, nil
-		}
-		select {
-		case <-other.(chan struct{}):
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		}
-	}
 }

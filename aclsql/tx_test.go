@@ -94,6 +94,44 @@ func TestGoroutinesCanShareATransaction(t *testing.T) {
 	equal(t, len(value(e.ACL.RoleChildren(ctx, "staff", aclsql.Page{}))(t)), 41)
 }
 
+func TestUpdateKeepsOtherCallsOutOfTheTransaction(t *testing.T) {
+	var e acltest.Env
+	e = newEnv(t, newsroom+"allow guest * ask if nested", aclsql.WithAssertion("nested", func(ctx context.Context, _ aclsql.Request) (bool, error) {
+		return e.ACL.WithTx(aclsql.TxFrom(ctx)).HasRole(ctx, "ann")
+	}))
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	in := e.In(value(e.DB.BeginTx(ctx, nil))(t))
+	fails(t, in.ACL.Update(ctx, func(a *aclsql.ACL) error {
+		must(t, a.AddRole(ctx, "ann"))
+		equal(t, value(a.IsAllowed(ctx, "guest", all, "ask"))(t), true)
+		// Had this got in, the rollback would take back a deny that had returned nil.
+		brief, cancel := context.WithTimeout(ctx, 50*time.Millisecond)
+		defer cancel()
+		return in.ACL.Deny(brief, "guest", all, "view")
+	}), context.DeadlineExceeded)
+	must(t, in.Tx.Commit())
+}
+
+func TestACheckThatTimesOutLeavesTheCallersRowsAlone(t *testing.T) {
+	e := acltest.New(t)
+	value(e.ACL.Apply(t.Context(), shapes[0].build(300), aclsql.ApplyOptions{}))(t)
+	in := e.In(value(e.DB.BeginTx(t.Context(), nil))(t))
+	defer in.Tx.Rollback()
+	rows := value(in.Tx.QueryContext(t.Context(), "SELECT name FROM acl_roles"))(t)
+	defer rows.Close()
+	seen := 0
+	for ; rows.Next(); seen++ {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Duration(seen)*time.Microsecond)
+		if _, err := in.ACL.IsAllowed(ctx, "low", "low", "view"); err != nil {
+			fails(t, err, context.DeadlineExceeded)
+		}
+		cancel()
+	}
+	must(t, rows.Err())
+	equal(t, seen, 300)
+}
+
 func TestTheHostsSettingsStayAsTheyAre(t *testing.T) {
 	for _, dsn := range []string{
 		"_pragma=foreign_keys(1)&_pragma=journal_mode(WAL)&_txlock=immediate",

@@ -11,19 +11,19 @@ import (
 )
 
 const grantedResources = `-- name: GrantedResources :many
-SELECT k.resource FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_rules k
-WHERE k.role = j.value AND (+k.privilege = CAST(?2 AS TEXT) OR +k.privilege = '*') AND k.effect = 'allow'
+SELECT k.resource FROM json_each(CAST(?1 AS TEXT)) p CROSS JOIN json_each(CAST(?2 AS TEXT)) j CROSS JOIN acl_rules k
+WHERE k.privilege = p.value AND k.role = j.value AND k.effect = 'allow'
 LIMIT CAST(?3 AS INTEGER)
 `
 
 type GrantedResourcesParams struct {
-	Roles     string
-	Privilege string
-	MaxRows   int64
+	Privileges string
+	Roles      string
+	MaxRows    int64
 }
 
 func (q *Queries) GrantedResources(ctx context.Context, arg GrantedResourcesParams) ([]string, error) {
-	rows, err := q.query(ctx, q.grantedResourcesStmt, grantedResources, arg.Roles, arg.Privilege, arg.MaxRows)
+	rows, err := q.query(ctx, q.grantedResourcesStmt, grantedResources, arg.Privileges, arg.Roles, arg.MaxRows)
 	if err != nil {
 		return nil, err
 	}

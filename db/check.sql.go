@@ -110,12 +110,12 @@ WHERE NOT CAST(?3 AS BOOLEAN)
     AND (+k.privilege = CAST(?4 AS TEXT) OR +k.privilege = '*' OR (?4 = '*' AND k.effect = 'deny'))
 UNION ALL
 SELECT s."key", r."key", k.effect, k.privilege, k.assertion
-FROM json_each(json_array(?4, '*')) p
-CROSS JOIN json_each(?1) s
+FROM json_each(?1) s
+CROSS JOIN json_each(json_array(?4, '*')) p
 CROSS JOIN json_each(?2) r
 CROSS JOIN acl_rules k
 WHERE ?3
-    AND (SELECT 1 FROM acl_rules x WHERE x.privilege = p.value AND x.resource = s.value) IS NOT NULL
+    AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
 UNION ALL
 SELECT t.revision, (SELECT v.schema_version FROM pragma_schema_version v), '',

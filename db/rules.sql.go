@@ -29,7 +29,7 @@ func (q *Queries) DeleteRule(ctx context.Context, arg DeleteRuleParams) (int64, 
 }
 
 const deleteRuleEverywhere = `-- name: DeleteRuleEverywhere :exec
-DELETE FROM acl_rules WHERE role = ?1 AND +privilege = CAST(?2 AS TEXT) AND effect = ?3
+DELETE FROM acl_rules WHERE role = ? AND privilege = ? AND effect = ?
 `
 
 type DeleteRuleEverywhereParams struct {
@@ -38,7 +38,6 @@ type DeleteRuleEverywhereParams struct {
 	Effect    string
 }
 
-// The plus keeps SQLite on the index by role: a privilege can have far more rules than a role.
 func (q *Queries) DeleteRuleEverywhere(ctx context.Context, arg DeleteRuleEverywhereParams) error {
 	_, err := q.exec(ctx, q.deleteRuleEverywhereStmt, deleteRuleEverywhere, arg.Role, arg.Privilege, arg.Effect)
 	return err

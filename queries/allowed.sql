@@ -11,8 +11,8 @@ FROM json_each(CAST(@parents AS TEXT)) j CROSS JOIN acl_resources s
 WHERE s.parent IS nullif(j.value, '*') LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: GrantedResources :many
-SELECT k.resource FROM json_each(CAST(@roles AS TEXT)) j CROSS JOIN acl_rules k
-WHERE k.role = j.value AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*') AND k.effect = 'allow'
+SELECT k.resource FROM json_each(CAST(@privileges AS TEXT)) p CROSS JOIN json_each(CAST(@roles AS TEXT)) j CROSS JOIN acl_rules k
+WHERE k.privilege = p.value AND k.role = j.value AND k.effect = 'allow'
 LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: RolesUnder :many

@@ -19,12 +19,12 @@ WHERE NOT CAST(@by_key AS BOOLEAN)
     AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND k.effect = 'deny'))
 UNION ALL
 SELECT s."key", r."key", k.effect, k.privilege, k.assertion
-FROM json_each(json_array(@privilege, '*')) p
-CROSS JOIN json_each(@resources) s
+FROM json_each(@resources) s
+CROSS JOIN json_each(json_array(@privilege, '*')) p
 CROSS JOIN json_each(@roles) r
 CROSS JOIN acl_rules k
 WHERE @by_key
-    AND (SELECT 1 FROM acl_rules x WHERE x.privilege = p.value AND x.resource = s.value) IS NOT NULL
+    AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
 UNION ALL
 SELECT t.revision, (SELECT v.schema_version FROM pragma_schema_version v), '',

@@ -9,8 +9,7 @@ DELETE FROM acl_rules WHERE role = ? AND resource = ? AND privilege = ?;
 DELETE FROM acl_rules WHERE role = ? AND resource = ? AND privilege = ? AND effect = ?;
 
 -- name: DeleteRuleEverywhere :exec
--- The plus keeps SQLite on the index by role: a privilege can have far more rules than a role.
-DELETE FROM acl_rules WHERE role = @role AND +privilege = CAST(@privilege AS TEXT) AND effect = @effect;
+DELETE FROM acl_rules WHERE role = ? AND privilege = ? AND effect = ?;
 
 -- name: GetRules :many
 -- Each key is an array of role, resource and privilege.

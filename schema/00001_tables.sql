@@ -35,7 +35,7 @@ CREATE TABLE acl_rules (
 ) STRICT, WITHOUT ROWID;
 
 CREATE INDEX acl_rules_by_role ON acl_rules (role, resource, privilege);
-CREATE INDEX acl_rules_by_privilege ON acl_rules (privilege, resource, role);
+CREATE INDEX acl_rules_by_privilege ON acl_rules (privilege, role, effect);
 
 -- Every privilege that a rule names, so that a view need not scan the rules for them.
 -- '*' is always here, and so is '', which stands for the privileges that no rule names.
@@ -45,21 +45,26 @@ CREATE TABLE acl_internal_privileges (
 
 INSERT INTO acl_internal_privileges (name) VALUES (''), ('*');
 
+-- The subtree that a DELETE is removing. Empty between statements.
+CREATE TABLE acl_internal_removing (
+    name TEXT NOT NULL PRIMARY KEY
+) STRICT, WITHOUT ROWID;
+
 -- One row. The revision is random, not a counter: a counter can return to an old
 -- value with other content after a rollback or a restored backup.
 CREATE TABLE acl_state (
     id             INTEGER NOT NULL PRIMARY KEY CHECK (id = 1),
     schema_version INTEGER NOT NULL, -- kept here, because any goose may run these files
     revision       INTEGER NOT NULL, -- changes with every change to the policy
-    replacing      INTEGER NOT NULL DEFAULT 1, -- 0 outside the delete triggers
-    cascading      INTEGER NOT NULL            -- likewise
+    replacing      INTEGER NOT NULL DEFAULT 1 -- scratch, for the delete triggers
 ) STRICT, WITHOUT ROWID;
 
-INSERT INTO acl_state (id, schema_version, revision, replacing, cascading)
-VALUES (1, 1, random(), 0, 0);
+INSERT INTO acl_state (id, schema_version, revision, replacing)
+VALUES (1, 1, random(), 0);
 
 -- +goose Down
 DROP TABLE acl_state;
+DROP TABLE acl_internal_removing;
 DROP TABLE acl_internal_privileges;
 DROP TABLE acl_rules;
 DROP TABLE acl_resources;

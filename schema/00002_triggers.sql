@@ -76,16 +76,16 @@ END;
 -- +goose StatementEnd
 
 -- With recursive_triggers on, REPLACE fires this too, and must not take the rules away.
--- The first statement tells the two apart: it is ignored under DELETE, but inherits the
+-- The second statement tells the two apart: it is ignored under DELETE, but inherits the
 -- conflict policy of a REPLACE, which turns the NULL into the column's default of 1.
 -- +goose StatementBegin
 CREATE TRIGGER acl_roles_after_delete AFTER DELETE ON acl_roles
 BEGIN
+    UPDATE acl_state SET replacing = 0, revision = random();
     UPDATE OR IGNORE acl_state SET replacing = NULL;
     DELETE FROM acl_rules WHERE role = (SELECT OLD.name FROM acl_state WHERE NOT replacing);
     DELETE FROM acl_role_parents WHERE role = (SELECT OLD.name FROM acl_state WHERE NOT replacing);
     DELETE FROM acl_role_parents WHERE parent = (SELECT OLD.name FROM acl_state WHERE NOT replacing);
-    UPDATE acl_state SET replacing = 0, revision = random();
 END;
 -- +goose StatementEnd
 
@@ -217,15 +217,32 @@ BEGIN
 END;
 -- +goose StatementEnd
 
--- The subtree goes in one step, and cascading keeps recursive_triggers from starting again at
--- each level, which would stop at the trigger depth limit. For replacing, see the roles.
+-- A resource takes its own rules with it. For replacing, see the roles. This is apart from the
+-- next trigger because SQLite does not fire a trigger again while it runs, and the removal of a
+-- subtree can set off a trigger of the application's that deletes some other resource.
 -- +goose StatementBegin
 CREATE TRIGGER acl_resources_after_delete AFTER DELETE ON acl_resources
-WHEN NOT (SELECT cascading FROM acl_state)
+WHEN NOT EXISTS (SELECT 1 FROM acl_internal_removing WHERE name = OLD.name)
+    OR EXISTS (SELECT 1 FROM acl_rules WHERE resource = OLD.name)
 BEGIN
+    UPDATE acl_state SET replacing = 0, revision = random();
     UPDATE OR IGNORE acl_state SET replacing = NULL;
-    UPDATE acl_state SET cascading = 1;
-    DELETE FROM acl_rules WHERE resource IN (
+    DELETE FROM acl_rules WHERE resource = (SELECT OLD.name FROM acl_state WHERE NOT replacing);
+    SELECT RAISE(ABORT, 'aclsql: cannot delete a resource with children while acl_internal_removing holds another subtree')
+    WHERE EXISTS (SELECT 1 FROM acl_internal_removing)
+        AND NOT EXISTS (SELECT 1 FROM acl_internal_removing WHERE name = OLD.name)
+        AND EXISTS (SELECT 1 FROM acl_resources WHERE parent = OLD.name);
+END;
+-- +goose StatementEnd
+
+-- The subtree goes in one step: level by level, it would stop at the trigger depth limit.
+-- +goose StatementBegin
+CREATE TRIGGER acl_resources_after_delete_subtree AFTER DELETE ON acl_resources
+WHEN NOT EXISTS (SELECT 1 FROM acl_internal_removing) AND EXISTS (SELECT 1 FROM acl_resources WHERE parent = OLD.name)
+BEGIN
+    UPDATE acl_state SET replacing = 0, revision = random();
+    UPDATE OR IGNORE acl_state SET replacing = NULL;
+    INSERT INTO acl_internal_removing (name) SELECT name FROM (
         WITH RECURSIVE down(name) AS (
             SELECT OLD.name FROM acl_state WHERE NOT replacing
             UNION ALL
@@ -233,15 +250,8 @@ BEGIN
         )
         SELECT name FROM down
     );
-    DELETE FROM acl_resources WHERE name IN (
-        WITH RECURSIVE down(name) AS (
-            SELECT OLD.name FROM acl_state WHERE NOT replacing
-            UNION ALL
-            SELECT s.name FROM down CROSS JOIN acl_resources s WHERE s.parent = down.name
-        )
-        SELECT name FROM down
-    );
-    UPDATE acl_state SET replacing = 0, cascading = 0, revision = random();
+    DELETE FROM acl_resources WHERE name IN (SELECT name FROM acl_internal_removing);
+    DELETE FROM acl_internal_removing;
 END;
 -- +goose StatementEnd
 
@@ -316,6 +326,7 @@ DROP TRIGGER IF EXISTS acl_rules_after_update;
 DROP TRIGGER IF EXISTS acl_rules_before_update;
 DROP TRIGGER IF EXISTS acl_rules_after_insert;
 DROP TRIGGER IF EXISTS acl_rules_before_insert;
+DROP TRIGGER IF EXISTS acl_resources_after_delete_subtree;
 DROP TRIGGER IF EXISTS acl_resources_after_delete;
 DROP TRIGGER IF EXISTS acl_resources_after_update;
 DROP TRIGGER IF EXISTS acl_resources_before_update;

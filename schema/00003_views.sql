@@ -7,18 +7,19 @@
 -- A row of the walk stands at one role, with the parents under position "below" still to
 -- try. It goes up to the highest of them or, with none left, back to the top of "stack".
 -- "seen" holds the roles already left upwards, so a diamond is walked once, not once per
--- path. Both are lines of text: a name cannot contain a line break.
+-- path. Both are lines, as a name cannot contain a line break. The stack is cut as bytes,
+-- since instr and substr count the characters of invalid UTF-8 differently.
 CREATE VIEW acl_internal_role_order AS
 SELECT r.name AS role, CAST((
     WITH RECURSIVE walk(step, name, below, stack, seen) AS (
-        SELECT 0, r.name, 1e19, '', char(10)
+        SELECT 0, r.name, 1e19, x'', char(10)
         UNION ALL
         SELECT
             w.step + 1,
-            coalesce(e.parent, substr(w.stack, 21, instr(w.stack, char(10)) - 21)),
+            coalesce(e.parent, CAST(substr(w.stack, 21, instr(w.stack, x'0a') - 21) AS TEXT)),
             CASE WHEN e.parent IS NULL THEN CAST(substr(w.stack, 1, 20) AS INTEGER) ELSE 1e19 END,
-            CASE WHEN e.parent IS NULL THEN substr(w.stack, instr(w.stack, char(10)) + 1)
-                ELSE printf('%20d', e.position) || w.name || char(10) || w.stack END,
+            CASE WHEN e.parent IS NULL THEN substr(w.stack, instr(w.stack, x'0a') + 1)
+                ELSE CAST(printf('%20d', e.position) || w.name || char(10) || w.stack AS BLOB) END,
             CASE WHEN e.parent IS NOT NULL AND w.below = 1e19
                 THEN w.seen || w.name || char(10) ELSE w.seen END
         FROM walk w
@@ -28,7 +29,7 @@ SELECT r.name AS role, CAST((
                 AND instr(w.seen, char(10) || n.parent || char(10)) = 0
             ORDER BY n.position DESC LIMIT 1
         )
-        WHERE e.parent IS NOT NULL OR w.stack <> ''
+        WHERE e.parent IS NOT NULL OR length(w.stack) > 0
     )
     SELECT json_group_array(name) FROM (SELECT name FROM walk GROUP BY name ORDER BY min(step))
 ) AS TEXT) AS names

@@ -3,6 +3,7 @@ package inspector
 import (
 	"maps"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -29,9 +30,9 @@ func matrixURL(under, privilege string) string {
 // with links to this page with some keys set to other values; "" removes one.
 func (p *page) with(pairs ...string) string {
 	query := maps.Clone(p.query)
-	for i := 0; i < len(pairs); i += 2 {
-		if query.Set(pairs[i], pairs[i+1]); pairs[i+1] == "" {
-			query.Del(pairs[i])
+	for pair := range slices.Chunk(pairs, 2) {
+		if query.Set(pair[0], pair[1]); pair[1] == "" {
+			query.Del(pair[0])
 		}
 	}
 	return "?" + query.Encode()

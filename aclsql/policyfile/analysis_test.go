@@ -139,7 +139,7 @@ func TestLintFindsExactlyTheRulesThatChangeNoAnswer(t *testing.T) {
 			}
 			findings, err := policyfile.Lint(t.Context(), p)
 			for _, f := range findings {
-				if f.Kind == policyfile.NoEffect {
+				if f.Kind == policyfile.FindingNoEffect {
 					got = append(got, f.Rules...)
 				}
 			}

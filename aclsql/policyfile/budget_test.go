@@ -17,7 +17,7 @@ func TestAnAnalysisThatStopsEarlySaysSo(t *testing.T) {
 	if d, err := Diff(t.Context(), aclsql.Policy{}, p, 0); err != nil || !d.Incomplete {
 		t.Errorf("Diff = %+v, %v", d, err)
 	}
-	if found, err := Lint(t.Context(), p); err != nil || len(found) != 1 || found[0].Kind != Incomplete {
+	if found, err := Lint(t.Context(), p); err != nil || len(found) != 1 || found[0].Kind != FindingIncomplete {
 		t.Errorf("Lint = %+v, %v", found, err)
 	}
 }

@@ -2,6 +2,7 @@ package policyfile
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -37,6 +38,8 @@ const (
 	maxHeaderLen = 64 << 10 // a spreadsheet can pad a row with thousands of empty cells
 )
 
+var policyKey = regexp.MustCompile(`(?m)^[\s{"]*(roles|resources|rules)"?:`)
+
 // findHeader finds the header under any title, and with it the separator. It
 // returns nil after an error.
 func (t *tables) findHeader(file string, data []byte) *header {
@@ -60,6 +63,10 @@ func (t *tables) findHeader(file string, data []byte) *header {
 		above = append(above, line)
 	}
 
+	if policyKey.Match(data[:min(len(data), maxHeaderLen)]) {
+		t.fail(Position{File: file}, "this is not CSV or TSV: for YAML or JSON, use `aclsql apply`")
+		return nil
+	}
 	for i, line := range above {
 		if text := strings.ToLower(string(bytes.TrimSpace(line))); strings.Contains(text, "parent") || strings.Contains(text, "privilege") || strings.Contains(text, "effect") {
 			t.fail(Position{file, i + 1}, "the header %.80q is not one of %s", text, headers)
@@ -103,11 +110,14 @@ func (t *tables) checkHeader(file string, h *header, above [][]byte) bool {
 			t.fail(Position{file, h.line}, "the column %q is repeated", column)
 		}
 	}
-	// Sorting a sheet can leave rows above its header. They must not pass for a title.
-	for i, line := range above {
+	// Sorting a sheet can leave rows above its header. They must not pass for a title,
+	// which is set apart by an empty row or is too short to be a row.
+	apart := false
+	for i, line := range slices.Backward(above) {
 		cells := slices.DeleteFunc(split(line, h.comma), func(c string) bool { return c == "" })
+		apart = apart || len(cells) == 0
 		isRule := slices.Contains(cells, "allow") || slices.Contains(cells, "deny")
-		if h.kind == ruleTable && isRule || h.kind != ruleTable && len(cells) >= layout.required {
+		if h.kind == ruleTable && isRule || h.kind != ruleTable && !apart && len(cells) >= layout.required {
 			t.fail(Position{file, i + 1}, "this looks like a row, but the header is below it on line %d: move the header up, or remove this line", h.line)
 		}
 	}

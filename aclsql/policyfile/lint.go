@@ -20,15 +20,15 @@ type FindingKind string
 
 // The kinds of finding.
 const (
-	// SimilarNames differ only by letter case, spaces or Unicode form.
-	SimilarNames FindingKind = "similar-names"
-	// ParentOrder is an answer that would differ if a role listed its parents in another order.
-	ParentOrder FindingKind = "parent-order"
-	// NoEffect is a rule whose removal would change no answer. Two such rules may
+	// FindingSimilarNames differ only by letter case, spaces or Unicode form.
+	FindingSimilarNames FindingKind = "similar-names"
+	// FindingParentOrder is an answer that would differ if a role listed its parents in another order.
+	FindingParentOrder FindingKind = "parent-order"
+	// FindingNoEffect is a rule whose removal would change no answer. Two such rules may
 	// stand in for each other, so remove one at a time.
-	NoEffect FindingKind = "no-effect"
-	// Incomplete means that the policy had too many questions for Lint to ask them all.
-	Incomplete FindingKind = "incomplete"
+	FindingNoEffect FindingKind = "no-effect"
+	// FindingIncomplete means that the policy had too many questions for Lint to ask them all.
+	FindingIncomplete FindingKind = "incomplete"
 )
 
 // Finding is something in a policy that is probably a mistake.
@@ -51,10 +51,10 @@ func Lint(ctx context.Context, p aclsql.Policy) ([]Finding, error) {
 	for _, check := range []struct {
 		kind FindingKind
 		run  func() error
-	}{{ParentOrder, l.parentOrder}, {NoEffect, l.noEffect}} {
+	}{{FindingParentOrder, l.parentOrder}, {FindingNoEffect, l.noEffect}} {
 		l.budget = newBudget(ctx, g)
 		if err := check.run(); errors.Is(err, errBudget) {
-			l.report(Incomplete, nil, "the %s check stopped early: the policy has too many combinations", check.kind)
+			l.report(FindingIncomplete, nil, "the %s check stopped early: the policy has too many combinations", check.kind)
 		} else if err != nil {
 			return nil, err
 		}
@@ -100,7 +100,7 @@ func (l *linter) similarNames() {
 		maps.DeleteFunc(similar, func(_ string, names []string) bool { return len(names) == 1 })
 		for _, key := range slices.Sorted(maps.Keys(similar)) {
 			// In ASCII, or two forms of one letter would look the same here too.
-			l.report(SimilarNames, nil, "the %s %+q differ only by case, spaces or Unicode form",
+			l.report(FindingSimilarNames, nil, "the %s %+q differ only by case, spaces or Unicode form",
 				[]string{"roles", "resources", "privileges", "assertions"}[i], similar[key])
 		}
 	}
@@ -178,7 +178,7 @@ func (l *linter) compareParents(roles []string, resource, privilege string, repo
 		if len(roles) > 1 {
 			who += fmt.Sprintf(" and %d more with the same parents", len(roles)-1)
 		}
-		l.report(ParentOrder, []aclsql.Rule{*winner, *loser}, "for %s, (%v) beats (%v) only by the order of parents", who, winner, loser)
+		l.report(FindingParentOrder, []aclsql.Rule{*winner, *loser}, "for %s, (%v) beats (%v) only by the order of parents", who, winner, loser)
 		return nil
 	}
 	return nil
@@ -218,7 +218,7 @@ func (l *linter) noEffect() error {
 			return err
 		}
 		if !matters {
-			l.report(NoEffect, []aclsql.Rule{r}, "the rule (%v) changes no answer", r)
+			l.report(FindingNoEffect, []aclsql.Rule{r}, "the rule (%v) changes no answer", r)
 		}
 	}
 	return nil

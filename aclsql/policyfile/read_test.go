@@ -193,21 +193,23 @@ rule: []
 
 func TestWhatCannotBeParsedSaysWhy(t *testing.T) {
 	for text, want := range map[string]string{
-		"rules:\n  - {effect: allow, role: *, resource: a}": `p:2: an unquoted * starts an alias`,
-		"# a * b\nrules:\n  - role: a\n    resource: *\n":   `p:4: an unquoted * starts an alias`,
-		"rules:\n  - role: [a,*]":                           `p:2: an unquoted * starts an alias`,
-		"roles:\n\t- name: a":                               `p:2: YAML does not allow a tab`,
-		"roles: []\n---\nrules: []":                         `p:2: a second YAML document`,
-		"roles:\n  - name: caf\xe9":                         `p:2: byte 0xe9 is not UTF-8`,
-		"\xff\xfer\x00\n\x00\x00\xd8":                       `p:2: this line is not valid UTF-16`,
-		"```yaml\nroles: []\n```":                           `p:1: this is a Markdown block`,
-		"PK\x03\x04...":                                     `p: this is a spreadsheet workbook`,
-		"{\"roles\": [],\n\"roles\": []}":                   `p:2: the key "roles" is repeated`,
-		`{"roles": [{"name": "\ud83d"}]}`:                   `p:1: a \u escape is half`,
-		"role,parent\na,b":                                  `p:1: the file must be a mapping`,
-		"roles: &a [*a]":                                    `p:1: a role must be a mapping`,
-		strings.Repeat("[", 100) + strings.Repeat("]", 100): `p:1: nested too deeply`,
-		"roles: " + strings.Repeat("[", 1_000_000):          `p: nested too deeply`,
+		"rules:\n  - {effect: allow, role: *, resource: a}":     `p:2: an unquoted * starts an alias`,
+		"# a * b\nrules:\n  - role: a\n    resource: *\n":       `p:4: an unquoted * starts an alias`,
+		"rules:\n  - role: [a,*]":                               `p:2: an unquoted * starts an alias`,
+		"roles:\n\t- name: a":                                   `p:2: YAML does not allow a tab`,
+		"roles: []\n---\nrules: []":                             `p:2: a second YAML document`,
+		"roles:\n  - name: caf\xe9":                             `p:2: byte 0xe9 is not UTF-8`,
+		"\xff\xfer\x00\n\x00\x00\xd8":                           `p:2: this line is not valid UTF-16`,
+		"```yaml\nroles: []\n```":                               `p:1: this is a Markdown block`,
+		"roles:\n  - name: a\n  - name: b\n   parents: [a]":     `p:4: did not find expected`,
+		"{\"roles\": [\n{\"name\": \"a\"}\n{\"name\": \"b\"}]}": `p:3: did not find expected ','`,
+		"PK\x03\x04...":                                         `p: this is a spreadsheet workbook`,
+		"{\"roles\": [],\n\"roles\": []}":                       `p:2: the key "roles" is repeated`,
+		`{"roles": [{"name": "\ud83d"}]}`:                       `p:1: a \u escape is half`,
+		"role,parent\na,b":                                      `p:1: this is not YAML or JSON`,
+		"roles: &a [*a]":                                        `p:1: a role must be a mapping`,
+		strings.Repeat("[", 100) + strings.Repeat("]", 100):     `p:1: nested too deeply`,
+		"roles: " + strings.Repeat("[", 1_000_000):              `p:1: nested too deeply`,
 	} {
 		_, err := policyfile.Read(t.Context(), source("p", text))
 		problems(t, err, want)

@@ -8,10 +8,9 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"strconv"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
+	"go.yaml.in/yaml/v4"
 )
 
 // parse turns YAML or JSON into one kind of tree, or nil for an empty file.
@@ -70,17 +69,25 @@ func isAbsent(n *yaml.Node) bool {
 }
 
 var (
-	yamlMessage = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
-	bareStar    = regexp.MustCompile(`(?m)^[^#\n]*?(?:[:-][ \t]+|[\[,][ \t]*)(\*)(?:[^\w"'-]|$)`)
-	tabIndent   = regexp.MustCompile(`(?m)^ *(\t)`)
-	curlyQuote  = regexp.MustCompile(`([“”‘’])`)
+	bareStar   = regexp.MustCompile(`(?m)^[^#\n]*?(?:[:-][ \t]+|[\[,][ \t]*)(\*)(?:[^\w"'-]|$)`)
+	tabIndent  = regexp.MustCompile(`(?m)^ *(\t)`)
+	curlyQuote = regexp.MustCompile(`([“”‘’])`)
 )
 
 func syntaxError(name string, data []byte, err error) error {
 	at, message := Position{File: name}, err.Error()
-	if m := yamlMessage.FindStringSubmatch(message); m != nil {
-		at.Line, _ = strconv.Atoi(m[1])
-		message = m[2]
+	var (
+		load   *yaml.LoadError
+		asJSON *json.SyntaxError
+	)
+	if errors.As(err, &load) {
+		at.Line, message = load.Mark.Line, load.Message
+		if from := load.ContextMark.Line; from > 0 && from != at.Line {
+			message += fmt.Sprintf(" (%s from line %d)", load.ContextMsg, from)
+		}
+	}
+	if strings.HasSuffix(strings.ToLower(name), ".json") && errors.As(json.Unmarshal(data, new(struct{})), &asJSON) {
+		at.Line, message = lineAt(data, int(max(asJSON.Offset-1, 0))), asJSON.Error()
 	}
 	hint := func(cause *regexp.Regexp, text string) error {
 		var errs []error
@@ -99,7 +106,7 @@ func syntaxError(name string, data []byte, err error) error {
 		hinted = hint(tabIndent, "YAML does not allow a tab in the indentation: use spaces")
 	case strings.Contains(message, "unknown anchor"):
 		message += ": put a name that starts with * in quotes"
-	case strings.Contains(message, "max depth"):
+	case strings.Contains(message, "depth"):
 		message = "nested too deeply"
 	case curlyQuote.Match(data):
 		message += " (the file has curly quotes, which YAML and JSON take as letters)"

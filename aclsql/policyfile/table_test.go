@@ -27,11 +27,11 @@ func TestTablesMeanTheSameHoweverTheyAreSaved(t *testing.T) {
 		"short rows":      replace(",\n", "\n"),
 		"letter case":     replace("role", "Role", "parent", "PARENT", "allow", "ALLOW", "deny", " Deny"),
 		"quotes":          func(s string) string { return `"` + replace(",", `","`, "\n", "\"\n\"")(s) + `"` },
-		"a title":         func(s string) string { return "Access \"review\",,\n\n" + s },
+		"a title":         func(s string) string { return "Access, as of March\n,,\nThe \"review\",,\n" + s },
 		"Excel's sep":     func(s string) string { return "sep=;\n" + replace(",", ";")(s) },
 		"Markdown":        func(s string) string { return "```csv\n" + s + "```\n" },
 		"a row count":     func(s string) string { return s + "(2 rows)\n" },
-		"a second header": func(s string) string { return s + s[:strings.Index(s, "\n")] },
+		"a second header": func(s string) string { return s + strings.Split(s, "\n")[0] },
 	}
 	for saved, save := range saves(t) {
 		for styled, style := range styles {
@@ -61,6 +61,8 @@ func TestEveryProblemInEveryTableIsReported(t *testing.T) {
 		source("e", ""),
 		source("f", "role,parent,position\nann,a,1\nann,b,1\nbob,a,\nbob,a,7\n*,,\nTotal,,9\n"),
 		source("g", "resource,parent\nx,y\nx,\n"),
+		source("i", sampleYAML),
+		source("j", "ann,staff\nrole,parent\n"),
 		source("h", "role,parent\ncaf\xe9,\n"),
 	)
 	problems(t, err,
@@ -69,5 +71,5 @@ func TestEveryProblemInEveryTableIsReported(t *testing.T) {
 		`a:11: privilege "view " starts or ends with a space`, `a:12: resource: invalid name "two\nlines"`, `a:14: bare "`,
 		`b:1: unknown column "asertion"`, "c:1: this looks like a row", `d:1: the header "name,parent" is not one of`, "e: no header found",
 		`f:3: role "ann" has another parent at position 1`, `f:4: position "" is not a whole number`, `f:5: role "bob" has the parent "a" twice`, `f:6: role: invalid name "*"`, "f:7: a position with no parent",
-		`g:3: resource "x" has another parent at g:2`, "h:2: byte 0xe9 is not UTF-8")
+		`g:3: resource "x" has another parent at g:2`, "h:2: byte 0xe9 is not UTF-8", "i: this is not CSV", "j:1: this looks like a row")
 }

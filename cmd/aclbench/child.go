@@ -29,7 +29,7 @@ func startChild(ctx context.Context, job string, args ...string) (*child, error)
 	if err != nil {
 		return nil, err
 	}
-	c := &child{cmd: exec.CommandContext(ctx, self, args...)}
+	c := &child{cmd: exec.CommandContext(ctx, self, args...)} //nolint:gosec // this program
 	c.cmd.Env, c.cmd.Stderr = append(os.Environ(), childEnv+"="+job), os.Stderr
 	if c.in, err = c.cmd.StdinPipe(); err != nil {
 		return nil, err

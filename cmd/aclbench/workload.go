@@ -52,7 +52,7 @@ func (w *workload) rule(effect aclsql.Effect, role, resource string) {
 	w.policy.Rules = append(w.policy.Rules, aclsql.Rule{Effect: effect, Role: role, Resource: resource, Privilege: privilege})
 }
 
-func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) } //nolint:gosec // the same requests in every run
+func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
 
 // flat has n groups with one rule each, 10n users and n/10 resources.
 func flat(n int) *workload {

@@ -60,15 +60,20 @@ func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfi
 			if err != nil {
 				return err
 			}
-			if *dryRun {
+			stored, _ := acl.Privileges(ctx, aclsql.Page{})
+			if a.noteFile(stored, file); *dryRun {
 				err = a.dryRun(ctx, acl, file, opts, *limit)
 			} else {
 				err = a.apply(ctx, acl, file, opts)
 			}
 			var failed *policyfile.TestError
 			if errors.As(err, &failed) {
-				a.note("%v\n%s failed; nothing was changed", failed, count(len(failed.Failures), "test"))
-				return errNo
+				defer a.note("%s failed; nothing was changed", count(len(failed.Failures), "test"))
+				if *dryRun && a.json { // it has printed its one JSON value
+					a.note("%v", failed)
+					return errNo
+				}
+				return a.printResults(len(file.Tests()), failed.Failures)
 			}
 			return suggestFrom(file.Policy(), err)
 		})

@@ -45,7 +45,7 @@ func (a *app) withArgs(cmd *cobra.Command) *cobra.Command {
 		return nil
 	}
 	if takesNames {
-		cmd.Flags().BoolVar(&a.literal, "literal", false, "accept names that look like the shell's expansion of *")
+		cmd.Flags().BoolVar(&a.literal, "literal", false, "accept names that look like a mistake, such as the shell's expansion of *")
 		cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
 			word := words[min(len(args), len(words)-1)]
 			if word == "PARENT" {

@@ -13,7 +13,7 @@ import (
 
 // asker completes a command that asks questions, and so may reach assertions.
 func (a *app) asker(cmd *cobra.Command, do action) *cobra.Command {
-	cmd.Flags().StringArrayVar(&a.assume, "assume", nil, "take an assertion to return this: `NAME=true|false` (repeatable)")
+	cmd.Flags().StringArrayVar(&a.assume, "assume", nil, "take an assertion to return this: `NAME=true|false` (repeatable; the name * is any other)")
 	return a.reader(a.withArgs(cmd), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		results := map[string]bool{}
 		for _, pair := range a.assume {
@@ -25,11 +25,12 @@ func (a *app) asker(cmd *cobra.Command, do action) *cobra.Command {
 			results[pair[:at]] = result
 		}
 		err := do(ctx, acl.Assume(func(r aclsql.Rule) (bool, error) {
-			result, ok := results[r.Assertion]
-			if !ok {
-				return false, aclsql.ErrUnknownAssertion
+			for _, name := range []string{r.Assertion, aclsql.All} {
+				if result, ok := results[name]; ok {
+					return result, nil
+				}
 			}
-			return result, nil
+			return false, aclsql.ErrUnknownAssertion
 		}), args)
 		var reached *aclsql.AssertionError
 		if errors.As(err, &reached) && errors.Is(err, aclsql.ErrUnknownAssertion) {

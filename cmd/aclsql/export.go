@@ -13,7 +13,8 @@ func (a *app) exportCmd() *cobra.Command {
 	return a.reader(a.withArgs(&cobra.Command{
 		Use:     "export",
 		Short:   "Print the policy as YAML or JSON, in a stable order",
-		Example: "  aclsql export --db app.db > policy.yaml\n  aclsql export --db app.db --json",
+		Long:    "Print the policy as YAML or JSON, in a stable order. A database holds no tests\nor comments, so do not write this over a file that has them.",
+		Example: "  aclsql export --db app.db > current.yaml\n  aclsql export --db app.db --json",
 	}), func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
 		a.progress.start("exporting")
 		p, err := acl.Export(ctx)

@@ -25,6 +25,10 @@ each resource on which it has any, and those privileges.`,
 	return a.asker(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		as := acl.As(role(args[0]))
 		if !cmd.Flags().Changed("on") {
+			named, _ := acl.Privileges(ctx, aclsql.Page{})
+			if isResource, _ := acl.HasResource(ctx, arg(args, 1)); isResource && !slices.Contains(named, args[1]) {
+				a.note("note: %q is taken as a privilege; for the resource, use --on", args[1])
+			}
 			return a.listAccess(ctx, acl, *page, args[1:], as.AllowedResources, as.AllowedPrivileges)
 		}
 		if len(args) > 1 {

@@ -41,8 +41,11 @@ Other tables are left alone. It ends by printing the schema version.`,
 			return err
 		}
 		defer db.Close()
-		before, err := aclsql.Status(ctx, db)
-		if err != nil {
+		var before struct {
+			Version int `json:"version"`
+			Latest  int `json:"latest"`
+		}
+		if before.Version, before.Latest, err = aclsql.SchemaVersion(ctx, db); err != nil {
 			return fmt.Errorf("%s: %w", a.path(), err)
 		}
 

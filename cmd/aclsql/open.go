@@ -63,9 +63,9 @@ func (a *app) with(ctx context.Context, mode access, args []string, do action) e
 	defer db.Close()
 	acl, err := aclsql.New(ctx, db)
 	if errors.Is(err, aclsql.ErrSchema) {
-		if s, _ := aclsql.Status(ctx, db); s.Version == 0 {
+		if current, latest, _ := aclsql.SchemaVersion(ctx, db); current == 0 {
 			return fmt.Errorf("%s has no aclsql tables: add them with: %s", a.path(), a.migrateCommand())
-		} else if s.Version < s.Latest {
+		} else if current < latest {
 			return fmt.Errorf("%s has an older aclsql schema: upgrade it with: %s", a.path(), a.migrateCommand())
 		}
 	}
@@ -101,6 +101,8 @@ func (a *app) open(ctx context.Context, mode access) (*sql.DB, error) {
 
 	header, err := readHeader(path)
 	switch {
+	case errors.Is(err, fs.ErrNotExist) && (strings.HasPrefix(path, "file:") || path == ":memory:"):
+		return nil, fmt.Errorf("%s looks like a DSN: give the path of the file alone", path)
 	case errors.Is(err, fs.ErrNotExist) && mode == creating:
 		if _, err := os.Stat(filepath.Dir(path)); err != nil {
 			return nil, fmt.Errorf("cannot create %s: %w", path, err)
@@ -117,8 +119,8 @@ func (a *app) open(ctx context.Context, mode access) (*sql.DB, error) {
 	// To read a WAL database SQLite makes two files beside it, and a read-only
 	// connection cannot remove them. With no log there, a writable one has nothing to write.
 	const walFormat = 2
-	if real, err := filepath.EvalSymlinks(path); err == nil && mode == reading && len(header) > 18 && header[18] == walFormat {
-		if _, err := os.Stat(real + "-wal"); errors.Is(err, fs.ErrNotExist) {
+	if target, err := filepath.EvalSymlinks(path); err == nil && mode == reading && len(header) > 18 && header[18] == walFormat {
+		if _, err := os.Stat(target + "-wal"); errors.Is(err, fs.ErrNotExist) {
 			query.Set("mode", "rw")
 			query.Add("_pragma", "query_only(1)")
 		}

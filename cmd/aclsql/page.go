@@ -16,7 +16,7 @@ func pageFlags(cmd *cobra.Command) *aclsql.Page {
 }
 
 // page runs a listing, and says so if --limit cut it short.
-func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), print func([]string) error) error {
+func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), output func([]string) error) error {
 	limit := p.Limit
 	if limit < 0 {
 		return usageError{errors.New("--limit cannot be negative")}
@@ -28,9 +28,9 @@ func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), prin
 		return err
 	}
 	if limit == 0 || len(names) <= limit {
-		return print(append([]string{}, names...))
+		return output(append([]string{}, names...))
 	}
-	if err := print(names[:limit]); err != nil {
+	if err := output(names[:limit]); err != nil {
 		return err
 	}
 	a.note("there are more: continue with --after %s", show(names[limit-1]))

@@ -26,7 +26,7 @@ const redrawEvery = 250 * time.Millisecond
 
 func newProgress(out *os.File) *progress {
 	p := &progress{}
-	if term.IsTerminal(int(out.Fd())) { //nolint:gosec // a descriptor is small
+	if term.IsTerminal(int(out.Fd())) {
 		p.out = out
 		go func() {
 			for range time.Tick(redrawEvery) {

@@ -2,7 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -36,12 +39,23 @@ func (a *app) setRuleCmd(effect aclsql.Effect, short string) *cobra.Command {
 				return usageError{err}
 			}
 		}
-		a.notePrivileges(ctx, acl, args[2:]...)
-		var rules []aclsql.Rule
+		var p aclsql.Policy
 		for _, privilege := range args[2:] {
-			rules = append(rules, aclsql.Rule{Effect: effect, Role: args[0], Resource: args[1], Privilege: privilege, Assertion: *assertion})
+			switch {
+			case a.literal:
+			case privilege == "if": // as rules are printed
+				return errors.New(`"if" would be a privilege, and the rule would always hold: use --assertion NAME, or add --literal`)
+			case strings.Contains(privilege, ","):
+				return fmt.Errorf("%q would be one privilege: separate them with spaces, or add --literal", privilege)
+			}
+			p.Rules = append(p.Rules, aclsql.Rule{Effect: effect, Role: args[0], Resource: args[1], Privilege: privilege, Assertion: *assertion})
 		}
-		return acl.SetRules(ctx, rules...)
+		a.notePrivileges(ctx, acl, args[2:]...)
+		changes, err := acl.Apply(ctx, p, aclsql.ApplyOptions{})
+		for _, r := range changes.Old.Rules {
+			a.note("note: this replaces the rule (%v)", r)
+		}
+		return err
 	})
 }
 
@@ -61,11 +75,14 @@ func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, contex
 		if err := remove(acl, ctx, args[0], args[1], args[2:]...); err != nil {
 			return err
 		}
-		after, err := acl.RoleRules(ctx, args[0], aclsql.RulePage{})
-		if err == nil && len(after) == len(before) {
-			a.note("note: there was no such %s rule; 'aclsql explain' shows which rule decides", effect)
+		for _, privilege := range args[2:] {
+			if !slices.ContainsFunc(before, func(r aclsql.Rule) bool {
+				return r.Effect == effect && r.Privilege == privilege && (r.Resource == args[1] || args[1] == aclsql.All)
+			}) {
+				a.note("note: there was no such %s rule for %q; 'aclsql explain' shows which rule decides", effect, privilege)
+			}
 		}
-		return err
+		return nil
 	})
 }
 

@@ -27,6 +27,7 @@ database ($ACLSQL_DB is not used). The exit status is 1 if any fails.`,
 		if err != nil {
 			return err
 		}
+		a.noteFile(nil, file)
 		a.progress.start("testing")
 		if cmd.Flags().Changed("db") {
 			err = a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error { return file.Test(ctx, acl) })

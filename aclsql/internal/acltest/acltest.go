@@ -111,7 +111,7 @@ func (e Env) prepared(ctx context.Context, query string, args ...any) (_ []strin
 		return Column(ctx, e.SQL(), query, args...)
 	}
 	if e.stmts[query] == nil {
-		if e.stmts[query], err = e.DB.PrepareContext(ctx, query); err != nil {
+		if e.stmts[query], err = e.DB.PrepareContext(ctx, query); err != nil { //nolint:sqlclosecheck // closes with e.DB
 			return nil, err
 		}
 	}

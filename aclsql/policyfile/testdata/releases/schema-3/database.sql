@@ -6,10 +6,10 @@ CREATE TABLE acl_goose_db_version (
 		is_applied INTEGER NOT NULL,
 		tstamp TIMESTAMP DEFAULT (datetime('now'))
 	);
-INSERT INTO acl_goose_db_version VALUES(1,0,1,'2026-12-20 02:34:17');
-INSERT INTO acl_goose_db_version VALUES(2,1,1,'2026-12-20 02:34:17');
-INSERT INTO acl_goose_db_version VALUES(3,2,1,'2026-12-20 02:34:17');
-INSERT INTO acl_goose_db_version VALUES(4,3,1,'2026-12-20 02:34:17');
+INSERT INTO acl_goose_db_version VALUES(1,0,1,'2026-12-20 02:45:29');
+INSERT INTO acl_goose_db_version VALUES(2,1,1,'2026-12-20 02:45:29');
+INSERT INTO acl_goose_db_version VALUES(3,2,1,'2026-12-20 02:45:29');
+INSERT INTO acl_goose_db_version VALUES(4,3,1,'2026-12-20 02:45:29');
 CREATE TABLE acl_roles (
     name TEXT NOT NULL PRIMARY KEY
 ) STRICT, WITHOUT ROWID;
@@ -68,20 +68,22 @@ INSERT INTO acl_internal_privileges VALUES('2024-01-01');
 INSERT INTO acl_internal_privileges VALUES('drop');
 INSERT INTO acl_internal_privileges VALUES('edit');
 INSERT INTO acl_internal_privileges VALUES('view');
+CREATE TABLE acl_internal_removing (
+    name TEXT NOT NULL PRIMARY KEY
+) STRICT, WITHOUT ROWID;
 CREATE TABLE acl_state (
     id             INTEGER NOT NULL PRIMARY KEY CHECK (id = 1),
     schema_version INTEGER NOT NULL, -- kept here, because any goose may run these files
     revision       INTEGER NOT NULL, -- changes with every change to the policy
-    replacing      INTEGER NOT NULL DEFAULT 1, -- 0 outside the delete triggers
-    cascading      INTEGER NOT NULL            -- likewise
+    replacing      INTEGER NOT NULL DEFAULT 1 -- scratch, for the delete triggers
 ) STRICT, WITHOUT ROWID;
-INSERT INTO acl_state VALUES(1,3,-317769134406812584,0,0);
+INSERT INTO acl_state VALUES(1,3,-8515656392011342175,0);
 DELETE FROM sqlite_sequence;
 INSERT INTO sqlite_sequence VALUES('acl_goose_db_version',4);
 CREATE UNIQUE INDEX acl_role_parents_by_role ON acl_role_parents (role, position);
 CREATE INDEX acl_resources_by_parent ON acl_resources (parent, name);
 CREATE INDEX acl_rules_by_role ON acl_rules (role, resource, privilege);
-CREATE INDEX acl_rules_by_privilege ON acl_rules (privilege, resource, role);
+CREATE INDEX acl_rules_by_privilege ON acl_rules (privilege, role, effect);
 CREATE VIEW acl_internal_name_check AS SELECT name, 0 AS may_be_all FROM acl_roles WHERE 0;
 CREATE TRIGGER acl_name_check INSTEAD OF INSERT ON acl_internal_name_check
 BEGIN
@@ -129,11 +131,11 @@ BEGIN
 END;
 CREATE TRIGGER acl_roles_after_delete AFTER DELETE ON acl_roles
 BEGIN
+    UPDATE acl_state SET replacing = 0, revision = random();
     UPDATE OR IGNORE acl_state SET replacing = NULL;
     DELETE FROM acl_rules WHERE role = (SELECT OLD.name FROM acl_state WHERE NOT replacing);
     DELETE FROM acl_role_parents WHERE role = (SELECT OLD.name FROM acl_state WHERE NOT replacing);
     DELETE FROM acl_role_parents WHERE parent = (SELECT OLD.name FROM acl_state WHERE NOT replacing);
-    UPDATE acl_state SET replacing = 0, revision = random();
 END;
 CREATE TRIGGER acl_role_parents_before_insert BEFORE INSERT ON acl_role_parents
 BEGIN
@@ -231,11 +233,23 @@ BEGIN
     UPDATE acl_state SET revision = random();
 END;
 CREATE TRIGGER acl_resources_after_delete AFTER DELETE ON acl_resources
-WHEN NOT (SELECT cascading FROM acl_state)
+WHEN NOT EXISTS (SELECT 1 FROM acl_internal_removing WHERE name = OLD.name)
+    OR EXISTS (SELECT 1 FROM acl_rules WHERE resource = OLD.name)
 BEGIN
+    UPDATE acl_state SET replacing = 0, revision = random();
     UPDATE OR IGNORE acl_state SET replacing = NULL;
-    UPDATE acl_state SET cascading = 1;
-    DELETE FROM acl_rules WHERE resource IN (
+    DELETE FROM acl_rules WHERE resource = (SELECT OLD.name FROM acl_state WHERE NOT replacing);
+    SELECT RAISE(ABORT, 'aclsql: cannot delete a resource with children while acl_internal_removing holds another subtree')
+    WHERE EXISTS (SELECT 1 FROM acl_internal_removing)
+        AND NOT EXISTS (SELECT 1 FROM acl_internal_removing WHERE name = OLD.name)
+        AND EXISTS (SELECT 1 FROM acl_resources WHERE parent = OLD.name);
+END;
+CREATE TRIGGER acl_resources_after_delete_subtree AFTER DELETE ON acl_resources
+WHEN NOT EXISTS (SELECT 1 FROM acl_internal_removing) AND EXISTS (SELECT 1 FROM acl_resources WHERE parent = OLD.name)
+BEGIN
+    UPDATE acl_state SET replacing = 0, revision = random();
+    UPDATE OR IGNORE acl_state SET replacing = NULL;
+    INSERT INTO acl_internal_removing (name) SELECT name FROM (
         WITH RECURSIVE down(name) AS (
             SELECT OLD.name FROM acl_state WHERE NOT replacing
             UNION ALL
@@ -243,15 +257,8 @@ BEGIN
         )
         SELECT name FROM down
     );
-    DELETE FROM acl_resources WHERE name IN (
-        WITH RECURSIVE down(name) AS (
-            SELECT OLD.name FROM acl_state WHERE NOT replacing
-            UNION ALL
-            SELECT s.name FROM down CROSS JOIN acl_resources s WHERE s.parent = down.name
-        )
-        SELECT name FROM down
-    );
-    UPDATE acl_state SET replacing = 0, cascading = 0, revision = random();
+    DELETE FROM acl_resources WHERE name IN (SELECT name FROM acl_internal_removing);
+    DELETE FROM acl_internal_removing;
 END;
 CREATE TRIGGER acl_rules_before_insert BEFORE INSERT ON acl_rules
 BEGIN
@@ -302,14 +309,14 @@ END;
 CREATE VIEW acl_internal_role_order AS
 SELECT r.name AS role, CAST((
     WITH RECURSIVE walk(step, name, below, stack, seen) AS (
-        SELECT 0, r.name, 1e19, '', char(10)
+        SELECT 0, r.name, 1e19, x'', char(10)
         UNION ALL
         SELECT
             w.step + 1,
-            coalesce(e.parent, substr(w.stack, 21, instr(w.stack, char(10)) - 21)),
+            coalesce(e.parent, CAST(substr(w.stack, 21, instr(w.stack, x'0a') - 21) AS TEXT)),
             CASE WHEN e.parent IS NULL THEN CAST(substr(w.stack, 1, 20) AS INTEGER) ELSE 1e19 END,
-            CASE WHEN e.parent IS NULL THEN substr(w.stack, instr(w.stack, char(10)) + 1)
-                ELSE printf('%20d', e.position) || w.name || char(10) || w.stack END,
+            CASE WHEN e.parent IS NULL THEN substr(w.stack, instr(w.stack, x'0a') + 1)
+                ELSE CAST(printf('%20d', e.position) || w.name || char(10) || w.stack AS BLOB) END,
             CASE WHEN e.parent IS NOT NULL AND w.below = 1e19
                 THEN w.seen || w.name || char(10) ELSE w.seen END
         FROM walk w
@@ -319,7 +326,7 @@ SELECT r.name AS role, CAST((
                 AND instr(w.seen, char(10) || n.parent || char(10)) = 0
             ORDER BY n.position DESC LIMIT 1
         )
-        WHERE e.parent IS NOT NULL OR w.stack <> ''
+        WHERE e.parent IS NOT NULL OR length(w.stack) > 0
     )
     SELECT json_group_array(name) FROM (SELECT name FROM walk GROUP BY name ORDER BY min(step))
 ) AS TEXT) AS names
