@@ -22,7 +22,13 @@ var (
 // share the Env that open returns, so a cache has to survive them all.
 func Corpus(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
 	t.Run("manual", func(t *testing.T) { Script(t, open(t), manual, entries...) })
-	t.Run("generated", func(t *testing.T) { Script(t, open(t), generated, entries...) })
+	t.Run("generated", func(t *testing.T) {
+		text := generated
+		if Race { // a script runs on one goroutine, so the rest would show the detector nothing new
+			text, _, _ = strings.Cut(text, "scenario generated-008")
+		}
+		Script(t, open(t), text, entries...)
+	})
 	t.Run("zend-suite", func(t *testing.T) {
 		text, err := os.ReadFile(Shared(t, "conformance/zend-suite.txt"))
 		Must(t, err)
