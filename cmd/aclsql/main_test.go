@@ -149,6 +149,18 @@ func TestInspectServesOnLoopbackToLocalHostsOnly(t *testing.T) {
 	}
 }
 
+func TestInspectWarnsWhenItIsNotOnLoopback(t *testing.T) {
+	cmd := command(t, "inspect", "--policy", "../../docs/examples/cms.yaml", "--addr", ":0")
+	out, err := cmd.StdoutPipe()
+	must(t, err)
+	cmd.Stderr = cmd.Stdout
+	must(t, cmd.Start())
+	defer func() { _ = cmd.Process.Kill(); _ = cmd.Wait() }()
+	if first, _ := bufio.NewReader(out).ReadString('\n'); !strings.Contains(first, "there is no login") {
+		t.Errorf("it began with %q", first)
+	}
+}
+
 func TestProgressIsDrawnForLongWorkAndErasedBeforeOutput(t *testing.T) {
 	screen, err := os.Create(filepath.Join(t.TempDir(), "screen"))
 	must(t, err)
