@@ -11,7 +11,7 @@ import (
 // Filter returns a condition for the application's own query that is true for
 // the rows on whose resource role has privilege, so that LIMIT counts only those:
 //
-//	cond, args, err := acl.Filter(ctx, "ann", "view", "'doc/' || docs.id")
+//	cond, args, err := acl.Filter(ctx, "user/1", "view", "'doc/' || docs.id")
 //	rows, err := db.QueryContext(ctx, "SELECT id FROM docs WHERE "+cond+" LIMIT 50", args...)
 //
 // resourceExpr is SQL that gives the name of a row's resource. It goes into

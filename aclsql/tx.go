@@ -115,12 +115,18 @@ func (a *ACL) atomically(ctx context.Context, fn func(context.Context, *ACL) err
 		return savepoint(stmtCtx, a.tx, func() error { return run(stmtCtx, a) })
 	}
 
-	// ctx may end the wait for a connection, but not the transaction: database/sql
-	// would roll that back in the background, possibly after this call has returned.
+	// database/sql rolls a cancelled transaction back in the background. Closing
+	// a connection of our own waits for that, so none is in use after this call.
+	conn, err := a.pool.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	// ctx may end the wait for the lock, but not a commit, whose outcome would be unknown.
 	txCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
 	stop := context.AfterFunc(ctx, cancel)
-	tx, err := a.pool.BeginTx(txCtx, nil)
+	tx, err := conn.BeginTx(txCtx, nil)
 	stop()
 	if err != nil {
 		return err

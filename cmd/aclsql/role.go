@@ -14,14 +14,14 @@ func (a *app) roleCmd() *cobra.Command {
 		a.writer(a.withArgs(&cobra.Command{
 			Use:     "add NAME [PARENT...]",
 			Short:   "Add a role; the last parent is searched first",
-			Example: "  aclsql role add guest\n  aclsql role add ann staff marketing",
+			Example: "  aclsql role add guest\n  aclsql role add user/1 staff marketing",
 		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return acl.AddRole(ctx, args[0], args[1:]...)
 		}),
 		a.writer(a.withArgs(&cobra.Command{
 			Use:     "set-parents ROLE [PARENT...]",
 			Short:   "Replace the parents of a role; the last is searched first",
-			Example: "  aclsql role set-parents ann staff editor\n  aclsql role set-parents ann   # none",
+			Example: "  aclsql role set-parents user/1 staff editor\n  aclsql role set-parents user/1   # none",
 		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return acl.SetRoleParents(ctx, args[0], args[1:]...)
 		}),
@@ -35,7 +35,7 @@ func (a *app) roleCmd() *cobra.Command {
 		a.removeCmd(&cobra.Command{
 			Use:     "remove [ROLE]",
 			Short:   "Remove a role and its rules; its children stay",
-			Example: "  aclsql role remove ann\n  aclsql role remove --all",
+			Example: "  aclsql role remove user/1\n  aclsql role remove --all",
 		}, (*aclsql.ACL).RemoveRole, (*aclsql.ACL).RemoveAllRoles),
 		a.listCmd("role", (*aclsql.ACL).FindRoles),
 		a.reader(a.withArgs(&cobra.Command{
