@@ -4,6 +4,7 @@
 package replica
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -62,8 +63,7 @@ func (r *Reader) Refresh(ctx context.Context) error {
 	r.file.Lock()
 	defer r.file.Unlock()
 	next := &state{}
-	err := r.read(func(db *sql.DB) error {
-		// The heartbeat first: the snapshot is then at least as new as it.
+	err := r.read(ctx, func(db *sql.DB) error {
 		var beat int64
 		if err := db.QueryRowContext(ctx, "SELECT at, revision FROM heartbeat, acl_state").Scan(&beat, &next.revision); err != nil {
 			return err
@@ -87,43 +87,46 @@ func (r *Reader) Refresh(ctx context.Context) error {
 	return err
 }
 
-// Read runs queries, such as one with a Filter, on the follower's file. What fn
-// found must be thrown away if Read returns an error. It does not look at the lag.
-func (r *Reader) Read(fn func(*sql.DB) error) error {
-	r.file.Lock() // connections that overlap would never let the follower have its lock
+// Read runs queries, such as one with a Filter, on the follower's file. The
+// follower waits until fn returns. Read does not look at the lag.
+func (r *Reader) Read(ctx context.Context, fn func(*sql.DB) error) error {
+	r.file.Lock() // visits that overlap would never let the follower have its lock
 	defer r.file.Unlock()
-	return r.read(fn)
+	return r.read(ctx, fn)
 }
 
-func (r *Reader) read(fn func(*sql.DB) error) error {
-	before, err := r.settled()
-	if err != nil {
-		return err
-	}
-	// A new connection each time, since one that stays open keeps pages that the follower has replaced.
+func (r *Reader) read(ctx context.Context, fn func(*sql.DB) error) error {
+	// New connections each time, since one that stays open keeps pages that the follower has replaced.
 	dsn := url.URL{Scheme: "file", Path: r.Path, RawQuery: "mode=ro&_pragma=busy_timeout(5000)"}
 	db, err := sql.Open("sqlite", dsn.String())
 	if err != nil {
 		return err
 	}
-	db.SetMaxOpenConns(1)
-	err = errors.Join(fn(db), db.Close())
-	if after, changed := r.settled(); changed != nil || !after.Equal(before) {
-		return ErrApplying
+	defer db.Close()
+
+	// One transaction does nothing but keep the follower out for the whole visit.
+	hold, err := db.BeginTx(context.WithoutCancel(ctx), nil)
+	if err != nil {
+		return err
 	}
-	return err
+	defer hold.Rollback()
+	_, locked := hold.ExecContext(ctx, "SELECT count(*) FROM sqlite_schema")
+	if err := cmp.Or(r.settled(), locked); err != nil {
+		return err
+	}
+	return fn(db)
 }
 
-// settled returns when the file was last written, unless a change is half
-// applied: the follower writes the pages first and the -txid file last.
-func (r *Reader) settled() (time.Time, error) {
+// settled fails if a change is half applied: the follower writes the pages
+// first and the -txid file last.
+func (r *Reader) settled() error {
 	txid, err1 := os.Stat(r.Path + "-txid")
 	file, err2 := os.Stat(r.Path)
 	if err := errors.Join(err1, err2); err != nil {
-		return time.Time{}, fmt.Errorf("the follower has not restored the database: %w", err)
+		return fmt.Errorf("the follower has not restored the database: %w", err)
 	}
 	if file.ModTime().After(txid.ModTime()) {
-		return time.Time{}, ErrApplying
+		return ErrApplying
 	}
-	return file.ModTime(), nil
+	return nil
 }

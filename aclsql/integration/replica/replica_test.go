@@ -158,7 +158,7 @@ func TestNoCheckMixesTwoStatesWhilePagesAreApplied(t *testing.T) {
 	var flipsSeen, lastSide atomic.Int64
 	c.every(time.Millisecond, func(ctx context.Context) {
 		var many []aclsql.Decision
-		err := r.Read(func(db *sql.DB) error {
+		err := r.Read(ctx, func(db *sql.DB) error {
 			acl, err := aclsql.New(ctx, db)
 			if err == nil {
 				many, err = acl.CheckMany(ctx, acltest.Question{Role: "ann", Resource: "zzz", Privilege: "view"}.Request(),
@@ -187,6 +187,31 @@ func TestNoCheckMixesTwoStatesWhilePagesAreApplied(t *testing.T) {
 	}
 }
 
+// Loading a large policy takes longer than the time between two heartbeats.
+func TestALongVisitSeesOneStateAndTheFollowerThenGoesOn(t *testing.T) {
+	c := newCluster(t, quick)
+	c.heartbeat()
+	path, _ := c.follow("one.db")
+	r := &replica.Reader{Path: path}
+	beats := map[string]bool{}
+	eventually(t, "visits to see three heartbeats", func() bool {
+		err := r.Read(t.Context(), func(db *sql.DB) error {
+			db.SetMaxIdleConns(0) // so that the second query cannot come from cached pages
+			first := acltest.Strings(t, db, "SELECT at FROM heartbeat")[0]
+			time.Sleep(5 * quick)
+			if last := acltest.Strings(t, db, "SELECT at FROM heartbeat")[0]; last != first {
+				t.Errorf("the heartbeat moved from %s to %s in one visit", first, last)
+			}
+			beats[first] = true
+			return nil
+		})
+		if !errors.Is(err, replica.ErrApplying) {
+			must(t, err)
+		}
+		return len(beats) == 3
+	})
+}
+
 // A follower that dies between two pages leaves a file that no lock protects.
 func TestAHalfAppliedChangeIsRefused(t *testing.T) {
 	c := newCluster(t, quick)
@@ -201,7 +226,7 @@ func TestAHalfAppliedChangeIsRefused(t *testing.T) {
 		must(t, os.WriteFile(path, content, 0o600))
 		return errors.Is(r.Refresh(t.Context()), replica.ErrApplying)
 	})
-	if err := r.Read(func(*sql.DB) error { return errors.New("read it") }); !errors.Is(err, replica.ErrApplying) {
+	if err := r.Read(t.Context(), func(*sql.DB) error { return errors.New("read it") }); !errors.Is(err, replica.ErrApplying) {
 		t.Errorf("got %v", err)
 	}
 	waitFor(t, r, true, nil) // from the snapshot before
@@ -238,7 +263,7 @@ func TestAConnectionThatOutlivesAChangeCanMixTwoStates(t *testing.T) {
 		want := acltest.Strings(t, c.DB, "SELECT revision FROM acl_state")
 		eventually(t, "the change", func() bool {
 			var got []string
-			return (&replica.Reader{Path: path}).Read(func(db *sql.DB) (err error) {
+			return (&replica.Reader{Path: path}).Read(t.Context(), func(db *sql.DB) (err error) {
 				got, err = acltest.Column(t.Context(), db, "SELECT revision FROM acl_state")
 				return err
 			}) == nil && slices.Equal(got, want)
