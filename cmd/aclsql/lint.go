@@ -26,7 +26,9 @@ status is 1 if there is a finding.`,
 			if a.policy != "" || a.db != "" {
 				return usageError{errors.New("give one of FILE, --policy and --db")}
 			}
-			a.policy = args[0]
+			if a.policy = args[0]; a.policy == "" {
+				return usageError{errors.New("the name of the file is empty")}
+			}
 			return nil
 		},
 	})

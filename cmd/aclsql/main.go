@@ -81,6 +81,15 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
+		// An unset shell variable must not fall back to $ACLSQL_DB, which may be another policy.
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			for _, name := range []string{"db", "policy"} {
+				if f := cmd.Flags().Lookup(name); f != nil && f.Changed && f.Value.String() == "" {
+					return usageError{fmt.Errorf("--%s is empty", name)}
+				}
+			}
+			return nil
+		},
 	}
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	root.PersistentFlags().StringVar(&a.db, "db", "", "the SQLite database `FILE` (default $ACLSQL_DB)")
