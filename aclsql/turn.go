@@ -6,6 +6,7 @@ import (
 )
 
 // turn is the queue of the calls inside one Update. Other calls queue on their *sql.Tx.
+// Only its address counts; the field is there because empty structs can share one.
 type turn struct{ tx *sql.Tx }
 
 // inTurn runs fn if a is usable. In a transaction it lets one call in at a time,
