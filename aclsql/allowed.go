@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -25,7 +26,7 @@ func (s Asker) AllowedResources(ctx context.Context, privilege string, p Page) (
 		return nil, err
 	}
 	return s.acl.listAllowed(ctx, p,
-		func(q *db.Queries) source { return resourceSource{s.acl, q, k} },
+		func(q store.Queries) source { return resourceSource{s.acl, q, k} },
 		func(name string) Request { return Request{s.role, ResourceName(name), privilege} })
 }
 
@@ -37,14 +38,14 @@ func (a *ACL) AllowedRoles(ctx context.Context, resource, privilege string, p Pa
 		return nil, err
 	}
 	return a.listAllowed(ctx, p,
-		func(q *db.Queries) source { return roleSource{a, q, k} },
+		func(q store.Queries) source { return roleSource{a, q, k} },
 		func(name string) Request { return named(name, resource, privilege) })
 }
 
 // resourceSource finds resources for the roles and the privilege of k.
 type resourceSource struct {
 	a *ACL
-	q *db.Queries
+	q store.Queries
 	k ask
 }
 
@@ -101,7 +102,7 @@ func (s resourceSource) load(ctx context.Context, names []string) (*part, func(s
 // roleSource finds roles for the resource and the privilege of k.
 type roleSource struct {
 	a *ACL
-	q *db.Queries
+	q store.Queries
 	k ask
 }
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/aclsql/acl/db"
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // ApplyOptions configures [ACL.Apply]. The zero value adds and updates.
@@ -52,7 +52,7 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 		return Changes{}, err
 	}
 	var todo *plan
-	run := func(stmtCtx context.Context, q *db.Queries) error {
+	run := func(stmtCtx context.Context, q store.Queries) error {
 		have, err := stored(stmtCtx, q, want, opts.Prune)
 		if err != nil {
 			return err
@@ -85,7 +85,7 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 const batch = 4096
 
 // stored loads what compare needs, so that a small write to a large policy stays cheap.
-func stored(ctx context.Context, q *db.Queries, want *indexed, everything bool) (*indexed, error) {
+func stored(ctx context.Context, q store.Queries, want *indexed, everything bool) (*indexed, error) {
 	if everything {
 		p, err := export(ctx, q)
 		return lookup(p), err

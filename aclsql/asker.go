@@ -54,7 +54,7 @@ func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (Privileg
 	if err != nil {
 		return PrivilegeSet{}, err
 	}
-	ctx = s.acl.assertionContext(ctx)
+	ctx = s.acl.session.Calling(ctx)
 
 	q.Privilege = noPrivilege // matches only the rules for All
 	rest, err := s.acl.decide(ctx, q, req)

@@ -2,7 +2,6 @@ package aclsql
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,18 +17,6 @@ import (
 // [ACL.WithTx] it should do that through [TxFrom]. An error or a panic ends the
 // check with an [AssertionError].
 type Assertion func(ctx context.Context, req Request) (bool, error)
-
-// callerKey finds, in the context of an assertion, the ACL that runs it.
-type callerKey struct{}
-
-// TxFrom returns, inside an [Assertion], the transaction in which the check
-// runs, or nil if there is none. A check on a [Snapshot] has none.
-func TxFrom(ctx context.Context) *sql.Tx {
-	if a, ok := ctx.Value(callerKey{}).(*ACL); ok {
-		return a.tx
-	}
-	return nil
-}
 
 // Owned is a [Resource] that knows its owner, for [IsOwner].
 type Owned interface {
@@ -86,7 +73,7 @@ func combine(assertions []Assertion, decisive bool) Assertion {
 // such a rule is [ErrUnknownAssertion].
 func (a *ACL) Assume(holds func(Rule) (bool, error)) *ACL {
 	b := *a
-	b.judge = assuming(holds)
+	b.judge, b.derived = assuming(holds), true
 	return &b
 }
 
@@ -128,14 +115,6 @@ func (j judge) holds(ctx context.Context, r *search.Rule, req Request) (ok bool,
 
 func (j judge) decide(ctx context.Context, q search.Question, req Request) (*search.Rule, error) {
 	return q.Decide(func(r *search.Rule) (bool, error) { return j.holds(ctx, r, req) })
-}
-
-// assertionContext is the context for assertions that run on behalf of a.
-func (a *ACL) assertionContext(ctx context.Context) context.Context {
-	if a.tx == nil && TxFrom(ctx) == nil {
-		return ctx
-	}
-	return context.WithValue(ctx, callerKey{}, a)
 }
 
 func allows(r *search.Rule) bool { return r != nil && r.Allow }

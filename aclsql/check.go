@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
-	"github.com/aclsql/acl/db"
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // IsAllowed reports whether role has privilege on resource. With any error the
@@ -29,14 +29,14 @@ func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
 		return nil, err
 	}
 	var found search.Question
-	err = a.query(ctx, func(ctx context.Context, q *db.Queries) error {
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
 		found, err = a.resolve(ctx, q, k)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return a.decide(a.assertionContext(ctx), found, req)
+	return a.decide(a.session.Calling(ctx), found, req)
 }
 
 // CheckMany answers the requests, in order, from one state of the policy and
@@ -71,7 +71,7 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 		return decisions, err
 	}
 
-	ctx = a.assertionContext(ctx)
+	ctx = a.session.Calling(ctx)
 	for i, req := range reqs {
 		q, err := question(p.Policy, asks[i])
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -42,7 +43,7 @@ var ranks = func() (r [maxPairs]search.RoleID) {
 }()
 
 // resolve loads what decides k, from one state of the database.
-func (a *ACL) resolve(ctx context.Context, q *db.Queries, k ask) (search.Question, error) {
+func (a *ACL) resolve(ctx context.Context, q store.Queries, k ask) (search.Question, error) {
 	key := strings.Join(k.held, "\n")
 	roles, resources := a.roles.Get(key), a.resources.Get(k.resource)
 	if roles != nil && resources != nil && len(roles.names)*len(resources.names) <= maxPairs {
@@ -77,7 +78,7 @@ func (a *ACL) resolve(ctx context.Context, q *db.Queries, k ask) (search.Questio
 }
 
 // loadRules loads the rules between two cached closures, and reports whether they still hold.
-func (a *ACL) loadRules(ctx context.Context, q *db.Queries, k ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
+func (a *ACL) loadRules(ctx context.Context, q store.Queries, k ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
 	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: k.privilege, StampRoots: roles.stampRoots}
 	arg.ByKey = k.privilege != All && a.manyPrivileges.Load()
 	// Unless both were confirmed at one revision, the stamps are needed whatever it is now.

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // Errors for [errors.Is]. Those about a name come inside a [NameError].
@@ -18,14 +20,8 @@ var (
 	ErrCycle            = errors.New("cycle")          // as a [CycleError]
 	ErrInvalidName      = errors.New("invalid name")   // or an empty list of names
 	ErrInvalidEffect    = errors.New("invalid effect")
-	ErrSchema           = errors.New("unusable aclsql schema")
-	ErrBusy             = errors.New("another connection holds the lock")
-)
-
-var (
-	errNilDB  = errors.New("the database is nil")
-	errNilTx  = errors.New("WithTx was given a nil transaction")
-	errClosed = errors.New("the ACL is closed")
+	ErrSchema           = store.ErrSchema // the tables are missing, damaged, older or newer
+	ErrBusy             = store.ErrBusy   // another connection holds the lock
 )
 
 // NameError tells which name was unknown, taken or invalid.
@@ -95,21 +91,14 @@ func (e *AssertionError) Error() string {
 
 func (e *AssertionError) Unwrap() error { return e.Err }
 
-// translate turns a driver's error into one that says what to do. It goes by
-// SQLite's own words, because the drivers share no error type.
+// translate words an error from below for the caller.
 func translate(ctx context.Context, err error) error {
 	var (
 		name  *NameError
 		cycle *CycleError
 	)
-	switch {
-	case err == nil, errors.As(err, &name), errors.As(err, &cycle), errors.Is(err, ErrBusy):
+	if err == nil || errors.As(err, &name) || errors.As(err, &cycle) || errors.Is(err, ErrUnknownRule) {
 		return err
-	case ctx.Err() != nil && !errors.Is(err, ctx.Err()):
-		return fmt.Errorf("%w: %w", ctx.Err(), err)
-	case strings.Contains(err.Error(), "database is locked") && !errors.Is(err, ErrUnknownRule):
-		return fmt.Errorf("%w: set or raise the busy timeout, as with _pragma=busy_timeout(5000) in the DSN, "+
-			"and use _txlock=immediate if your own transaction reads before it writes: %w", ErrBusy, err)
 	}
-	return err
+	return store.Advise(ctx, err)
 }

@@ -36,7 +36,7 @@ func (a *ACL) Explain(ctx context.Context, req Request) (Explanation, error) {
 	if err != nil {
 		return Explanation{}, err
 	}
-	return a.explain(a.assertionContext(ctx), p.Policy, k, req)
+	return a.explain(a.session.Calling(ctx), p.Policy, k, req)
 }
 
 func (j judge) explain(ctx context.Context, p *search.Policy, k ask, req Request) (Explanation, error) {

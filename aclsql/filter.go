@@ -5,7 +5,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/aclsql/acl/db"
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // Filter returns a condition for the application's own query that is true for
@@ -81,8 +81,8 @@ func (s Asker) filter(ctx context.Context, privilege, resourceExpr, keep string)
 	if err != nil {
 		return never, nil, err
 	}
-	err = s.acl.query(ctx, func(ctx context.Context, q *db.Queries) error {
-		_, err := s.acl.state(ctx, q)
+	err = s.acl.query(ctx, func(ctx context.Context, q store.Queries) error {
+		_, err := q.State(ctx)
 		for _, role := range k.held {
 			if err == nil {
 				err = roleTable.require(ctx, q, role)

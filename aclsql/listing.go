@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
-	"github.com/aclsql/acl/db"
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // A listing can find its names in two ways. Scanning them in order is quick
@@ -35,7 +35,7 @@ type candidate struct {
 	q    *search.Question
 }
 
-func (a *ACL) listAllowed(ctx context.Context, p Page, open func(*db.Queries) source, request func(name string) Request) ([]string, error) {
+func (a *ACL) listAllowed(ctx context.Context, p Page, open func(store.Queries) source, request func(name string) Request) ([]string, error) {
 	if _, err := maxRows(p.Limit); err != nil {
 		return nil, err
 	}
@@ -43,13 +43,13 @@ func (a *ACL) listAllowed(ctx context.Context, p Page, open func(*db.Queries) so
 	if limit == 0 {
 		limit = math.MaxInt
 	}
-	names, assertCtx := []string{}, a.assertionContext(ctx)
+	names, assertCtx := []string{}, a.session.Calling(ctx)
 	for want := limit; ; want = max(want, 2*min(want, 1<<20)) {
 		var (
 			found []candidate
 			last  bool
 		)
-		err := a.read(ctx, func(ctx context.Context, q *db.Queries) (err error) {
+		err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 			found, last, err = candidates(ctx, open(q), p.After, want)
 			return err
 		})

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/aclsql/acl/db"
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // Page selects part of a listing that is ordered by name, byte by byte. For the
@@ -36,14 +36,14 @@ func maxRows(limit int) (int64, error) {
 // list runs a paged query. If it finds nothing, exists tells an empty listing
 // from an unknown name.
 func list[T any](ctx context.Context, a *ACL, limit int,
-	rows func(context.Context, *db.Queries, int64) ([]T, error), exists func(context.Context, *db.Queries) error,
+	rows func(context.Context, store.Queries, int64) ([]T, error), exists func(context.Context, store.Queries) error,
 ) ([]T, error) {
 	n, err := maxRows(limit)
 	if err != nil {
 		return nil, err
 	}
 	var items []T
-	err = a.query(ctx, func(ctx context.Context, q *db.Queries) (err error) {
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		if items, err = rows(ctx, q, n); err != nil || len(items) > 0 || exists == nil {
 			return err
 		}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -24,7 +25,7 @@ var errNoState = fmt.Errorf("%w: acl_state is empty: restore the database from a
 
 // loadPart loads, in one statement, what decides privilege for any of the roles
 // on any of the resources. With All it serves for any privilege.
-func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []string, privilege string) (*part, error) {
+func (a *ACL) loadPart(ctx context.Context, q store.Queries, roles, resources []string, privilege string) (*part, error) {
 	rows, err := q.LoadPart(ctx, db.LoadPartParams{
 		Roles:     jsonList(append(roles[:len(roles):len(roles)], All)...),
 		Resources: jsonList(append(resources[:len(resources):len(resources)], All)...),
@@ -33,7 +34,8 @@ func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []st
 	if err != nil {
 		return nil, err
 	}
-	p := &part{rows: rows, cookie: noCookie}
+	p := &part{rows: rows}
+	stated := false
 	b := search.NewBuilder(len(roles)+3, len(resources)+1)
 	for _, row := range rows {
 		switch row.Kind {
@@ -44,7 +46,7 @@ func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []st
 		case "resource":
 			b.Resource(row.Name, row.Other)
 		case "state":
-			p.revision = row.Number
+			p.revision, stated = row.Number, true
 			a.manyPrivileges.Store(row.Assertion.Valid)
 			if p.cookie, err = strconv.ParseInt(row.Privilege, 10, 64); err != nil {
 				return nil, err
@@ -53,10 +55,10 @@ func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []st
 			b.Rule(searchRule(Rule{Effect(row.Kind), row.Name, row.Other, row.Privilege, row.Assertion.String}))
 		}
 	}
-	if p.cookie == noCookie {
+	if !stated {
 		return nil, errNoState
 	}
-	if err := a.trust(ctx, q, p.cookie); err != nil {
+	if err := q.Trust(ctx, p.cookie); err != nil {
 		return nil, err
 	}
 	if p.Policy, err = b.Build(); err != nil {
@@ -67,7 +69,7 @@ func (a *ACL) loadPart(ctx context.Context, q *db.Queries, roles, resources []st
 
 // load is loadPart for a caller that needs no other statement.
 func (a *ACL) load(ctx context.Context, roles, resources []string, privilege string) (p *part, err error) {
-	err = a.query(ctx, func(ctx context.Context, q *db.Queries) error {
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
 		p, err = a.loadPart(ctx, q, roles, resources, privilege)
 		return err
 	})

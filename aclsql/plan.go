@@ -6,6 +6,7 @@ import (
 
 	"slices"
 
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -82,7 +83,7 @@ func superseded(want, have *indexed, prune bool) Policy {
 }
 
 // write carries the plan out. Removals come last, when no kept entry hangs on them.
-func (p *plan) write(ctx context.Context, q *db.Queries, progress func(done, total int) error) error {
+func (p *plan) write(ctx context.Context, q store.Queries, progress func(done, total int) error) error {
 	var gone Policy
 	gone.Roles = slices.DeleteFunc(slices.Clone(p.Old.Roles), func(e RoleEntry) bool { return has(p.want.roles, e.Name) })
 	gone.Resources = slices.DeleteFunc(slices.Clone(p.Old.Resources), func(e ResourceEntry) bool { return has(p.want.resources, e.Name) })

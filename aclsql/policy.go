@@ -6,6 +6,7 @@ import (
 	"database/sql"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -34,14 +35,14 @@ func (p Policy) size() int { return len(p.Roles) + len(p.Resources) + len(p.Rule
 // name, and rules by role, resource and privilege.
 func (a *ACL) Export(ctx context.Context) (Policy, error) {
 	var p Policy
-	err := a.read(ctx, func(ctx context.Context, q *db.Queries) (err error) {
+	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		p, err = export(ctx, q)
 		return err
 	})
 	return p, err
 }
 
-func export(ctx context.Context, q *db.Queries) (Policy, error) {
+func export(ctx context.Context, q store.Queries) (Policy, error) {
 	roles, err := q.AllRoles(ctx)
 	if err != nil {
 		return Policy{}, err

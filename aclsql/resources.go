@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -33,7 +34,7 @@ func (a *ACL) MoveResource(ctx context.Context, name, parent string) error {
 
 // RenameResource renames a resource. Its children and rules follow.
 func (a *ACL) RenameResource(ctx context.Context, name, newName string) error {
-	return a.rename(ctx, resourceTable, name, newName, func(ctx context.Context, q *db.Queries) error {
+	return a.rename(ctx, resourceTable, name, newName, func(ctx context.Context, q store.Queries) error {
 		return q.RenameResource(ctx, db.RenameResourceParams{OldName: name, NewName: newName})
 	})
 }
@@ -45,7 +46,7 @@ func (a *ACL) RemoveResource(ctx context.Context, name string) error {
 
 // RemoveAllResources removes every resource and its rules. Rules for the resource [All] stay.
 func (a *ACL) RemoveAllResources(ctx context.Context) error {
-	return a.write(ctx, func(ctx context.Context, q *db.Queries) error { return q.DeleteAllResources(ctx) })
+	return a.write(ctx, func(ctx context.Context, q store.Queries) error { return q.DeleteAllResources(ctx) })
 }
 
 // HasResource reports whether a resource exists.
@@ -61,7 +62,7 @@ func (a *ACL) Resources(ctx context.Context, p Page) ([]string, error) {
 // FindResources lists the resources whose name contains text, in any ASCII
 // letter case. It reads through the names until the page is full.
 func (a *ACL) FindResources(ctx context.Context, text string, p Page) ([]string, error) {
-	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListResources(ctx, db.ListResourcesParams{After: p.After, Text: text, MaxRows: n})
 	}, nil)
 }
@@ -71,9 +72,9 @@ func (a *ACL) ResourceChildren(ctx context.Context, name string, p Page) ([]stri
 	if err := checkName("resource", name); err != nil {
 		return nil, err
 	}
-	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: storedParent(name), After: p.After, MaxRows: n})
-	}, func(ctx context.Context, q *db.Queries) error { return resourceTable.require(ctx, q, name) })
+	}, func(ctx context.Context, q store.Queries) error { return resourceTable.require(ctx, q, name) })
 }
 
 // ResourceParent returns the parent of a resource, which is [All] at the top level.

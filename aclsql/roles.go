@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -32,7 +33,7 @@ func (a *ACL) SetRoleParents(ctx context.Context, name string, parents ...string
 
 // RenameRole renames a role. Its parents, children and rules follow.
 func (a *ACL) RenameRole(ctx context.Context, name, newName string) error {
-	return a.rename(ctx, roleTable, name, newName, func(ctx context.Context, q *db.Queries) error {
+	return a.rename(ctx, roleTable, name, newName, func(ctx context.Context, q store.Queries) error {
 		return q.RenameRole(ctx, db.RenameRoleParams{OldName: name, NewName: newName})
 	})
 }
@@ -45,7 +46,7 @@ func (a *ACL) RemoveRole(ctx context.Context, name string) error {
 
 // RemoveAllRoles removes every role and its rules. Rules for the role [All] stay.
 func (a *ACL) RemoveAllRoles(ctx context.Context) error {
-	return a.write(ctx, func(ctx context.Context, q *db.Queries) error { return q.DeleteAllRoles(ctx) })
+	return a.write(ctx, func(ctx context.Context, q store.Queries) error { return q.DeleteAllRoles(ctx) })
 }
 
 // HasRole reports whether a role exists.
@@ -61,7 +62,7 @@ func (a *ACL) Roles(ctx context.Context, p Page) ([]string, error) {
 // FindRoles lists the roles whose name contains text, in any ASCII letter case.
 // It reads through the names until the page is full.
 func (a *ACL) FindRoles(ctx context.Context, text string, p Page) ([]string, error) {
-	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListRoles(ctx, db.ListRolesParams{After: p.After, Text: text, MaxRows: n})
 	}, nil)
 }
@@ -71,9 +72,9 @@ func (a *ACL) RoleChildren(ctx context.Context, name string, p Page) ([]string, 
 	if err := checkOwnName("role", name); err != nil {
 		return nil, err
 	}
-	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListRoleChildren(ctx, db.ListRoleChildrenParams{Parent: name, After: p.After, MaxRows: n})
-	}, func(ctx context.Context, q *db.Queries) error { return roleTable.require(ctx, q, name) })
+	}, func(ctx context.Context, q store.Queries) error { return roleTable.require(ctx, q, name) })
 }
 
 // RoleParents returns the parents of a role as they were listed, so the last

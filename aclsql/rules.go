@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -61,7 +62,7 @@ func (a *ACL) unset(ctx context.Context, effect Effect, role, resource string, p
 			return err
 		}
 	}
-	return a.write(ctx, func(ctx context.Context, q *db.Queries) error {
+	return a.write(ctx, func(ctx context.Context, q store.Queries) error {
 		err := requireBoth(ctx, q, role, resource)
 		for _, privilege := range privileges {
 			switch {
@@ -83,7 +84,7 @@ func (a *ACL) RemoveRule(ctx context.Context, role, resource, privilege string) 
 	if err := (triple{role, resource, privilege}).check(); err != nil {
 		return err
 	}
-	return a.write(ctx, func(ctx context.Context, q *db.Queries) error {
+	return a.write(ctx, func(ctx context.Context, q store.Queries) error {
 		n, err := q.DeleteRule(ctx, db.DeleteRuleParams{Role: role, Resource: resource, Privilege: privilege})
 		if err != nil || n > 0 {
 			return err
@@ -93,13 +94,13 @@ func (a *ACL) RemoveRule(ctx context.Context, role, resource, privilege string) 
 	})
 }
 
-func requireBoth(ctx context.Context, q *db.Queries, role, resource string) error {
+func requireBoth(ctx context.Context, q store.Queries, role, resource string) error {
 	return cmp.Or(roleTable.require(ctx, q, role), resourceTable.require(ctx, q, resource))
 }
 
 // Rules lists the rules.
 func (a *ACL) Rules(ctx context.Context, p RulePage) ([]Rule, error) {
-	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]db.AclRule, error) {
+	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
 		return q.ListRules(ctx, db.ListRulesParams{Role: p.After.Role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
 	}, nil)
 	return storedRules(rows), err
@@ -110,9 +111,9 @@ func (a *ACL) RoleRules(ctx context.Context, role string, p RulePage) ([]Rule, e
 	if err := checkName("role", role); err != nil {
 		return nil, err
 	}
-	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]db.AclRule, error) {
+	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
 		return q.ListRoleRules(ctx, db.ListRoleRulesParams{Role: role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
-	}, func(ctx context.Context, q *db.Queries) error { return roleTable.require(ctx, q, role) })
+	}, func(ctx context.Context, q store.Queries) error { return roleTable.require(ctx, q, role) })
 	return storedRules(rows), err
 }
 
@@ -121,15 +122,15 @@ func (a *ACL) ResourceRules(ctx context.Context, resource string, p RulePage) ([
 	if err := checkName("resource", resource); err != nil {
 		return nil, err
 	}
-	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]db.AclRule, error) {
+	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
 		return q.ListResourceRules(ctx, db.ListResourceRulesParams{Resource: resource, Role: p.After.Role, Privilege: p.After.Privilege, MaxRows: n})
-	}, func(ctx context.Context, q *db.Queries) error { return resourceTable.require(ctx, q, resource) })
+	}, func(ctx context.Context, q store.Queries) error { return resourceTable.require(ctx, q, resource) })
 	return storedRules(rows), err
 }
 
 // Privileges lists the privileges that some rule names, other than [All].
 func (a *ACL) Privileges(ctx context.Context, p Page) ([]string, error) {
-	return list(ctx, a, p.Limit, func(ctx context.Context, q *db.Queries, n int64) ([]string, error) {
+	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListPrivileges(ctx, db.ListPrivilegesParams{After: p.After, MaxRows: n})
 	}, nil)
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
@@ -26,8 +27,8 @@ type Snapshot struct {
 func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
 	s := &Snapshot{judge: a.judge, source: a}
 	var p Policy
-	err := a.read(ctx, func(ctx context.Context, q *db.Queries) (err error) {
-		if s.state, err = a.state(ctx, q); err == nil {
+	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
+		if s.state, err = q.State(ctx); err == nil {
 			p, err = export(ctx, q)
 		}
 		return err
@@ -67,14 +68,14 @@ func (s *Snapshot) Stale(ctx context.Context) (bool, error) {
 	}
 	var now db.GetStateRow
 	read := func(a *ACL) error {
-		return a.query(ctx, func(ctx context.Context, q *db.Queries) (err error) {
-			now, err = a.state(ctx, q)
+		return a.query(ctx, func(ctx context.Context, q store.Queries) (err error) {
+			now, err = q.State(ctx)
 			return err
 		})
 	}
 	err := read(s.source)
 	if errors.Is(err, sql.ErrTxDone) {
-		err = read(&ACL{shared: s.source.shared, q: s.source.prepared})
+		err = read(s.source.in(s.source.session.Pool()))
 	}
 	return err != nil || now != s.state, err
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/aclsql/acl/db"
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // table is what roles and resources have in common. The triggers carry renames
@@ -12,17 +12,17 @@ import (
 type table struct {
 	kind    string
 	unknown func(name string) error
-	has     func(*db.Queries, context.Context, string) (bool, error)
-	delete  func(*db.Queries, context.Context, string) error
+	has     func(store.Queries, context.Context, string) (bool, error)
+	delete  func(store.Queries, context.Context, string) error
 }
 
 var (
-	roleTable     = table{"role", unknownRole, (*db.Queries).HasRole, (*db.Queries).DeleteRole}
-	resourceTable = table{"resource", unknownResource, (*db.Queries).HasResource, (*db.Queries).DeleteResource}
+	roleTable     = table{"role", unknownRole, store.Queries.HasRole, store.Queries.DeleteRole}
+	resourceTable = table{"resource", unknownResource, store.Queries.HasResource, store.Queries.DeleteResource}
 )
 
 // require fails unless name is All or exists.
-func (t table) require(ctx context.Context, q *db.Queries, name string) error {
+func (t table) require(ctx context.Context, q store.Queries, name string) error {
 	if name == All {
 		return nil
 	}
@@ -37,7 +37,7 @@ func (a *ACL) has(ctx context.Context, t table, name string) (ok bool, err error
 	if err := checkOwnName(t.kind, name); err != nil {
 		return false, err
 	}
-	err = a.query(ctx, func(ctx context.Context, q *db.Queries) error {
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
 		ok, err = t.has(q, ctx, name)
 		return err
 	})
@@ -48,7 +48,7 @@ func (a *ACL) remove(ctx context.Context, t table, name string) error {
 	if err := checkOwnName(t.kind, name); err != nil {
 		return err
 	}
-	return a.write(ctx, func(ctx context.Context, q *db.Queries) error {
+	return a.write(ctx, func(ctx context.Context, q store.Queries) error {
 		if err := t.require(ctx, q, name); err != nil {
 			return err
 		}
@@ -56,11 +56,11 @@ func (a *ACL) remove(ctx context.Context, t table, name string) error {
 	})
 }
 
-func (a *ACL) rename(ctx context.Context, t table, name, newName string, update func(context.Context, *db.Queries) error) error {
+func (a *ACL) rename(ctx context.Context, t table, name, newName string, update func(context.Context, store.Queries) error) error {
 	if err := cmp.Or(checkOwnName(t.kind, name), checkOwnName(t.kind, newName)); err != nil {
 		return err
 	}
-	return a.write(ctx, func(ctx context.Context, q *db.Queries) error {
+	return a.write(ctx, func(ctx context.Context, q store.Queries) error {
 		if err := t.require(ctx, q, name); err != nil || name == newName {
 			return err
 		}

@@ -1,4 +1,4 @@
-package aclsql
+package store
 
 import (
 	"context"
@@ -14,9 +14,11 @@ import (
 	"github.com/aclsql/acl/schema"
 )
 
-// SchemaVersion returns the schema version of db, which is 0 if it has no aclsql
-// tables, and the latest, which [Migrate] brings it to and [New] requires. It writes nothing.
-func SchemaVersion(ctx context.Context, db *sql.DB) (current, latest int, err error) {
+// Latest is the version of the last migration.
+func Latest() int { return shipped().version }
+
+// Version returns the schema version of db, or 0, and the latest.
+func Version(ctx context.Context, db *sql.DB) (current, latest int, err error) {
 	if db == nil {
 		return 0, 0, errNilDB
 	}
@@ -25,7 +27,7 @@ func SchemaVersion(ctx context.Context, db *sql.DB) (current, latest int, err er
 		s, err = status(ctx, conn)
 		return err
 	})
-	return s.current, s.latest, translate(ctx, err)
+	return s.current, s.latest, Advise(ctx, err)
 }
 
 type versions struct{ current, latest int }
@@ -97,10 +99,10 @@ func requireUTF8(ctx context.Context, q *db.Queries) error {
 // noCookie is outside the 32 bits of SQLite's schema cookie.
 const noCookie = math.MinInt64
 
-// trust fails if one of our triggers is missing, since neither the revision nor
+// Trust fails if one of our triggers is missing, since neither the revision nor
 // the rows can then be believed. It looks only when the schema has changed.
-func (a *ACL) trust(ctx context.Context, q *db.Queries, cookie int64) error {
-	if a.verified.Load() == cookie {
+func (q Queries) Trust(ctx context.Context, cookie int64) error {
+	if q.database.verified.Load() == cookie {
 		return nil
 	}
 	objects, err := q.ListSchemaObjects(ctx)
@@ -112,17 +114,17 @@ func (a *ACL) trust(ctx context.Context, q *db.Queries, cookie int64) error {
 			return fmt.Errorf("%w: the trigger %s is missing: restore it from `aclsql schema`", ErrSchema, name)
 		}
 	}
-	a.verified.Store(cookie)
+	q.database.verified.Store(cookie)
 	return nil
 }
 
-// state identifies the content of the policy as q sees it.
-func (a *ACL) state(ctx context.Context, q *db.Queries) (db.GetStateRow, error) {
+// State identifies the content of the policy as q sees it.
+func (q Queries) State(ctx context.Context) (db.GetStateRow, error) {
 	s, err := q.GetState(ctx)
 	if err != nil {
 		return s, fmt.Errorf("read acl_state: %w", err)
 	}
-	return s, a.trust(ctx, q, s.Cookie)
+	return s, q.Trust(ctx, s.Cookie)
 }
 
 type migrations struct {

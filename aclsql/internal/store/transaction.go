@@ -1,4 +1,4 @@
-package aclsql
+package store
 
 import (
 	"context"
@@ -10,56 +10,47 @@ import (
 	"github.com/aclsql/acl/db"
 )
 
-// Update runs fn with an ACL in a transaction that holds the write lock from
-// the start, and keeps its writes only if fn returns nil. Inside [ACL.WithTx]
-// it uses a savepoint. fn must use the ACL it is given and no other, which
-// would wait for it, and must not keep it.
-func (a *ACL) Update(ctx context.Context, fn func(*ACL) error) error {
-	var own error
-	err := a.inTurn(ctx, func() error {
-		return a.atomically(ctx, func(_ context.Context, b *ACL) error {
-			inner := *b
-			inner.turn = &turn{b.tx} // the outer one is ours until fn returns
-			own = fn(&inner)
-			return own
+// Update runs fn in a transaction or savepoint that holds the write lock, and
+// keeps its writes only if it returns nil.
+func (s *Session) Update(ctx context.Context, fn func(*Session) error) error {
+	return s.inTurn(ctx, func() error {
+		return s.atomically(ctx, func(_ context.Context, in *Session) error {
+			inner := *in
+			inner.update = &update{in.tx} // the outer queue is ours until fn returns
+			return fn(&inner)
 		})
 	})
-	if own != nil {
-		return err // the caller's error is not ours to reword
-	}
-	return translate(ctx, err)
 }
 
-// statements is work on the database. It must use the context it is given.
-type statements func(context.Context, *db.Queries) error
+func (s *Session) queries() Queries { return Queries{s.q, s.database} }
 
 // statementContext does not let a statement in the caller's transaction be
 // interrupted. After a write SQLite would roll the whole transaction back, and
 // after a read it would fail every statement until the caller's rows are closed.
-func (a *ACL) statementContext(ctx context.Context) context.Context {
-	if a.tx != nil {
+func (s *Session) statementContext(ctx context.Context) context.Context {
+	if s.tx != nil {
 		return context.WithoutCancel(ctx)
 	}
 	return ctx
 }
 
-// query runs fn, which must need no more than one statement to see one state.
-func (a *ACL) query(ctx context.Context, fn statements) error {
-	return translate(ctx, a.inTurn(ctx, func() error {
-		if err := fn(a.statementContext(ctx), a.q); err != nil {
+// Query runs fn, which must need no more than one statement to see one state.
+func (s *Session) Query(ctx context.Context, fn Work) error {
+	return s.inTurn(ctx, func() error {
+		if err := fn(s.statementContext(ctx), s.queries()); err != nil {
 			return err
 		}
 		return ctx.Err()
-	}))
+	})
 }
 
-// read runs fn on one state of the database.
-func (a *ACL) read(ctx context.Context, fn statements) error {
-	if a.tx != nil {
-		return a.query(ctx, fn)
+// Read runs fn on one state of the database.
+func (s *Session) Read(ctx context.Context, fn Work) error {
+	if s.tx != nil {
+		return s.Query(ctx, fn)
 	}
-	return a.query(ctx, func(ctx context.Context, _ *db.Queries) error {
-		return readTx(ctx, a.pool, func(conn *sql.Conn) error { return fn(ctx, db.New(conn)) })
+	return s.Query(ctx, func(ctx context.Context, _ Queries) error {
+		return readTx(ctx, s.pool, func(conn *sql.Conn) error { return fn(ctx, Queries{db.New(conn), s.database}) })
 	})
 }
 
@@ -90,34 +81,34 @@ func rollback(ctx context.Context, conn *sql.Conn) {
 	}
 }
 
-// write runs fn all or nothing.
-func (a *ACL) write(ctx context.Context, fn statements) error {
-	return translate(ctx, a.inTurn(ctx, func() error {
-		return a.atomically(ctx, func(ctx context.Context, b *ACL) error { return fn(ctx, b.q) })
-	}))
+// Write runs fn all or nothing.
+func (s *Session) Write(ctx context.Context, fn Work) error {
+	return s.inTurn(ctx, func() error {
+		return s.atomically(ctx, func(ctx context.Context, in *Session) error { return fn(ctx, in.queries()) })
+	})
 }
 
-func (a *ACL) atomically(ctx context.Context, fn func(context.Context, *ACL) error) error {
-	run := func(stmtCtx context.Context, b *ACL) error {
-		if err := b.q.TakeWriteLock(stmtCtx); err != nil {
+func (s *Session) atomically(ctx context.Context, fn func(context.Context, *Session) error) error {
+	run := func(stmtCtx context.Context, in *Session) error {
+		if err := in.q.TakeWriteLock(stmtCtx); err != nil {
 			return err
 		}
-		if _, err := b.state(stmtCtx, b.q); err != nil {
+		if _, err := in.queries().State(stmtCtx); err != nil {
 			return err
 		}
-		if err := fn(stmtCtx, b); err != nil {
+		if err := fn(stmtCtx, in); err != nil {
 			return err
 		}
 		return ctx.Err()
 	}
-	if a.tx != nil {
-		stmtCtx := a.statementContext(ctx)
-		return savepoint(stmtCtx, a.tx, func() error { return run(stmtCtx, a) })
+	if s.tx != nil {
+		stmtCtx := s.statementContext(ctx)
+		return savepoint(stmtCtx, s.tx, func() error { return run(stmtCtx, s) })
 	}
 
 	// database/sql rolls a cancelled transaction back in the background. Closing
 	// a connection of our own waits for that, so none is in use after this call.
-	conn, err := a.pool.Conn(ctx)
+	conn, err := s.pool.Conn(ctx)
 	if err != nil {
 		return err
 	}
@@ -132,7 +123,7 @@ func (a *ACL) atomically(ctx context.Context, fn func(context.Context, *ACL) err
 		return err
 	}
 	defer tx.Rollback()
-	if err := run(ctx, a.WithTx(tx)); err != nil {
+	if err := run(ctx, s.WithTx(tx)); err != nil {
 		return err
 	}
 	return tx.Commit()

@@ -1,0 +1,41 @@
+package aclsql
+
+import "fmt"
+
+// Option configures [New].
+type Option func(*config) error
+
+type config struct {
+	assertions map[string]Assertion
+	cacheSize  int
+}
+
+// WithAssertion registers fn under the name by which rules refer to it.
+func WithAssertion(name string, fn Assertion) Option {
+	return func(c *config) error {
+		if err := checkName("assertion", name); err != nil {
+			return err
+		}
+		if fn == nil {
+			return fmt.Errorf("assertion %q: the function is nil", name)
+		}
+		if c.assertions[name] != nil {
+			return &NameError{Name: name, Err: ErrExists, kind: "assertion"}
+		}
+		c.assertions[name] = fn
+		return nil
+	}
+}
+
+// WithCacheSize bounds the memory, in bytes, for cached ancestors of roles and
+// resources. The default is 32 MiB. Size affects speed and never an answer;
+// 0 turns the cache off.
+func WithCacheSize(bytes int) Option {
+	return func(c *config) error {
+		if bytes < 0 {
+			return fmt.Errorf("cache size %d is negative", bytes)
+		}
+		c.cacheSize = bytes
+		return nil
+	}
+}
