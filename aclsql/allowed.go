@@ -6,6 +6,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -55,7 +56,7 @@ func (s resourceSource) scan(ctx context.Context, after string, n int) ([]item, 
 }
 
 func (s resourceSource) under(ctx context.Context, parents []string, n int) ([]item, error) {
-	rows, err := s.q.ResourcesUnder(ctx, db.ResourcesUnderParams{Parents: jsonList(parents...), MaxRows: int64(n)})
+	rows, err := s.q.ResourcesUnder(ctx, db.ResourcesUnderParams{Parents: tables.JSONList(parents...), MaxRows: int64(n)})
 	return resourceItems(rows), err
 }
 
@@ -80,7 +81,7 @@ func (s resourceSource) granted(ctx context.Context, n int) ([]item, error) {
 		return nil, err
 	}
 	names, err := s.q.GrantedResources(ctx, db.GrantedResourcesParams{
-		Roles: jsonList(p.Names(order)...), Privileges: jsonList(s.k.privilege, All), MaxRows: int64(n),
+		Roles: tables.JSONList(p.Names(order)...), Privileges: tables.JSONList(s.k.privilege, All), MaxRows: int64(n),
 	})
 	return plainItems(names), err
 }
@@ -117,7 +118,7 @@ func (s roleSource) under(ctx context.Context, parents []string, n int) ([]item,
 			return s.scan(ctx, "", n)
 		}
 	}
-	names, err := s.q.RolesUnder(ctx, db.RolesUnderParams{Parents: jsonList(parents...), MaxRows: int64(n)})
+	names, err := s.q.RolesUnder(ctx, db.RolesUnderParams{Parents: tables.JSONList(parents...), MaxRows: int64(n)})
 	return plainItems(names), err
 }
 
@@ -127,7 +128,7 @@ func (s roleSource) granted(ctx context.Context, n int) ([]item, error) {
 		return nil, err
 	}
 	names, err := s.q.GrantedRoles(ctx, db.GrantedRolesParams{
-		Resources: jsonList(p.Resource(s.k.resource).Path()...), Privilege: s.k.privilege, MaxRows: int64(n),
+		Resources: tables.JSONList(p.Resource(s.k.resource).Path()...), Privilege: s.k.privilege, MaxRows: int64(n),
 	})
 	return plainItems(names), err
 }

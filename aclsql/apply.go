@@ -3,11 +3,10 @@ package aclsql
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
-	"strings"
 
+	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // ApplyOptions configures [ACL.Apply]. The zero value adds and updates.
@@ -42,28 +41,28 @@ func (a *ACL) Apply(ctx context.Context, p Policy, opts ApplyOptions) (Changes, 
 	if opts.Prune && p.size() == 0 {
 		return Changes{}, errors.New("refusing to prune with an empty policy, which would remove everything")
 	}
-	return a.apply(ctx, p, opts, func(*indexed) error { return nil })
+	return a.apply(ctx, p, opts, func(*change.Index) error { return nil })
 }
 
 // apply is every write that adds or changes entries. accept may refuse what is stored now.
-func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept func(have *indexed) error) (Changes, error) {
-	want, err := index(p)
+func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept func(have *change.Index) error) (Changes, error) {
+	want, err := p.index()
 	if err != nil {
 		return Changes{}, err
 	}
-	var todo *plan
+	var todo *change.Plan
 	run := func(stmtCtx context.Context, q store.Queries) error {
-		have, err := stored(stmtCtx, q, want, opts.Prune)
+		have, err := tables.Stored(stmtCtx, q.Queries, want, opts.Prune)
 		if err != nil {
 			return err
 		}
 		if err := accept(have); err != nil {
 			return err
 		}
-		if todo, err = compare(want, have, opts.Prune); err != nil || opts.DryRun {
+		if todo, err = plan(want, have, opts.Prune); err != nil || opts.DryRun {
 			return err
 		}
-		return todo.write(stmtCtx, q, func(done, total int) error {
+		return tables.Write(stmtCtx, q.Queries, todo, func(done, total int) error {
 			if opts.Progress != nil {
 				opts.Progress(done, total)
 			}
@@ -78,97 +77,5 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 	if err != nil {
 		return Changes{}, err
 	}
-	return todo.Changes, nil
-}
-
-// batch is how many names go into one statement.
-const batch = 4096
-
-// stored loads what compare needs, so that a small write to a large policy stays cheap.
-func stored(ctx context.Context, q store.Queries, want *indexed, everything bool) (*indexed, error) {
-	if everything {
-		p, err := export(ctx, q)
-		return lookup(p), err
-	}
-	var ruleRoles, ruleResources []string
-	for _, r := range want.Rules {
-		ruleRoles, ruleResources = append(ruleRoles, r.Role), append(ruleResources, r.Resource)
-	}
-
-	var p Policy
-	err := gather(want.roles, ruleRoles, func(names string, found func(string, []string)) error {
-		rows, err := q.GetRoles(ctx, names)
-		for _, e := range roleEntries(rows) {
-			p.Roles = append(p.Roles, e)
-			found(e.Name, e.Parents)
-		}
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	err = gather(want.resources, ruleResources, func(names string, found func(string, []string)) error {
-		rows, err := q.GetResources(ctx, names)
-		for _, e := range resourceEntries(rows) {
-			p.Resources = append(p.Resources, e)
-			found(e.Name, e.parents())
-		}
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	for rules := range slices.Chunk(want.Rules, batch) {
-		triples := make([]string, len(rules))
-		for i, r := range rules {
-			triples[i] = jsonList(r.Role, r.Resource, r.Privilege)
-		}
-		rows, err := q.GetRules(ctx, "["+strings.Join(triples, ",")+"]")
-		if err != nil {
-			return nil, err
-		}
-		p.Rules = append(p.Rules, storedRules(rows)...)
-	}
-	return lookup(p), nil
-}
-
-// gather fetches the entries of want, their parents and the extra names. Only
-// new parents for a stored entry can close a cycle through other stored ones,
-// so only then does it go on to all ancestors.
-func gather(want map[string][]string, extra []string, fetch func(names string, found func(name string, parents []string)) error) error {
-	asked := map[string]bool{All: true}
-	var next []string
-	ask := func(names ...string) {
-		for _, name := range names {
-			if !asked[name] {
-				asked[name] = true
-				next = append(next, name)
-			}
-		}
-	}
-	ask(slices.Collect(maps.Keys(want))...)
-	for _, parents := range want {
-		ask(parents...)
-	}
-	ask(extra...)
-
-	moved := false
-	found := func(name string, parents []string) {
-		if wanted, ok := want[name]; !ok {
-			ask(parents...)
-		} else if !slices.Equal(wanted, parents) {
-			moved = true
-		}
-	}
-	for first := true; len(next) > 0 && (first || moved); first = false {
-		level := next
-		next = nil
-		slices.Sort(level)
-		for names := range slices.Chunk(level, batch) {
-			if err := fetch(jsonList(names...), found); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	return Changes{publicPolicy(todo.Old), publicPolicy(todo.New)}, nil
 }

@@ -118,11 +118,3 @@ func (j judge) decide(ctx context.Context, q search.Question, req Request) (*sea
 }
 
 func allows(r *search.Rule) bool { return r != nil && r.Allow }
-
-func decision(r *search.Rule) Decision {
-	if r == nil {
-		return Decision{}
-	}
-	rule := publicRule(r)
-	return Decision{Allowed: r.Allow, Rule: &rule}
-}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -123,7 +124,7 @@ func (c *closure) confirm(revision, cookie int64, stamp string) bool {
 }
 
 func (p *part) closure(names []string, stamp string) *closure {
-	c := &closure{names: names, list: jsonList(names...), stamp: stamp, cookie: p.cookie}
+	c := &closure{names: names, list: tables.JSONList(names...), stamp: stamp, cookie: p.cookie}
 	c.revision.Store(p.revision)
 	return c
 }

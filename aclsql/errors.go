@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
@@ -51,6 +52,13 @@ func (e *NameError) Unwrap() error { return e.Err }
 
 func unknownRole(name string) error     { return &NameError{Name: name, Err: ErrUnknownRole} }
 func unknownResource(name string) error { return &NameError{Name: name, Err: ErrUnknownResource} }
+
+func unknown(kind search.Kind, name string) error {
+	if kind == search.KindRole {
+		return unknownRole(name)
+	}
+	return unknownResource(name)
+}
 
 // quote shortens only what is too long to be a name.
 func quote(name string) string {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // Filter returns a condition for the application's own query that is true for
@@ -105,5 +106,5 @@ func (s Asker) filter(ctx context.Context, privilege, resourceExpr, keep string)
 		"{verdict s.name}", verdict("s.name"),
 		"{verdict coalesce(w.parent, '*')}", verdict("coalesce(w.parent, '*')"),
 	).Replace(filterSQL)
-	return cond, []any{jsonList(k.held...), privilege, privilege}, nil
+	return cond, []any{tables.JSONList(k.held...), privilege, privilege}, nil
 }

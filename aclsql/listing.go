@@ -8,6 +8,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // A listing can find its names in two ways. Scanning them in order is quick
@@ -78,8 +79,8 @@ func (a *ACL) listAllowed(ctx context.Context, p Page, open func(store.Queries) 
 // candidates returns at least want candidates after a name, in order, or the last there are.
 func candidates(ctx context.Context, src source, after string, want int) (found []candidate, last bool, err error) {
 	for budget := 2 * min(max(want, 32), 128); ; budget *= 2 {
-		for left := budget; left > 0; left -= batch {
-			n := min(left, batch)
+		for left := budget; left > 0; left -= tables.Batch {
+			n := min(left, tables.Batch)
 			items, err := src.scan(ctx, after, n)
 			if err != nil {
 				return nil, false, err
@@ -141,7 +142,7 @@ func sift(ctx context.Context, src source, items []item) (found []candidate, loa
 	open := map[string]*search.Question{}
 	var proxies []string
 	for _, it := range items {
-		if !has(open, it.proxy) {
+		if _, seen := open[it.proxy]; !seen {
 			open[it.proxy] = nil
 			proxies = append(proxies, it.proxy)
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // Page selects part of a listing that is ordered by name, byte by byte. For the
@@ -20,15 +21,12 @@ type RulePage struct {
 	Limit int  // 0: no limit
 }
 
-// noLimit is SQLite's LIMIT for all rows.
-const noLimit = -1
-
 func maxRows(limit int) (int64, error) {
 	switch {
 	case limit < 0:
 		return 0, fmt.Errorf("the page limit %d is negative", limit)
 	case limit == 0:
-		return noLimit, nil
+		return tables.NoLimit, nil
 	}
 	return int64(limit), nil
 }

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -27,8 +29,8 @@ var errNoState = fmt.Errorf("%w: acl_state is empty: restore the database from a
 // on any of the resources. With All it serves for any privilege.
 func (a *ACL) loadPart(ctx context.Context, q store.Queries, roles, resources []string, privilege string) (*part, error) {
 	rows, err := q.LoadPart(ctx, db.LoadPartParams{
-		Roles:     jsonList(append(roles[:len(roles):len(roles)], All)...),
-		Resources: jsonList(append(resources[:len(resources):len(resources)], All)...),
+		Roles:     tables.JSONList(append(roles[:len(roles):len(roles)], All)...),
+		Resources: tables.JSONList(append(resources[:len(resources):len(resources)], All)...),
 		Privilege: privilege,
 	})
 	if err != nil {
@@ -102,4 +104,25 @@ func searchOrder(p *search.Policy, held []string) ([]search.RoleID, error) {
 		}
 	}
 	return p.Order(make([]search.RoleID, 0, 4), ids...), nil
+}
+
+func searchRule(r Rule) search.Rule {
+	return search.Rule{Allow: r.Effect == EffectAllow, Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Assertion: r.Assertion}
+}
+
+func build(p change.Policy) (*search.Policy, error) {
+	b := search.NewBuilder(len(p.Roles), len(p.Resources))
+	for _, e := range p.Roles {
+		id := b.Role(e.Name)
+		for i, parent := range e.Parents {
+			b.Parent(id, parent, int64(i))
+		}
+	}
+	for _, e := range p.Resources {
+		b.Resource(e.Name, e.Parent)
+	}
+	for _, r := range p.Rules {
+		b.Rule(searchRule(Rule{Effect(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion}))
+	}
+	return b.Build()
 }

@@ -5,14 +5,16 @@ import (
 	"context"
 	"slices"
 
+	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
 // AddResource adds a resource under parent, or at the top level if parent is [All].
 func (a *ACL) AddResource(ctx context.Context, name, parent string) error {
-	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(have *indexed) error {
-		if has(have.resources, name) {
+	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(have *change.Index) error {
+		if have.HasResource(name) {
 			return &NameError{Name: name, Err: ErrExists, kind: "resource"}
 		}
 		return nil
@@ -23,8 +25,8 @@ func (a *ACL) AddResource(ctx context.Context, name, parent string) error {
 // MoveResource puts a resource, with its subtree and rules, under parent, or
 // at the top level if parent is [All].
 func (a *ACL) MoveResource(ctx context.Context, name, parent string) error {
-	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(have *indexed) error {
-		if !has(have.resources, name) {
+	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(have *change.Index) error {
+		if !have.HasResource(name) {
 			return unknownResource(name)
 		}
 		return nil
@@ -73,7 +75,7 @@ func (a *ACL) ResourceChildren(ctx context.Context, name string, p Page) ([]stri
 		return nil, err
 	}
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
-		return q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: storedParent(name), After: p.After, MaxRows: n})
+		return q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: tables.StoredParent(name), After: p.After, MaxRows: n})
 	}, func(ctx context.Context, q store.Queries) error { return resourceTable.require(ctx, q, name) })
 }
 

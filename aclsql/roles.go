@@ -5,14 +5,15 @@ import (
 	"context"
 	"slices"
 
+	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
 
 // AddRole adds a role. Its parents must exist; the last is searched first.
 func (a *ACL) AddRole(ctx context.Context, name string, parents ...string) error {
-	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(have *indexed) error {
-		if has(have.roles, name) {
+	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(have *change.Index) error {
+		if have.HasRole(name) {
 			return &NameError{Name: name, Err: ErrExists, kind: "role"}
 		}
 		return nil
@@ -22,8 +23,8 @@ func (a *ACL) AddRole(ctx context.Context, name string, parents ...string) error
 
 // SetRoleParents replaces the parents of a role. With none, it has none.
 func (a *ACL) SetRoleParents(ctx context.Context, name string, parents ...string) error {
-	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(have *indexed) error {
-		if !has(have.roles, name) {
+	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(have *change.Index) error {
+		if !have.HasRole(name) {
 			return unknownRole(name)
 		}
 		return nil

@@ -1,14 +1,9 @@
 package aclsql
 
 import (
-	"cmp"
-	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
-
-	"github.com/aclsql/acl/aclsql/internal/search"
-	"github.com/aclsql/acl/db"
 )
 
 // Effect is what a rule does. The zero value is invalid.
@@ -42,40 +37,4 @@ func (r Rule) String() string {
 		}
 	}
 	return strings.Join(words, " ")
-}
-
-func (r Rule) check() error {
-	if r.Effect != EffectAllow && r.Effect != EffectDeny {
-		return fmt.Errorf("%w %s: it must be %q or %q", ErrInvalidEffect, quote(string(r.Effect)), EffectAllow, EffectDeny)
-	}
-	return cmp.Or(r.triple().check(), checkName("assertion", cmp.Or(r.Assertion, All)))
-}
-
-// triple is the key of a rule.
-type triple struct{ role, resource, privilege string }
-
-func (r Rule) triple() triple { return triple{r.Role, r.Resource, r.Privilege} }
-
-func (t triple) check() error {
-	return cmp.Or(checkName("role", t.role), checkName("resource", t.resource), checkName("privilege", t.privilege))
-}
-
-func searchRule(r Rule) search.Rule {
-	return search.Rule{Allow: r.Effect == EffectAllow, Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Assertion: r.Assertion}
-}
-
-func publicRule(r *search.Rule) Rule {
-	effect := EffectDeny
-	if r.Allow {
-		effect = EffectAllow
-	}
-	return Rule{effect, r.Role, r.Resource, r.Privilege, r.Assertion}
-}
-
-func storedRules(rows []db.AclRule) []Rule {
-	rules := make([]Rule, len(rows))
-	for i, row := range rows {
-		rules[i] = Rule{Effect(row.Effect), row.Role, row.Resource, row.Privilege, row.Assertion.String}
-	}
-	return rules
 }

@@ -58,7 +58,7 @@ func (a *ACL) unset(ctx context.Context, effect Effect, role, resource string, p
 		return errNoPrivilege
 	}
 	for _, privilege := range privileges {
-		if err := (triple{role, resource, privilege}).check(); err != nil {
+		if err := checkKey(role, resource, privilege); err != nil {
 			return err
 		}
 	}
@@ -81,7 +81,7 @@ func (a *ACL) unset(ctx context.Context, effect Effect, role, resource string, p
 // RemoveRule removes exactly one rule, whatever its effect: [All] here stands
 // only for itself. If there is no such rule, the error matches [ErrUnknownRule].
 func (a *ACL) RemoveRule(ctx context.Context, role, resource, privilege string) error {
-	if err := (triple{role, resource, privilege}).check(); err != nil {
+	if err := checkKey(role, resource, privilege); err != nil {
 		return err
 	}
 	return a.write(ctx, func(ctx context.Context, q store.Queries) error {

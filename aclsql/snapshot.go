@@ -6,8 +6,10 @@ import (
 	"database/sql"
 	"errors"
 
+	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -26,17 +28,17 @@ type Snapshot struct {
 // memory are linear in the policy.
 func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
 	s := &Snapshot{judge: a.judge, source: a}
-	var p Policy
+	var p change.Policy
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		if s.state, err = q.State(ctx); err == nil {
-			p, err = export(ctx, q)
+			p, err = tables.Export(ctx, q.Queries)
 		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	if s.policy, err = p.build(); err != nil {
+	if s.policy, err = build(p); err != nil {
 		return nil, damaged(err)
 	}
 	return s, nil
@@ -45,14 +47,14 @@ func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
 // NewSnapshot returns a Snapshot of p, with no database and no registered
 // assertions. It refuses what [ACL.Apply] would refuse on an empty database.
 func NewSnapshot(p Policy) (*Snapshot, error) {
-	want, err := index(p)
+	want, err := p.index()
 	if err != nil {
 		return nil, err
 	}
-	if _, err := compare(want, &indexed{}, false); err != nil {
+	if _, err := plan(want, &change.Index{}, false); err != nil {
 		return nil, err
 	}
-	policy, err := want.build()
+	policy, err := build(want.Policy)
 	if err != nil {
 		return nil, err
 	}

@@ -8,9 +8,6 @@ import (
 	"strings"
 )
 
-// All stands for every role, resource or privilege.
-const All = "*"
-
 // RoleID numbers a role within one [Policy] or [Question].
 type RoleID int32
 

@@ -1,16 +1,25 @@
-package aclsql
+package change
 
 import (
-	"fmt"
 	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 // hierarchy is the roles or the resources as they will be.
 type hierarchy struct {
-	table              table
+	kind               search.Kind
 	want, kept, pruned map[string][]string
-	changed            []string
 	missing            map[string]bool
+	problems           *[]Problem
+}
+
+func newHierarchy(kind search.Kind, want, have map[string][]string, prune bool, problems *[]Problem) *hierarchy {
+	h := &hierarchy{kind: kind, want: want, kept: have, missing: map[string]bool{}, problems: problems}
+	if prune {
+		h.kept, h.pruned = nil, have
+	}
+	return h
 }
 
 func (h *hierarchy) parents(name string) ([]string, bool) {
@@ -22,41 +31,33 @@ func (h *hierarchy) parents(name string) ([]string, bool) {
 }
 
 // require reports each name that will not exist, once.
-func (h *hierarchy) require(errs *problems, names ...string) {
+func (h *hierarchy) require(names ...string) {
 	for _, name := range names {
-		if _, ok := h.parents(name); !ok && name != All && !h.missing[name] {
-			if h.missing == nil {
-				h.missing = map[string]bool{}
-			}
+		if _, ok := h.parents(name); !ok && name != search.All && !h.missing[name] {
 			h.missing[name] = true
-			if err := h.table.unknown(name); has(h.pruned, name) {
-				errs.add(fmt.Errorf("%w: it is stored, but pruning would remove it", err))
-			} else {
-				errs.add(err)
-			}
+			*h.problems = append(*h.problems, Problem{Kind: h.kind, Name: name, Pruned: has(h.pruned, name)})
 		}
 	}
 }
 
-// sorted returns the changed names, each after its ancestors, and reports the
-// cycles. Written in that order, no step makes a cycle for a trigger to refuse.
-func (h *hierarchy) sorted(errs *problems) []string {
+// sorted returns the changed names, each after its ancestors, or reports a cycle.
+func (h *hierarchy) sorted(changed []string) []string {
 	const (
 		isChanged = 1 << iota
 		onPath
 		done
 	)
-	marks := make(map[string]uint8, len(h.changed))
-	for _, name := range h.changed {
+	marks := make(map[string]uint8, len(changed))
+	for _, name := range changed {
 		marks[name] = isChanged
 	}
 	type step struct {
 		name string
 		todo []string
 	}
-	sorted := make([]string, 0, len(h.changed))
+	sorted := make([]string, 0, len(changed))
 	// The walk keeps its own stack, as a chain may be longer than Go's allows.
-	for path := []step{{todo: h.changed}}; len(path[0].todo) > 0 || len(path) > 1; {
+	for path := []step{{todo: changed}}; len(path[0].todo) > 0 || len(path) > 1; {
 		at := &path[len(path)-1]
 		if len(at.todo) == 0 {
 			if marks[at.name]&isChanged != 0 {
@@ -71,12 +72,11 @@ func (h *hierarchy) sorted(errs *problems) []string {
 		switch mark := marks[name]; {
 		case mark&onPath != 0:
 			// One is enough: reporting every cycle could take the square of the input.
-			cycle := &CycleError{kind: h.table.kind}
+			var cycle []string
 			for _, s := range path[slices.IndexFunc(path, func(s step) bool { return s.name == name }):] {
-				cycle.Path = append(cycle.Path, s.name)
+				cycle = append(cycle, s.name)
 			}
-			cycle.Path = append(cycle.Path, name)
-			errs.add(cycle)
+			*h.problems = append(*h.problems, Problem{Kind: h.kind, Cycle: append(cycle, name)})
 			return nil
 		case mark&done == 0:
 			marks[name] = mark | onPath

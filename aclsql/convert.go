@@ -1,0 +1,65 @@
+package aclsql
+
+import (
+	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/db"
+)
+
+// The public types are defined in this package, so that go doc shows their
+// fields. This file turns them into those of the internal packages, and back.
+
+// mapped never returns nil, which JSON would write as null and not as [].
+func mapped[From, To any](items []From, convert func(From) To) []To {
+	out := make([]To, len(items))
+	for i, item := range items {
+		out[i] = convert(item)
+	}
+	return out
+}
+
+func (p Policy) entries() change.Policy {
+	return change.Policy{
+		Roles:     mapped(p.Roles, func(e RoleEntry) change.Role { return change.Role(e) }),
+		Resources: mapped(p.Resources, func(e ResourceEntry) change.Resource { return change.Resource(e) }),
+		Rules: mapped(p.Rules, func(r Rule) change.Rule {
+			return change.Rule{Key: r.key(), Effect: string(r.Effect), Assertion: r.Assertion}
+		}),
+	}
+}
+
+func publicPolicy(p change.Policy) Policy {
+	return Policy{
+		Roles:     mapped(p.Roles, func(e change.Role) RoleEntry { return RoleEntry(e) }),
+		Resources: mapped(p.Resources, func(e change.Resource) ResourceEntry { return ResourceEntry(e) }),
+		Rules: mapped(p.Rules, func(r change.Rule) Rule {
+			return Rule{Effect(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion}
+		}),
+	}
+}
+
+func (r Rule) key() change.Key {
+	return change.Key{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}
+}
+
+func publicRule(r *search.Rule) Rule {
+	effect := EffectDeny
+	if r.Allow {
+		effect = EffectAllow
+	}
+	return Rule{effect, r.Role, r.Resource, r.Privilege, r.Assertion}
+}
+
+func storedRules(rows []db.AclRule) []Rule {
+	return mapped(rows, func(row db.AclRule) Rule {
+		return Rule{Effect(row.Effect), row.Role, row.Resource, row.Privilege, row.Assertion.String}
+	})
+}
+
+func decision(r *search.Rule) Decision {
+	if r == nil {
+		return Decision{}
+	}
+	rule := publicRule(r)
+	return Decision{Allowed: r.Allow, Rule: &rule}
+}

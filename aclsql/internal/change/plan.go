@@ -1,0 +1,87 @@
+package change
+
+import (
+	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+)
+
+// Plan is what a write will do.
+type Plan struct {
+	Want, Have *Index
+	Old, New   Policy // the entries that differ, as they are and as they will be
+	Remove     Policy // those of Old that will not be at all
+
+	// The names in New, each after its ancestors. Written in that order, no step
+	// makes a cycle for a trigger to refuse.
+	Roles, Resources []string
+}
+
+// Problem is a name that would not exist, or else a cycle.
+type Problem struct {
+	Kind   search.Kind
+	Name   string
+	Pruned bool     // the name is stored, but would be removed
+	Cycle  []string // from child to parent; the first and last names are the same
+}
+
+// Compare plans the step from have to want. have needs the entries that want
+// names, their ancestors if any parents change, and with prune everything.
+// With a problem there is no plan.
+func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
+	var problems []Problem
+	p := &Plan{Want: want, Have: have}
+	roles := newHierarchy(search.KindRole, want.RoleParents, have.RoleParents, prune, &problems)
+	resources := newHierarchy(search.KindResource, want.ResourceParents, have.ResourceParents, prune, &problems)
+
+	for _, e := range want.Roles {
+		roles.require(e.Parents...)
+		if old, had := have.RoleParents[e.Name]; !had || !slices.Equal(old, e.Parents) {
+			p.New.Roles, p.Roles = append(p.New.Roles, e), append(p.Roles, e.Name)
+		}
+	}
+	for _, e := range want.Resources {
+		resources.require(e.Parent)
+		if old, had := have.ResourceParents[e.Name]; !had || !slices.Equal(old, e.Parents()) {
+			p.New.Resources, p.Resources = append(p.New.Resources, e), append(p.Resources, e.Name)
+		}
+	}
+	for _, r := range want.Rules {
+		roles.require(r.Role)
+		resources.require(r.Resource)
+		if old, _ := have.Rule(r.Key); old != r {
+			p.New.Rules = append(p.New.Rules, r)
+		}
+	}
+	p.Roles, p.Resources = roles.sorted(p.Roles), resources.sorted(p.Resources)
+	if len(problems) > 0 {
+		return nil, problems
+	}
+
+	p.Old.Roles, p.Remove.Roles = superseded(have.Roles, prune, func(e Role) (wanted, same bool) {
+		parents, ok := want.RoleParents[e.Name]
+		return ok, slices.Equal(parents, e.Parents)
+	})
+	p.Old.Resources, p.Remove.Resources = superseded(have.Resources, prune, func(e Resource) (wanted, same bool) {
+		parents, ok := want.ResourceParents[e.Name]
+		return ok, slices.Equal(parents, e.Parents())
+	})
+	p.Old.Rules, p.Remove.Rules = superseded(have.Rules, prune, func(r Rule) (wanted, same bool) {
+		next, ok := want.Rule(r.Key)
+		return ok, next == r
+	})
+	return p, nil
+}
+
+// superseded returns the stored entries that will change or go, and those that will go.
+func superseded[E any](stored []E, prune bool, compare func(E) (wanted, same bool)) (old, remove []E) {
+	for _, e := range stored {
+		switch wanted, same := compare(e); {
+		case wanted && !same:
+			old = append(old, e)
+		case !wanted && prune:
+			old, remove = append(old, e), append(remove, e)
+		}
+	}
+	return old, remove
+}

@@ -1,0 +1,99 @@
+// Package change works out, from a wanted policy and a stored one, the entries
+// to write and their order.
+//
+// It may assume that every name is valid. It touches nothing: there is no I/O,
+// and it words no message.
+package change
+
+import "github.com/aclsql/acl/aclsql/internal/search"
+
+// Policy is entries as plain data, in any order.
+type Policy struct {
+	Roles     []Role
+	Resources []Resource
+	Rules     []Rule
+}
+
+// Role is a role with all of its parents.
+type Role struct {
+	Name    string
+	Parents []string
+}
+
+// Resource is a resource with its parent, which is [search.All] at the top level.
+type Resource struct{ Name, Parent string }
+
+// Parents returns the parent as a list, which is empty at the top level.
+func (r Resource) Parents() []string {
+	if r.Parent == search.All {
+		return nil
+	}
+	return []string{r.Parent}
+}
+
+// Key is what a policy has at most one rule for.
+type Key struct{ Role, Resource, Privilege string }
+
+// Rule is a rule. Its effect is "allow" or "deny".
+type Rule struct {
+	Key
+	Effect, Assertion string
+}
+
+// Size is the number of entries.
+func (p Policy) Size() int { return len(p.Roles) + len(p.Resources) + len(p.Rules) }
+
+// Index is a policy with its entries by key.
+type Index struct {
+	Policy
+	RoleParents     map[string][]string
+	ResourceParents map[string][]string
+	rules           map[Key]int // the place in Rules
+}
+
+// NewIndex indexes p. Of several rules with one key it keeps the last.
+func NewIndex(p Policy) *Index {
+	x := &Index{
+		Policy:          p,
+		RoleParents:     make(map[string][]string, len(p.Roles)),
+		ResourceParents: make(map[string][]string, len(p.Resources)),
+		rules:           make(map[Key]int, len(p.Rules)),
+	}
+	for _, e := range p.Roles {
+		x.RoleParents[e.Name] = e.Parents
+	}
+	for _, e := range p.Resources {
+		x.ResourceParents[e.Name] = e.Parents()
+	}
+	for i, r := range p.Rules {
+		x.rules[r.Key] = i
+	}
+	if len(x.rules) < len(p.Rules) {
+		x.Rules = make([]Rule, 0, len(x.rules))
+		for i, r := range p.Rules {
+			if x.rules[r.Key] == i {
+				x.rules[r.Key], x.Rules = len(x.Rules), append(x.Rules, r)
+			}
+		}
+	}
+	return x
+}
+
+// HasRole reports whether the policy has an entry for a role.
+func (x *Index) HasRole(name string) bool { return has(x.RoleParents, name) }
+
+// HasResource reports whether the policy has an entry for a resource.
+func (x *Index) HasResource(name string) bool { return has(x.ResourceParents, name) }
+
+// Rule returns the rule with a key.
+func (x *Index) Rule(key Key) (Rule, bool) {
+	if i, ok := x.rules[key]; ok {
+		return x.Rules[i], true
+	}
+	return Rule{}, false
+}
+
+func has[K comparable, V any](m map[K]V, key K) bool {
+	_, ok := m[key]
+	return ok
+}
