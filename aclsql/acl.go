@@ -3,27 +3,18 @@ package aclsql
 import (
 	"context"
 	"database/sql"
-	"sync/atomic"
 
-	"github.com/aclsql/acl/aclsql/internal/cache"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // ACL reads and writes the policy in one database. It is safe for concurrent
 // use, and each write is all or nothing.
 type ACL struct {
-	*shared
 	judge
-	session *store.Session
-	derived bool // by WithTx or Assume, so Close does nothing
-}
-
-// shared is what the handles derived from one call of New have in common.
-type shared struct {
-	roles     *cache.Cache[closure]
-	resources *cache.Cache[closure]
-
-	manyPrivileges atomic.Bool // a hint for LoadRules; a wrong one costs only time
+	resolver *resolver.Resolver
+	session  *store.Session
+	derived  bool // by WithTx or Assume, so Close does nothing
 }
 
 // New returns the ACL of a migrated database. It writes nothing, loads none of
@@ -40,11 +31,7 @@ func New(ctx context.Context, db *sql.DB, opts ...Option) (*ACL, error) {
 	if err != nil {
 		return nil, translate(ctx, err)
 	}
-	s := &shared{
-		roles:     cache.New[closure](c.cacheSize / 2),
-		resources: cache.New[closure](c.cacheSize / 2),
-	}
-	return &ACL{shared: s, judge: judge{assertions: c.assertions}, session: session}, nil
+	return &ACL{judge: judge{assertions: c.assertions}, resolver: resolver.New(c.cacheSize), session: session}, nil
 }
 
 // Close releases the prepared statements and leaves the database open. The

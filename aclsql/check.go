@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
@@ -23,19 +24,21 @@ func (a *ACL) Check(ctx context.Context, req Request) (Decision, error) {
 	return decision(r), err
 }
 
+// check is the whole path of a check: the names, the rows that could decide, the search.
 func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
-	k, err := req.names()
+	ask, err := req.names()
 	if err != nil {
 		return nil, err
 	}
 	var found search.Question
 	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
-		found, err = a.resolve(ctx, q, k)
+		found, err = a.resolver.Resolve(ctx, q, ask)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
+	// The connection is free again, so assertions can use it.
 	return a.decide(a.session.Calling(ctx), found, req)
 }
 
@@ -50,7 +53,7 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 	}
 
 	var (
-		asks             = make([]ask, len(reqs))
+		asks             = make([]search.Ask, len(reqs))
 		roles, resources []string
 		privilege        string
 		err              error
@@ -59,7 +62,7 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 		if asks[i], err = req.names(); err != nil {
 			return fail(i, err)
 		}
-		roles, resources = append(roles, asks[i].held...), append(resources, asks[i].resource)
+		roles, resources = append(roles, asks[i].Held...), append(resources, asks[i].Resource)
 		if i == 0 {
 			privilege = req.Privilege
 		} else if req.Privilege != privilege {
@@ -84,4 +87,19 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 		decisions[i] = decision(r)
 	}
 	return decisions, nil
+}
+
+// load loads what decides privilege for any of the roles on any of the resources.
+func (a *ACL) load(ctx context.Context, roles, resources []string, privilege string) (x *resolver.Excerpt, err error) {
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
+		x, err = a.resolver.Load(ctx, q, roles, resources, privilege)
+		return err
+	})
+	return x, err
+}
+
+// question looks up the names of a question in p.
+func question(p *search.Policy, ask search.Ask) (search.Question, error) {
+	q, err := p.Question(ask)
+	return q, publicError(err)
 }

@@ -101,12 +101,23 @@ func (e *AssertionError) Unwrap() error { return e.Err }
 
 // translate words an error from below for the caller.
 func translate(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
 	var (
 		name  *NameError
 		cycle *CycleError
 	)
-	if err == nil || errors.As(err, &name) || errors.As(err, &cycle) || errors.Is(err, ErrUnknownRule) {
+	if err = publicError(err); errors.As(err, &name) || errors.As(err, &cycle) || errors.Is(err, ErrUnknownRule) {
 		return err
 	}
 	return store.Advise(ctx, err)
+}
+
+// publicError turns an unknown name of the search into a [NameError].
+func publicError(err error) error {
+	if e, ok := errors.AsType[*search.UnknownError](err); ok {
+		return unknown(e.Kind, e.Name)
+	}
+	return err
 }

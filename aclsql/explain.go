@@ -32,14 +32,14 @@ func (a *ACL) Explain(ctx context.Context, req Request) (Explanation, error) {
 	if err != nil {
 		return Explanation{}, err
 	}
-	p, err := a.load(ctx, k.held, []string{k.resource}, k.privilege)
+	p, err := a.load(ctx, k.Held, []string{k.Resource}, k.Privilege)
 	if err != nil {
 		return Explanation{}, err
 	}
 	return a.explain(a.session.Calling(ctx), p.Policy, k, req)
 }
 
-func (j judge) explain(ctx context.Context, p *search.Policy, k ask, req Request) (Explanation, error) {
+func (j judge) explain(ctx context.Context, p *search.Policy, k search.Ask, req Request) (Explanation, error) {
 	q, err := question(p, k)
 	if err != nil {
 		return Explanation{}, err
@@ -65,8 +65,8 @@ func (j judge) explain(ctx context.Context, p *search.Policy, k ask, req Request
 	if winner != nil {
 		e.ResourcePath = slices.Clone(e.Resources[:slices.Index(e.Resources, winner.Resource)+1])
 		e.RolePath = p.Names(p.Route(q.Roles, winner.Who))
-		if winner.Role == All && len(k.held) == 1 && k.held[0] != All {
-			e.RolePath = []string{k.held[0], All}
+		if winner.Role == All && len(k.Held) == 1 && k.Held[0] != All {
+			e.RolePath = []string{k.Held[0], All}
 		}
 	}
 	return e, nil

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/store"
-	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // Filter returns a condition for the application's own query that is true for
@@ -29,51 +29,17 @@ func (a *ACL) Filter(ctx context.Context, role, privilege, resourceExpr string) 
 
 // Filter is [ACL.Filter].
 func (s Asker) Filter(ctx context.Context, privilege, resourceExpr string) (cond string, args []any, err error) {
-	return s.filter(ctx, privilege, resourceExpr, "k.effect = 'allow' AND k.assertion IS NULL")
+	return s.filter(ctx, privilege, resourceExpr, false)
 }
 
 // FilterWithConditional is [ACL.Filter] that also keeps the rows whose first
 // matching rule names an assertion. Some of them may be denied: pass the rows
 // to [ACL.CheckMany] before showing them.
 func (s Asker) FilterWithConditional(ctx context.Context, privilege, resourceExpr string) (cond string, args []any, err error) {
-	return s.filter(ctx, privilege, resourceExpr, "k.effect = 'allow' OR k.assertion IS NOT NULL")
+	return s.filter(ctx, privilege, resourceExpr, true)
 }
 
-// filterSQL is not in queries/ because sqlc takes only whole statements.
-//
-// The caller's expression stands in a SELECT with no FROM, so none of our
-// columns is in its scope. acl_who does not depend on the row, so SQLite works
-// it out once per query; it is empty if a held role has gone. acl_walk climbs
-// from the row's resource until a rule matches, and UNION ends it on a cycle.
-const filterSQL = `coalesce((WITH RECURSIVE
-acl_row(name) AS (SELECT CAST((
-{expr}
-) AS TEXT)),
-acl_held(place, name) AS MATERIALIZED (SELECT key, value FROM json_each(?)),
-acl_who(name, place, step) AS MATERIALIZED (
-	SELECT * FROM (
-		SELECT a.ancestor, -h.place, a.step FROM acl_held h CROSS JOIN acl_role_ancestors a WHERE a.role = h.name
-		UNION ALL SELECT '*', 1, 0
-	) WHERE NOT EXISTS (
-		SELECT 1 FROM acl_held h WHERE h.name <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = h.name)
-	)
-),
-acl_walk(name, parent, verdict) AS (
-	SELECT s.name, s.parent, {verdict s.name}
-	FROM acl_row r CROSS JOIN acl_resources s WHERE s.name = r.name COLLATE BINARY
-	UNION
-	SELECT coalesce(w.parent, '*'), (SELECT parent FROM acl_resources WHERE name = w.parent), {verdict coalesce(w.parent, '*')}
-	FROM acl_walk w WHERE w.verdict IS NULL AND w.name <> '*'
-)
-SELECT verdict FROM acl_walk WHERE verdict IS NOT NULL), 0)`
-
-const verdictSQL = `CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = {name}) THEN (
-		SELECT {keep} FROM acl_who o CROSS JOIN acl_rules k
-		WHERE k.resource = {name} AND k.role = o.name AND {match}
-		ORDER BY o.place, o.step, k.privilege = '*', k.assertion IS NOT NULL LIMIT 1
-	) END`
-
-func (s Asker) filter(ctx context.Context, privilege, resourceExpr, keep string) (string, []any, error) {
+func (s Asker) filter(ctx context.Context, privilege, resourceExpr string, conditional bool) (string, []any, error) {
 	const never = "0"
 	if strings.TrimSpace(resourceExpr) == "" {
 		return never, nil, errors.New("the resource expression is empty")
@@ -84,9 +50,9 @@ func (s Asker) filter(ctx context.Context, privilege, resourceExpr, keep string)
 	}
 	err = s.acl.query(ctx, func(ctx context.Context, q store.Queries) error {
 		_, err := q.State(ctx)
-		for _, role := range k.held {
+		for _, role := range k.Held {
 			if err == nil {
-				err = roleTable.require(ctx, q, role)
+				err = roleNames.require(ctx, q, role)
 			}
 		}
 		return err
@@ -94,17 +60,6 @@ func (s Asker) filter(ctx context.Context, privilege, resourceExpr, keep string)
 	if err != nil {
 		return never, nil, err
 	}
-	match := "k.privilege IN (?, '*')"
-	if privilege == All {
-		match = "(+k.privilege = ? OR k.effect = 'deny')"
-	}
-	verdict := func(name string) string {
-		return strings.NewReplacer("{name}", name, "{keep}", keep, "{match}", match).Replace(verdictSQL)
-	}
-	cond := strings.NewReplacer(
-		"{expr}", resourceExpr,
-		"{verdict s.name}", verdict("s.name"),
-		"{verdict coalesce(w.parent, '*')}", verdict("coalesce(w.parent, '*')"),
-	).Replace(filterSQL)
-	return cond, []any{tables.JSONList(k.held...), privilege, privilege}, nil
+	cond, args := resolver.Filter(k, resourceExpr, conditional)
+	return cond, args, nil
 }

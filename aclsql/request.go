@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 // Role is whoever asks. An application's own user type can implement it, and
@@ -60,24 +62,18 @@ func named(role, resource, privilege string) Request {
 	return Request{RoleName(role), ResourceName(resource), privilege}
 }
 
-// ask is a Request reduced to valid names. The application's methods are
-// called once, so a value that changes cannot be checked as one name and
-// searched as another.
-type ask struct {
-	held                []string
-	resource, privilege string
-}
-
-func (r Request) names() (ask, error) {
+// names reduces r to valid names. The application's methods are called once, so
+// a value that changes cannot be checked as one name and searched as another.
+func (r Request) names() (search.Ask, error) {
 	held, err := heldRoles(r.Role)
 	if err != nil {
-		return ask{}, err
+		return search.Ask{}, err
 	}
 	if r.Resource == nil {
-		return ask{}, fmt.Errorf("%w: the resource is nil", ErrInvalidName)
+		return search.Ask{}, fmt.Errorf("%w: the resource is nil", ErrInvalidName)
 	}
-	k := ask{held, r.Resource.ResourceID(), r.Privilege}
-	return k, cmp.Or(checkName("resource", k.resource), checkName("privilege", k.privilege))
+	k := search.Ask{Held: held, Resource: r.Resource.ResourceID(), Privilege: r.Privilege}
+	return k, cmp.Or(checkName("resource", k.Resource), checkName("privilege", k.Privilege))
 }
 
 func heldRoles(role Role) ([]string, error) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
@@ -36,14 +37,14 @@ func (a *ACL) MoveResource(ctx context.Context, name, parent string) error {
 
 // RenameResource renames a resource. Its children and rules follow.
 func (a *ACL) RenameResource(ctx context.Context, name, newName string) error {
-	return a.rename(ctx, resourceTable, name, newName, func(ctx context.Context, q store.Queries) error {
+	return a.rename(ctx, resourceNames, name, newName, func(ctx context.Context, q store.Queries) error {
 		return q.RenameResource(ctx, db.RenameResourceParams{OldName: name, NewName: newName})
 	})
 }
 
 // RemoveResource removes a resource, everything under it, and their rules.
 func (a *ACL) RemoveResource(ctx context.Context, name string) error {
-	return a.remove(ctx, resourceTable, name)
+	return a.remove(ctx, resourceNames, name)
 }
 
 // RemoveAllResources removes every resource and its rules. Rules for the resource [All] stay.
@@ -53,7 +54,7 @@ func (a *ACL) RemoveAllResources(ctx context.Context) error {
 
 // HasResource reports whether a resource exists.
 func (a *ACL) HasResource(ctx context.Context, name string) (bool, error) {
-	return a.has(ctx, resourceTable, name)
+	return a.has(ctx, resourceNames, name)
 }
 
 // Resources lists the resources.
@@ -76,7 +77,7 @@ func (a *ACL) ResourceChildren(ctx context.Context, name string, p Page) ([]stri
 	}
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: tables.StoredParent(name), After: p.After, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return resourceTable.require(ctx, q, name) })
+	}, func(ctx context.Context, q store.Queries) error { return resourceNames.require(ctx, q, name) })
 }
 
 // ResourceParent returns the parent of a resource, which is [All] at the top level.
@@ -115,7 +116,7 @@ func (a *ACL) resourcesAbove(ctx context.Context, name, other string) ([]string,
 		return nil, err
 	}
 	names := []string{name, other}
-	p, err := a.load(ctx, nil, names, noPrivilege)
+	p, err := a.load(ctx, nil, names, resolver.NoPrivilege)
 	if err != nil {
 		return nil, err
 	}

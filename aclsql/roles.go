@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
@@ -34,7 +35,7 @@ func (a *ACL) SetRoleParents(ctx context.Context, name string, parents ...string
 
 // RenameRole renames a role. Its parents, children and rules follow.
 func (a *ACL) RenameRole(ctx context.Context, name, newName string) error {
-	return a.rename(ctx, roleTable, name, newName, func(ctx context.Context, q store.Queries) error {
+	return a.rename(ctx, roleNames, name, newName, func(ctx context.Context, q store.Queries) error {
 		return q.RenameRole(ctx, db.RenameRoleParams{OldName: name, NewName: newName})
 	})
 }
@@ -42,7 +43,7 @@ func (a *ACL) RenameRole(ctx context.Context, name, newName string) error {
 // RemoveRole removes a role and its rules, denies included. Its children stay,
 // with their other parents in order.
 func (a *ACL) RemoveRole(ctx context.Context, name string) error {
-	return a.remove(ctx, roleTable, name)
+	return a.remove(ctx, roleNames, name)
 }
 
 // RemoveAllRoles removes every role and its rules. Rules for the role [All] stay.
@@ -52,7 +53,7 @@ func (a *ACL) RemoveAllRoles(ctx context.Context) error {
 
 // HasRole reports whether a role exists.
 func (a *ACL) HasRole(ctx context.Context, name string) (bool, error) {
-	return a.has(ctx, roleTable, name)
+	return a.has(ctx, roleNames, name)
 }
 
 // Roles lists the roles.
@@ -75,7 +76,7 @@ func (a *ACL) RoleChildren(ctx context.Context, name string, p Page) ([]string, 
 	}
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListRoleChildren(ctx, db.ListRoleChildrenParams{Parent: name, After: p.After, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return roleTable.require(ctx, q, name) })
+	}, func(ctx context.Context, q store.Queries) error { return roleNames.require(ctx, q, name) })
 }
 
 // RoleParents returns the parents of a role as they were listed, so the last
@@ -111,12 +112,12 @@ func (a *ACL) roleFamily(ctx context.Context, names ...string) (parents, ancesto
 	if err != nil {
 		return nil, nil, err
 	}
-	p, err := a.load(ctx, names, nil, noPrivilege)
+	p, err := a.load(ctx, names, nil, resolver.NoPrivilege)
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, err := searchOrder(p.Policy, names); err != nil {
-		return nil, nil, err
+	if _, err := p.OrderOf(names); err != nil {
+		return nil, nil, publicError(err)
 	}
 	id, _ := p.Role(names[0])
 	order := p.Order(nil, id)

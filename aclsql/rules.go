@@ -95,7 +95,7 @@ func (a *ACL) RemoveRule(ctx context.Context, role, resource, privilege string) 
 }
 
 func requireBoth(ctx context.Context, q store.Queries, role, resource string) error {
-	return cmp.Or(roleTable.require(ctx, q, role), resourceTable.require(ctx, q, resource))
+	return cmp.Or(roleNames.require(ctx, q, role), resourceNames.require(ctx, q, resource))
 }
 
 // Rules lists the rules.
@@ -113,7 +113,7 @@ func (a *ACL) RoleRules(ctx context.Context, role string, p RulePage) ([]Rule, e
 	}
 	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
 		return q.ListRoleRules(ctx, db.ListRoleRulesParams{Role: role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return roleTable.require(ctx, q, role) })
+	}, func(ctx context.Context, q store.Queries) error { return roleNames.require(ctx, q, role) })
 	return storedRules(rows), err
 }
 
@@ -124,7 +124,7 @@ func (a *ACL) ResourceRules(ctx context.Context, resource string, p RulePage) ([
 	}
 	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
 		return q.ListResourceRules(ctx, db.ListResourceRulesParams{Resource: resource, Role: p.After.Role, Privilege: p.After.Privilege, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return resourceTable.require(ctx, q, resource) })
+	}, func(ctx context.Context, q store.Queries) error { return resourceNames.require(ctx, q, resource) })
 	return storedRules(rows), err
 }
 

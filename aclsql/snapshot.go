@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
@@ -38,8 +39,8 @@ func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.policy, err = build(p); err != nil {
-		return nil, damaged(err)
+	if s.policy, err = resolver.Whole(p); err != nil {
+		return nil, err
 	}
 	return s, nil
 }
@@ -54,7 +55,7 @@ func NewSnapshot(p Policy) (*Snapshot, error) {
 	if _, err := plan(want, &change.Index{}, false); err != nil {
 		return nil, err
 	}
-	policy, err := build(want.Policy)
+	policy, err := resolver.Whole(want.Policy)
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 	"database/sql"
 )
 
-const loadPart = `-- name: LoadPart :many
+const loadExcerpt = `-- name: LoadExcerpt :many
 WITH RECURSIVE who(name) AS (
     SELECT CAST(j.value AS TEXT) AS name FROM json_each(CAST(?1 AS TEXT)) j
     UNION
@@ -23,7 +23,8 @@ WITH RECURSIVE who(name) AS (
     SELECT place.parent, (SELECT coalesce(s.parent, '*') FROM acl_resources s WHERE s.name = place.parent)
     FROM place WHERE place.parent <> '*'
 )
-SELECT k.effect AS kind, k.role AS name, k.resource AS other, k.privilege, k.assertion, CAST(0 AS INTEGER) AS number
+SELECT k.effect AS kind, k.role AS name, k.resource AS resource_or_parent, k.privilege AS privilege_or_cookie,
+    k.assertion AS assertion_or_hint, CAST(0 AS INTEGER) AS position_or_revision
 FROM place CROSS JOIN who CROSS JOIN acl_rules k
 WHERE (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1
         OFFSET (SELECT CASE WHEN count(*) > 16 THEN count(*) ELSE 0 END FROM who)) IS NOT NULL
@@ -48,19 +49,19 @@ SELECT 'state', '', '', (SELECT v.schema_version FROM pragma_schema_version v),
 FROM acl_state t
 `
 
-type LoadPartParams struct {
+type LoadExcerptParams struct {
 	Roles     string
 	Resources string
 	Privilege string
 }
 
-type LoadPartRow struct {
-	Kind      string
-	Name      string
-	Other     string
-	Privilege string
-	Assertion sql.NullString
-	Number    int64
+type LoadExcerptRow struct {
+	Kind               string
+	Name               string
+	ResourceOrParent   string
+	PrivilegeOrCookie  string
+	AssertionOrHint    sql.NullString
+	PositionOrRevision int64
 }
 
 // Everything that decides questions about some roles and resources, from one state of the
@@ -68,22 +69,22 @@ type LoadPartRow struct {
 // effect, 'role', 'resource' or 'state'. A privilege of * loads the rules of every privilege.
 // Rules are probed role by role. But with many roles, a resource that has fewer rules than that
 // is read through instead, or the work would be roles times resources.
-func (q *Queries) LoadPart(ctx context.Context, arg LoadPartParams) ([]LoadPartRow, error) {
-	rows, err := q.query(ctx, q.loadPartStmt, loadPart, arg.Roles, arg.Resources, arg.Privilege)
+func (q *Queries) LoadExcerpt(ctx context.Context, arg LoadExcerptParams) ([]LoadExcerptRow, error) {
+	rows, err := q.query(ctx, q.loadExcerptStmt, loadExcerpt, arg.Roles, arg.Resources, arg.Privilege)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	var items []LoadPartRow
+	var items []LoadExcerptRow
 	for rows.Next() {
-		var i LoadPartRow
+		var i LoadExcerptRow
 		if err := rows.Scan(
 			&i.Kind,
 			&i.Name,
-			&i.Other,
-			&i.Privilege,
-			&i.Assertion,
-			&i.Number,
+			&i.ResourceOrParent,
+			&i.PrivilegeOrCookie,
+			&i.AssertionOrHint,
+			&i.PositionOrRevision,
 		); err != nil {
 			return nil, err
 		}
@@ -100,7 +101,8 @@ func (q *Queries) LoadPart(ctx context.Context, arg LoadPartParams) ([]LoadPartR
 
 const loadRules = `-- name: LoadRules :many
 
-SELECT CAST(s."key" AS INTEGER) AS place, CAST(r."key" AS INTEGER) AS who, k.effect, k.privilege, k.assertion
+SELECT CAST(s."key" AS INTEGER) AS place_or_revision, CAST(r."key" AS INTEGER) AS who_or_cookie, k.effect,
+    k.privilege AS privilege_or_role_stamp, k.assertion AS assertion_or_resource_stamp
 FROM json_each(CAST(?1 AS TEXT)) s
 CROSS JOIN json_each(CAST(?2 AS TEXT)) r
 CROSS JOIN acl_rules k
@@ -143,15 +145,19 @@ type LoadRulesParams struct {
 }
 
 type LoadRulesRow struct {
-	Place     int64
-	Who       int64
-	Effect    string
-	Privilege string
-	Assertion sql.NullString
+	PlaceOrRevision          int64
+	WhoOrCookie              int64
+	Effect                   string
+	PrivilegeOrRoleStamp     string
+	AssertionOrResourceStamp sql.NullString
 }
 
 // Lists arrive as JSON arrays. CROSS JOIN fixes the order of the loops, so the
 // plan is the same with or without ANALYZE.
+//
+// Each statement returns several kinds of row, so that all come from one state of the database.
+// They share columns, since the driver pays for every column of every row. Only
+// aclsql/internal/resolver/rows.go knows which column holds what.
 // The statement of a check whose closures are cached: the rules that could match, as indexes
 // into the two closures, and one row with no effect that says whether the closures still hold.
 // That row has the revision, the schema cookie and, unless nothing at all has changed, a stamp
@@ -176,11 +182,11 @@ func (q *Queries) LoadRules(ctx context.Context, arg LoadRulesParams) ([]LoadRul
 	for rows.Next() {
 		var i LoadRulesRow
 		if err := rows.Scan(
-			&i.Place,
-			&i.Who,
+			&i.PlaceOrRevision,
+			&i.WhoOrCookie,
 			&i.Effect,
-			&i.Privilege,
-			&i.Assertion,
+			&i.PrivilegeOrRoleStamp,
+			&i.AssertionOrResourceStamp,
 		); err != nil {
 			return nil, err
 		}

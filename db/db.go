@@ -120,8 +120,8 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listSchemaObjectsStmt, err = db.PrepareContext(ctx, listSchemaObjects); err != nil {
 		return nil, fmt.Errorf("error preparing query ListSchemaObjects: %w", err)
 	}
-	if q.loadPartStmt, err = db.PrepareContext(ctx, loadPart); err != nil {
-		return nil, fmt.Errorf("error preparing query LoadPart: %w", err)
+	if q.loadExcerptStmt, err = db.PrepareContext(ctx, loadExcerpt); err != nil {
+		return nil, fmt.Errorf("error preparing query LoadExcerpt: %w", err)
 	}
 	if q.loadRulesStmt, err = db.PrepareContext(ctx, loadRules); err != nil {
 		return nil, fmt.Errorf("error preparing query LoadRules: %w", err)
@@ -315,9 +315,9 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listSchemaObjectsStmt: %w", cerr)
 		}
 	}
-	if q.loadPartStmt != nil {
-		if cerr := q.loadPartStmt.Close(); cerr != nil {
-			err = fmt.Errorf("error closing loadPartStmt: %w", cerr)
+	if q.loadExcerptStmt != nil {
+		if cerr := q.loadExcerptStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing loadExcerptStmt: %w", cerr)
 		}
 	}
 	if q.loadRulesStmt != nil {
@@ -436,7 +436,7 @@ type Queries struct {
 	listRolesStmt            *sql.Stmt
 	listRulesStmt            *sql.Stmt
 	listSchemaObjectsStmt    *sql.Stmt
-	loadPartStmt             *sql.Stmt
+	loadExcerptStmt          *sql.Stmt
 	loadRulesStmt            *sql.Stmt
 	moveResourceStmt         *sql.Stmt
 	renameResourceStmt       *sql.Stmt
@@ -484,7 +484,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listRolesStmt:            q.listRolesStmt,
 		listRulesStmt:            q.listRulesStmt,
 		listSchemaObjectsStmt:    q.listSchemaObjectsStmt,
-		loadPartStmt:             q.loadPartStmt,
+		loadExcerptStmt:          q.loadExcerptStmt,
 		loadRulesStmt:            q.loadRulesStmt,
 		moveResourceStmt:         q.moveResourceStmt,
 		renameResourceStmt:       q.renameResourceStmt,

@@ -1,5 +1,9 @@
 -- Lists arrive as JSON arrays. CROSS JOIN fixes the order of the loops, so the
 -- plan is the same with or without ANALYZE.
+--
+-- Each statement returns several kinds of row, so that all come from one state of the database.
+-- They share columns, since the driver pays for every column of every row. Only
+-- aclsql/internal/resolver/rows.go knows which column holds what.
 
 -- name: LoadRules :many
 -- The statement of a check whose closures are cached: the rules that could match, as indexes
@@ -9,7 +13,8 @@
 -- a role with no parents gets a line too, to show that it still exists.
 -- One of the first two parts runs. Reading all rules of a role on a resource takes one seek;
 -- looking the privilege and * up by key takes two, and wins when there are many privileges.
-SELECT CAST(s."key" AS INTEGER) AS place, CAST(r."key" AS INTEGER) AS who, k.effect, k.privilege, k.assertion
+SELECT CAST(s."key" AS INTEGER) AS place_or_revision, CAST(r."key" AS INTEGER) AS who_or_cookie, k.effect,
+    k.privilege AS privilege_or_role_stamp, k.assertion AS assertion_or_resource_stamp
 FROM json_each(CAST(@resources AS TEXT)) s
 CROSS JOIN json_each(CAST(@roles AS TEXT)) r
 CROSS JOIN acl_rules k
@@ -41,7 +46,7 @@ SELECT t.revision, (SELECT v.schema_version FROM pragma_schema_version v), '',
     ) END
 FROM acl_state t;
 
--- name: LoadPart :many
+-- name: LoadExcerpt :many
 -- Everything that decides questions about some roles and resources, from one state of the
 -- database: their ancestors, the rules between them, and acl_state. The kind of a row is its
 -- effect, 'role', 'resource' or 'state'. A privilege of * loads the rules of every privilege.
@@ -59,7 +64,8 @@ WITH RECURSIVE who(name) AS (
     SELECT place.parent, (SELECT coalesce(s.parent, '*') FROM acl_resources s WHERE s.name = place.parent)
     FROM place WHERE place.parent <> '*'
 )
-SELECT k.effect AS kind, k.role AS name, k.resource AS other, k.privilege, k.assertion, CAST(0 AS INTEGER) AS number
+SELECT k.effect AS kind, k.role AS name, k.resource AS resource_or_parent, k.privilege AS privilege_or_cookie,
+    k.assertion AS assertion_or_hint, CAST(0 AS INTEGER) AS position_or_revision
 FROM place CROSS JOIN who CROSS JOIN acl_rules k
 WHERE (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1
         OFFSET (SELECT CASE WHEN count(*) > 16 THEN count(*) ELSE 0 END FROM who)) IS NOT NULL

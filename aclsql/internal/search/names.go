@@ -1,5 +1,7 @@
 package search
 
+import "fmt"
+
 // All stands for every role, resource or privilege.
 const All = "*"
 
@@ -11,3 +13,42 @@ const (
 	KindRole     Kind = "role"
 	KindResource Kind = "resource"
 )
+
+// Ask is a question by name.
+type Ask struct {
+	Held                []string // the roles of whoever asks; the last is searched first
+	Resource, Privilege string
+}
+
+// UnknownError is a name that the policy lacks.
+type UnknownError struct {
+	Kind Kind
+	Name string
+}
+
+func (e *UnknownError) Error() string { return fmt.Sprintf("unknown %s %q", e.Kind, e.Name) }
+
+// Question looks up the names of a question.
+func (p *Policy) Question(ask Ask) (Question, error) {
+	roles, err := p.OrderOf(ask.Held)
+	if err != nil {
+		return Question{}, err
+	}
+	at := p.Resource(ask.Resource)
+	if at == nil {
+		return Question{}, &UnknownError{KindResource, ask.Resource}
+	}
+	return Question{Roles: roles, Resource: at, Privilege: ask.Privilege}, nil
+}
+
+// OrderOf is [Policy.Order] by name.
+func (p *Policy) OrderOf(held []string) ([]RoleID, error) {
+	ids := make([]RoleID, len(held))
+	for i, name := range held {
+		var ok bool
+		if ids[i], ok = p.Role(name); !ok {
+			return nil, &UnknownError{KindRole, name}
+		}
+	}
+	return p.Order(make([]RoleID, 0, 4), ids...), nil
+}

@@ -1,5 +1,8 @@
-// Package search is the first-match search, free of I/O. Every answer that
-// package aclsql gives in Go comes from [Question.Decide].
+// Package search is the first-match search. Every answer that package aclsql
+// gives in Go comes from [Question.Decide].
+//
+// It assumes nothing of the rows that it is given, and touches nothing: there is
+// no I/O, and its caller runs the assertions.
 package search
 
 import (

@@ -5,18 +5,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/search"
 )
-
-// Asker has the listings and filters of an [ACL] for a [Role] value, such as a
-// [RoleSet] or the application's own user, which assertions then receive.
-type Asker struct {
-	acl  *ACL
-	role Role
-}
-
-// As returns the listings and filters for role.
-func (a *ACL) As(role Role) Asker { return Asker{a, role} }
 
 // PrivilegeSet is some privileges, or all privileges but some.
 type PrivilegeSet struct {
@@ -46,7 +37,7 @@ func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (Privileg
 	if err != nil {
 		return PrivilegeSet{}, err
 	}
-	p, err := s.acl.load(ctx, k.held, []string{resource}, All)
+	p, err := s.acl.load(ctx, k.Held, []string{resource}, All)
 	if err != nil {
 		return PrivilegeSet{}, err
 	}
@@ -56,7 +47,7 @@ func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (Privileg
 	}
 	ctx = s.acl.session.Calling(ctx)
 
-	q.Privilege = noPrivilege // matches only the rules for All
+	q.Privilege = resolver.NoPrivilege // matches only the rules for All
 	rest, err := s.acl.decide(ctx, q, req)
 	if err != nil {
 		return PrivilegeSet{}, err

@@ -1,0 +1,78 @@
+package resolver
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
+	"github.com/aclsql/acl/db"
+)
+
+// Excerpt is as much of the policy as some questions need, from one state of the database.
+type Excerpt struct {
+	*search.Policy
+	state
+	links          []link
+	rows           int // how many it took
+	manyPrivileges bool
+}
+
+// NoPrivilege matches only the rules for [search.All]. It also loads an excerpt
+// that is wanted for its hierarchies, not its rules.
+const NoPrivilege = ""
+
+// Load loads, in one statement, what decides privilege for any of the roles on
+// any of the resources. With [search.All] it serves for any privilege.
+func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources []string, privilege string) (*Excerpt, error) {
+	rows, err := q.LoadExcerpt(ctx, db.LoadExcerptParams{
+		Roles:     tables.JSONList(append(slices.Clip(roles), search.All)...),
+		Resources: tables.JSONList(append(slices.Clip(resources), search.All)...),
+		Privilege: privilege,
+	})
+	if err != nil {
+		return nil, err
+	}
+	b := search.NewBuilder(len(roles)+3, len(resources)+1)
+	x, err := decodeExcerpt(rows, b)
+	if err != nil {
+		return nil, err
+	}
+	r.manyPrivileges.Store(x.manyPrivileges)
+	if err := q.Trust(ctx, x.cookie); err != nil {
+		return nil, err
+	}
+	if x.Policy, err = b.Build(); err != nil {
+		return nil, damaged(err)
+	}
+	return x, nil
+}
+
+// Whole makes a whole policy ready to search.
+func Whole(p change.Policy) (*search.Policy, error) {
+	b := search.NewBuilder(len(p.Roles), len(p.Resources))
+	for _, e := range p.Roles {
+		id := b.Role(e.Name)
+		for i, parent := range e.Parents {
+			b.Parent(id, parent, int64(i))
+		}
+	}
+	for _, e := range p.Resources {
+		b.Resource(e.Name, e.Parent)
+	}
+	for _, r := range p.Rules {
+		b.Rule(search.Rule{Allow: r.Effect == "allow", Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Assertion: r.Assertion})
+	}
+	built, err := b.Build()
+	if err != nil {
+		return nil, damaged(err)
+	}
+	return built, nil
+}
+
+func damaged(err error) error {
+	return errors.Join(errors.New("the policy was changed past its triggers and needs repair"), err)
+}

@@ -1,0 +1,64 @@
+package resolver
+
+import (
+	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/tables"
+)
+
+// filterSQL is not in queries/ because sqlc takes only whole statements.
+//
+// The caller's expression stands in a SELECT with no FROM, so none of our
+// columns is in its scope. acl_who does not depend on the row, so SQLite works
+// it out once per query; it is empty if a held role has gone. acl_walk climbs
+// from the row's resource until a rule matches, and UNION ends it on a cycle.
+const filterSQL = `coalesce((WITH RECURSIVE
+acl_row(name) AS (SELECT CAST((
+{expr}
+) AS TEXT)),
+acl_held(place, name) AS MATERIALIZED (SELECT key, value FROM json_each(?)),
+acl_who(name, place, step) AS MATERIALIZED (
+	SELECT * FROM (
+		SELECT a.ancestor, -h.place, a.step FROM acl_held h CROSS JOIN acl_role_ancestors a WHERE a.role = h.name
+		UNION ALL SELECT '*', 1, 0
+	) WHERE NOT EXISTS (
+		SELECT 1 FROM acl_held h WHERE h.name <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = h.name)
+	)
+),
+acl_walk(name, parent, verdict) AS (
+	SELECT s.name, s.parent, {verdict s.name}
+	FROM acl_row r CROSS JOIN acl_resources s WHERE s.name = r.name COLLATE BINARY
+	UNION
+	SELECT coalesce(w.parent, '*'), (SELECT parent FROM acl_resources WHERE name = w.parent), {verdict coalesce(w.parent, '*')}
+	FROM acl_walk w WHERE w.verdict IS NULL AND w.name <> '*'
+)
+SELECT verdict FROM acl_walk WHERE verdict IS NOT NULL), 0)`
+
+const verdictSQL = `CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = {name}) THEN (
+		SELECT {keep} FROM acl_who o CROSS JOIN acl_rules k
+		WHERE k.resource = {name} AND k.role = o.name AND {match}
+		ORDER BY o.place, o.step, k.privilege = '*', k.assertion IS NOT NULL LIMIT 1
+	) END`
+
+// Filter returns the condition that is true where ask is allowed on the resource
+// that resourceExpr names, and with conditional also where an assertion decides.
+func Filter(ask search.Ask, resourceExpr string, conditional bool) (string, []any) {
+	keep := "k.effect = 'allow' AND k.assertion IS NULL"
+	if conditional {
+		keep = "k.effect = 'allow' OR k.assertion IS NOT NULL"
+	}
+	match := "k.privilege IN (?, '*')"
+	if ask.Privilege == search.All {
+		match = "(+k.privilege = ? OR k.effect = 'deny')"
+	}
+	verdict := func(name string) string {
+		return strings.NewReplacer("{name}", name, "{keep}", keep, "{match}", match).Replace(verdictSQL)
+	}
+	cond := strings.NewReplacer(
+		"{expr}", resourceExpr,
+		"{verdict s.name}", verdict("s.name"),
+		"{verdict coalesce(w.parent, '*')}", verdict("coalesce(w.parent, '*')"),
+	).Replace(filterSQL)
+	return cond, []any{tables.JSONList(ask.Held...), ask.Privilege, ask.Privilege}
+}

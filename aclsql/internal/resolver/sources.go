@@ -1,0 +1,126 @@
+package resolver
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
+	"github.com/aclsql/acl/db"
+)
+
+// Resources is the resources, as candidates for the roles and the privilege of ask.
+func (r *Resolver) Resources(q store.Queries, ask search.Ask) Source {
+	return resourceSource{r, q, ask}
+}
+
+// Roles is the roles, as candidates for the resource and the privilege of ask.
+func (r *Resolver) Roles(q store.Queries, ask search.Ask) Source { return roleSource{r, q, ask} }
+
+type resourceSource struct {
+	r   *Resolver
+	q   store.Queries
+	ask search.Ask
+}
+
+func (s resourceSource) scan(ctx context.Context, after string, n int) ([]item, error) {
+	rows, err := s.q.ScanResources(ctx, db.ScanResourcesParams{After: after, MaxRows: int64(n)})
+	return resourceItems(rows), err
+}
+
+func (s resourceSource) under(ctx context.Context, parents []string, n int) ([]item, error) {
+	rows, err := s.q.ResourcesUnder(ctx, db.ResourcesUnderParams{Parents: tables.JSONList(parents...), MaxRows: int64(n)})
+	return resourceItems(rows), err
+}
+
+func resourceItems[Row db.ScanResourcesRow | db.ResourcesUnderRow](rows []Row) []item {
+	items := make([]item, len(rows))
+	for i, r := range rows {
+		row := db.ScanResourcesRow(r)
+		if items[i] = (item{name: row.Name, proxy: row.Name}); !row.HasRules {
+			items[i].proxy = cmp.Or(row.Parent.String, search.All)
+		}
+	}
+	return items
+}
+
+func (s resourceSource) granted(ctx context.Context, n int) ([]item, error) {
+	p, err := s.r.Load(ctx, s.q, s.ask.Held, nil, NoPrivilege)
+	if err != nil {
+		return nil, err
+	}
+	order, err := p.OrderOf(s.ask.Held)
+	if err != nil {
+		return nil, err
+	}
+	names, err := s.q.GrantedResources(ctx, db.GrantedResourcesParams{
+		Roles: tables.JSONList(p.Names(order)...), Privileges: tables.JSONList(s.ask.Privilege, search.All), MaxRows: int64(n),
+	})
+	return plainItems(names), err
+}
+
+func (s resourceSource) load(ctx context.Context, names []string) (*Excerpt, func(string) (search.Question, error), error) {
+	p, err := s.r.Load(ctx, s.q, s.ask.Held, names, s.ask.Privilege)
+	if err != nil {
+		return nil, nil, err
+	}
+	q, err := p.Question(s.ask)
+	return p, func(name string) (search.Question, error) {
+		if q.Resource = p.Resource(name); q.Resource == nil {
+			return q, damaged(&search.UnknownError{Kind: search.KindResource, Name: name})
+		}
+		return q, nil
+	}, err
+}
+
+type roleSource struct {
+	r   *Resolver
+	q   store.Queries
+	ask search.Ask
+}
+
+func (s roleSource) scan(ctx context.Context, after string, n int) ([]item, error) {
+	names, err := s.q.ListRoles(ctx, db.ListRolesParams{After: after, MaxRows: int64(n)})
+	return plainItems(names), err
+}
+
+func (s roleSource) under(ctx context.Context, parents []string, n int) ([]item, error) {
+	for _, parent := range parents {
+		if parent == search.All {
+			return s.scan(ctx, "", n)
+		}
+	}
+	names, err := s.q.RolesUnder(ctx, db.RolesUnderParams{Parents: tables.JSONList(parents...), MaxRows: int64(n)})
+	return plainItems(names), err
+}
+
+func (s roleSource) granted(ctx context.Context, n int) ([]item, error) {
+	p, err := s.r.Load(ctx, s.q, nil, []string{s.ask.Resource}, NoPrivilege)
+	if err != nil {
+		return nil, err
+	}
+	names, err := s.q.GrantedRoles(ctx, db.GrantedRolesParams{
+		Resources: tables.JSONList(p.Resource(s.ask.Resource).Path()...), Privilege: s.ask.Privilege, MaxRows: int64(n),
+	})
+	return plainItems(names), err
+}
+
+func (s roleSource) load(ctx context.Context, names []string) (*Excerpt, func(string) (search.Question, error), error) {
+	p, err := s.r.Load(ctx, s.q, names, []string{s.ask.Resource}, s.ask.Privilege)
+	if err != nil {
+		return nil, nil, err
+	}
+	_, err = p.Question(s.ask)
+	return p, func(name string) (search.Question, error) {
+		return p.Question(search.Ask{Held: []string{name}, Resource: s.ask.Resource, Privilege: s.ask.Privilege})
+	}, err
+}
+
+func plainItems(names []string) []item {
+	items := make([]item, len(names))
+	for i, name := range names {
+		items[i] = item{name: name, proxy: name}
+	}
+	return items
+}
