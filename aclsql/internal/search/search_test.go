@@ -1,0 +1,124 @@
+package search_test
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+)
+
+// build reads entries in the words of the corpus, with a semicolon between them.
+func build(text string) (*search.Policy, error) {
+	b := search.NewBuilder(0, 0)
+	for entry := range strings.SplitSeq(text, ";") {
+		switch w := strings.Fields(entry); w[0] {
+		case "role":
+			id := b.Role(w[1])
+			for i := len(w) - 1; i >= 2; i-- { // backwards, as only the position may count
+				b.Parent(id, w[i], int64(i))
+			}
+		case "resource":
+			b.Resource(w[1], append(w, search.All)[2])
+		default:
+			b.Rule(search.Rule{Allow: w[0] == "allow", Role: w[1], Resource: w[2], Privilege: w[3], Assertion: append(w, "", "")[5]})
+		}
+	}
+	return b.Build()
+}
+
+// ask takes "ROLE,ROLE RESOURCE PRIVILEGE".
+func ask(t *testing.T, policy, question string) (*search.Policy, search.Question) {
+	t.Helper()
+	p, err := build(policy)
+	if err != nil {
+		t.Fatal(err)
+	}
+	w := strings.Fields(question)
+	q, err := p.Question(search.Ask{Held: strings.Split(w[0], ","), Resource: w[1], Privilege: w[2]})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p, q
+}
+
+func matches(q search.Question) string {
+	var found []string
+	for r := range q.Matches {
+		found = append(found, r.Role+" "+r.Resource+" "+r.Privilege)
+	}
+	return strings.Join(found, "; ")
+}
+
+func equal[T comparable](t *testing.T, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("got  %v\nwant %v", got, want)
+	}
+}
+
+const diamond = "role user left right; role left base; role right base; role base; resource doc dir; resource dir top; resource top"
+
+func TestRolesAreOrderedDepthFirstWithTheLastParentFirst(t *testing.T) {
+	for held, want := range map[string]string{
+		"user": "[user right base left *]", "right,left": "[left base right *]", "base,base": "[base *]", "*": "[*]",
+	} {
+		p, q := ask(t, diamond, held+" doc view")
+		equal(t, fmt.Sprint(p.Names(q.Roles)), want)
+	}
+	p, q := ask(t, diamond, "user doc view")
+	base, _ := p.Role("base")
+	equal(t, fmt.Sprint(p.Names(p.Route(q.Roles, base))), "[user right base]")
+}
+
+func TestEachRoleComesOnceHoweverManyPathsLeadToIt(t *testing.T) {
+	policy := "role 0"
+	for i := 1; i <= 40; i++ {
+		policy += fmt.Sprintf("; role l%[1]d %[2]d; role r%[1]d %[2]d; role %[1]d l%[1]d r%[1]d", i, i-1)
+	}
+	_, q := ask(t, policy, "40 * view")
+	equal(t, len(q.Roles), 3*40+2)
+}
+
+func TestTheResourceComesBeforeTheRoleAndTheRoleBeforeThePrivilege(t *testing.T) {
+	_, q := ask(t, diamond+"; allow user * view; allow * doc view; deny left doc view; allow base doc *; "+
+		"deny base doc view; allow user top *; allow user doc edit", "user doc view")
+	equal(t, matches(q), "base doc view; base doc *; left doc view; * doc view; user top *; user * view")
+}
+
+func TestAskingForAllMatchesEveryDenyAndPlainOnesFirst(t *testing.T) {
+	_, q := ask(t, diamond+"; allow user doc *; deny user doc a if x; deny user doc b; allow user doc c", "user doc *")
+	equal(t, matches(q), "user doc b; user doc a; user doc *")
+}
+
+func TestDecideRunsOnlyTheAssertionsThatItReaches(t *testing.T) {
+	_, q := ask(t, diamond+"; allow user doc view if no; deny right doc view if yes; allow left doc view if never", "user doc view")
+	ran := ""
+	r, err := q.Decide(func(r *search.Rule) (bool, error) { ran += r.Assertion + " "; return r.Assertion == "yes", nil })
+	equal(t, fmt.Sprint(r.Role, " ", ran, err), "right no yes <nil>")
+
+	boom := errors.New("boom")
+	r, err = q.Decide(func(*search.Rule) (bool, error) { return true, boom })
+	equal(t, r, nil)
+	equal(t, err, boom)
+
+	r, _ = q.Decide(func(*search.Rule) (bool, error) { return false, nil })
+	equal(t, r, nil)
+}
+
+func TestAnUnknownNameIsAnError(t *testing.T) {
+	p, _ := ask(t, diamond, "* * *")
+	_, err := p.Question(search.Ask{Held: []string{"user", "doc"}, Resource: "doc"})
+	equal(t, fmt.Sprint(err), `unknown role "doc"`)
+	_, err = p.Question(search.Ask{Held: []string{"user"}, Resource: "user"})
+	equal(t, fmt.Sprint(err), `unknown resource "user"`)
+}
+
+func TestAPolicyWithAPieceMissingIsNotBuilt(t *testing.T) {
+	for _, policy := range []string{"role a b", "resource a b", "resource a b; resource b a", "deny a * *"} {
+		if _, err := build(policy); err == nil {
+			t.Errorf("%s was built", policy)
+		}
+	}
+}
