@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/analysis"
 )
 
 // ApplyOptions configures [File.Apply]. The zero value adds and updates, and
@@ -62,11 +63,11 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 		after.Resources = overlay(before.Resources, after.Resources, func(e aclsql.ResourceEntry) string { return e.Name })
 		after.Rules = overlay(before.Rules, after.Rules, triple)
 	}
-	old, err := newGraph(before)
+	old, err := analysis.NewGraph(before)
 	if err != nil {
 		return Preview{}, err
 	}
-	next, err := newGraph(after)
+	next, err := analysis.NewGraph(after)
 	if err != nil {
 		return Preview{}, f.locate(err)
 	}
@@ -74,7 +75,7 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	if err != nil {
 		return Preview{}, err
 	}
-	return Preview{changes, access}, f.TestSnapshot(ctx, next.snapshot)
+	return Preview{changes, access}, f.TestSnapshot(ctx, next.Snapshot)
 }
 
 // overlay returns top and what it does not replace of base.

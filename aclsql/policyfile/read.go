@@ -169,7 +169,7 @@ func (d *document) test(n *yaml.Node) {
 	}
 	t := Test{Position: e.at, Role: d.one(e, 0, true), Resource: d.one(e, 1, true), Privilege: d.one(e, 2, true)}
 	expect := d.one(e, 3, true)
-	t.Expect = d.effect(e.at, "expect", cmp.Or(map[string]string{"allowed": allow, "denied": deny}[expect], expect))
+	t.Expect = d.effect(e.at, "expect", cmp.Or(map[string]string{"allowed": "allow", "denied": "deny"}[expect], expect))
 	if e.has(4) {
 		if _, known := d.assumed[e.values[4]]; !known {
 			d.assumed[e.values[4]] = d.assume(e.values[4])

@@ -1,6 +1,7 @@
-package policyfile
+package analysis
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/aclsql/acl/aclsql"
@@ -14,10 +15,15 @@ func TestAnAnalysisThatStopsEarlySaysSo(t *testing.T) {
 		Roles: []aclsql.RoleEntry{{Name: "a"}},
 		Rules: []aclsql.Rule{{Effect: aclsql.EffectAllow, Role: "a", Resource: aclsql.All, Privilege: "view"}},
 	}
-	if d, err := Diff(t.Context(), aclsql.Policy{}, p, 0); err != nil || !d.Incomplete {
+	empty, err1 := NewGraph(aclsql.Policy{})
+	g, err2 := NewGraph(p)
+	if err := errors.Join(err1, err2); err != nil {
+		t.Fatal(err)
+	}
+	if d, err := Diff(t.Context(), empty, g, 0); err != nil || !d.Incomplete {
 		t.Errorf("Diff = %+v, %v", d, err)
 	}
-	if found, err := Lint(t.Context(), p); err != nil || len(found) != 1 || found[0].Kind != FindingIncomplete {
+	if found, err := Lint(t.Context(), g); err != nil || len(found) != 1 || found[0].Kind != Incomplete {
 		t.Errorf("Lint = %+v, %v", found, err)
 	}
 }

@@ -1,4 +1,4 @@
-package policyfile
+package analysis
 
 import (
 	"maps"
@@ -23,7 +23,7 @@ type region struct {
 
 // newRegions divides the resources of two policies. It returns the regions of
 // All and of each resource with rules in either, from which the rest hang.
-func newRegions(graphs [2]*graph) map[string]*region {
+func newRegions(graphs [2]*Graph) map[string]*region {
 	ruled := map[string]*region{aclsql.All: {}}
 	names := []string{aclsql.All}
 	var parents [2]map[string]string

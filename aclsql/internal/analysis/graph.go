@@ -1,8 +1,10 @@
-package policyfile
+// Package analysis is lint and the access diff, which package policyfile exports.
+//
+// It may assume nothing of a policy: [NewGraph] checks it. It touches only
+// snapshots in memory, and takes every answer from them, never from a search of its own.
+package analysis
 
 import (
-	"context"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -10,22 +12,23 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
-// graph indexes a policy for Diff and Lint. They use it only to choose which
+// Graph indexes a policy for Diff and Lint. They use it only to choose which
 // questions to ask; every answer comes from the snapshot.
-type graph struct {
+type Graph struct {
 	aclsql.Policy
-	snapshot   *aclsql.Snapshot
+	Snapshot   *aclsql.Snapshot
 	parents    map[string][]string // of each role, and of All
 	byRole     map[string][]aclsql.Rule
 	privileges map[string][]string // those that the rules of each role name
 }
 
-func newGraph(p aclsql.Policy) (*graph, error) {
+// NewGraph fails where [aclsql.NewSnapshot] does.
+func NewGraph(p aclsql.Policy) (*Graph, error) {
 	s, err := aclsql.NewSnapshot(p)
 	if err != nil {
 		return nil, err
 	}
-	g := &graph{p, s, map[string][]string{aclsql.All: nil}, map[string][]aclsql.Rule{}, map[string][]string{}}
+	g := &Graph{p, s, map[string][]string{aclsql.All: nil}, map[string][]aclsql.Rule{}, map[string][]string{}}
 	for _, e := range p.Roles {
 		g.parents[e.Name] = e.Parents
 	}
@@ -47,7 +50,7 @@ func distinct(names []string) []string {
 }
 
 // lineage is a role, its ancestors and All; nothing if there is no such role.
-func (g *graph) lineage(role string) []string {
+func (g *Graph) lineage(role string) []string {
 	if _, ok := g.parents[role]; !ok {
 		return nil
 	}
@@ -72,7 +75,7 @@ func reach[T comparable](next func(T) []T, starts ...T) (found []T) {
 }
 
 // namedBy returns the privileges that the rules of the roles name.
-func (g *graph) namedBy(roles []string) (names []string) {
+func (g *Graph) namedBy(roles []string) (names []string) {
 	for _, role := range roles {
 		names = append(names, g.privileges[role]...)
 	}
@@ -91,7 +94,7 @@ func unnamed(names []string) string {
 // alike groups the roles that must have the same answers in every graph: those
 // with no rules of their own and the same parents. Users mostly are. Groups and
 // their members are ordered by name.
-func alike(graphs ...*graph) (groups [][]string) {
+func alike(graphs ...*Graph) (groups [][]string) {
 	names := []string{}
 	for _, g := range graphs {
 		names = slices.AppendSeq(names, maps.Keys(g.parents))
@@ -116,63 +119,4 @@ func alike(graphs ...*graph) (groups [][]string) {
 		groups[i] = append(groups[i], name)
 	}
 	return groups
-}
-
-// The answers that do not depend on an assertion.
-const (
-	allow = string(aclsql.EffectAllow)
-	deny  = string(aclsql.EffectDeny)
-)
-
-// answer words what matching rules, in search order, come to: "allow", "deny",
-// or as in "allow if owner, else deny".
-func answer(matches []aclsql.Rule) string {
-	last := aclsql.EffectDeny
-	if i := slices.IndexFunc(matches, func(r aclsql.Rule) bool { return r.Assertion == "" }); i >= 0 {
-		matches, last = matches[:i], matches[i].Effect
-	}
-	var open []aclsql.Rule
-	for _, r := range matches {
-		// An assertion that is reached again has been false already.
-		if !slices.ContainsFunc(open, func(earlier aclsql.Rule) bool { return earlier.Assertion == r.Assertion }) {
-			open = append(open, r)
-		}
-	}
-	for len(open) > 0 && open[len(open)-1].Effect == last {
-		open = open[:len(open)-1]
-	}
-	if len(open) == 0 {
-		return string(last)
-	}
-	var text strings.Builder
-	for _, r := range open {
-		text.WriteString(string(r.Effect) + " if " + r.Assertion + ", else ")
-	}
-	return text.String() + string(last)
-}
-
-// budget bounds the work of an analysis, which can otherwise grow with roles
-// times resources. It counts steps, not time, so that a result is repeatable.
-type budget struct {
-	ctx  context.Context
-	left int
-}
-
-var errBudget = errors.New("the analysis is too large")
-
-var baseSteps, stepsPerRow = 10_000_000, 20
-
-func newBudget(ctx context.Context, graphs ...*graph) *budget {
-	b := &budget{ctx, baseSteps}
-	for _, g := range graphs {
-		b.left += stepsPerRow * (len(g.Roles) + len(g.Resources) + len(g.Rules))
-	}
-	return b
-}
-
-func (b *budget) spend(steps int) error {
-	if b.left -= steps; b.left < 0 {
-		return errBudget
-	}
-	return b.ctx.Err()
 }
