@@ -91,7 +91,7 @@ func TestExtremeShapesAreSearchedToTheEnd(t *testing.T) {
 	for _, s := range shapes {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
-			e, p := acltest.New(t), s.build(s.size)
+			e, p := acltest.New(t), s.build(acltest.Size(s.size/3, s.size))
 			value(e.ACL.Apply(t.Context(), p, aclsql.ApplyOptions{}))(t)
 			for name, ask := range lowWays(t, e) {
 				if !ask() {

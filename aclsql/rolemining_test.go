@@ -72,7 +72,7 @@ func TestRealAccessMatricesGiveExactlyTheirPairs(t *testing.T) {
 			// All of a small set; of a large one, as many listed pairs as random ones.
 			var asked [][2]string
 			rng := rand.New(rand.NewPCG(1, 2))
-			for i := range min(len(users)*len(resources), 5000) {
+			for i := range min(len(users)*len(resources), acltest.Size(2200, 5000)) {
 				if set == "hc" {
 					asked = append(asked, [2]string{users[i/len(resources)], resources[i%len(resources)]})
 				} else {
@@ -84,8 +84,8 @@ func TestRealAccessMatricesGiveExactlyTheirPairs(t *testing.T) {
 					t.Fatalf("IsAllowed%v is not %v", pair, want[pair])
 				}
 			}
-			if acltest.Race && set != "hc" {
-				return // the listings run on one goroutine, and for many minutes under the detector
+			if !acltest.Long() && set != "hc" {
+				return // its listings take many seconds
 			}
 
 			byUser, byResource := map[[2]string]bool{}, map[[2]string]bool{}

@@ -27,7 +27,7 @@ func TestEveryContenderGivesTheSameAnswers(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := append([]string{"flat 60", "deep", "not seen before", "600 users"}, contenders...)
-	if os.Getenv("ACLSQL_NO_SKIP") != "" {
+	if os.Getenv("ACLSQL_FULL") != "" {
 		want = append(want, "| real |")
 	}
 	for _, text := range want {

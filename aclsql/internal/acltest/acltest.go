@@ -6,9 +6,8 @@ import (
 	"context"
 	"database/sql"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"runtime"
+	"sync"
 	"testing"
 
 	"github.com/aclsql/acl/aclsql"
@@ -57,10 +56,27 @@ func New(t testing.TB, opts ...aclsql.Option) Env {
 func NewWith(t testing.TB, driver, query string, opts ...aclsql.Option) Env {
 	t.Helper()
 	e := Env{Path: filepath.Join(t.TempDir(), "app.db"), stmts: map[string]*sql.Stmt{}}
+	Must(t, os.WriteFile(e.Path, migrated(t, driver), 0o600))
 	e.DB = Open(t, driver, e.Path, query)
-	Must(t, aclsql.Migrate(t.Context(), e.DB))
 	e.ACL = NewACL(t, e.DB, opts...)
 	return e
+}
+
+var templates sync.Map // by driver
+
+// migrated returns the bytes of a database that the driver has migrated, once,
+// since migrating takes longer than most tests.
+func migrated(t testing.TB, driver string) []byte {
+	t.Helper()
+	if content, ok := templates.Load(driver); ok {
+		return content.([]byte)
+	}
+	path := filepath.Join(t.TempDir(), "template.db")
+	Must(t, aclsql.Migrate(t.Context(), Open(t, driver, path, "")))
+	content, err := os.ReadFile(path)
+	Must(t, err)
+	templates.Store(driver, content)
+	return content
 }
 
 // Open opens a pool that closes with the test.
@@ -142,36 +158,4 @@ func Strings(t testing.TB, q Querier, query string, args ...any) []string {
 		t.Fatalf("%s: %v", query, err)
 	}
 	return values
-}
-
-// Root is the top of the checkout.
-func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..", "..")
-}
-
-// Shared returns the path of a data set that lives beside the checkout.
-func Shared(t testing.TB, name string) string {
-	t.Helper()
-	path := filepath.Join(Root(), "..", "shared", name)
-	_, err := os.Stat(path)
-	need(t, err)
-	return path
-}
-
-// Program returns the path of an outside program.
-func Program(t testing.TB, name string) string {
-	t.Helper()
-	path, err := exec.LookPath(name)
-	need(t, err)
-	return path
-}
-
-// need skips a test for something missing, except under .ci/run, which provides it all.
-func need(t testing.TB, err error) {
-	t.Helper()
-	if err != nil && os.Getenv("ACLSQL_NO_SKIP") == "" {
-		t.Skip(err)
-	}
-	Must(t, err)
 }

@@ -24,7 +24,7 @@ func Corpus(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
 	t.Run("manual", func(t *testing.T) { Script(t, open(t), manual, entries...) })
 	t.Run("generated", func(t *testing.T) {
 		text := generated
-		if Race { // a script runs on one goroutine, so the rest would show the detector nothing new
+		if !Long() {
 			text, _, _ = strings.Cut(text, "scenario generated-008")
 		}
 		Script(t, open(t), text, entries...)

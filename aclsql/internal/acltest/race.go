@@ -2,5 +2,5 @@
 
 package acltest
 
-// Race reports whether the race detector is on, under which SQLite is some twenty times slower.
-const Race = true
+// race reports whether the race detector is on, under which SQLite is some twenty times slower.
+const race = true
