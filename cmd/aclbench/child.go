@@ -15,7 +15,7 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
-// Two measures need another process, which is this program again.
+// Some measures need another process, which is this program again.
 const childEnv = "ACLBENCH_CHILD"
 
 type child struct {
@@ -29,7 +29,11 @@ func startChild(ctx context.Context, job string, args ...string) (*child, error)
 	if err != nil {
 		return nil, err
 	}
-	c := &child{cmd: exec.CommandContext(ctx, self, args...)} //nolint:gosec // this program
+	return startProgram(ctx, self, job, args...)
+}
+
+func startProgram(ctx context.Context, program, job string, args ...string) (_ *child, err error) {
+	c := &child{cmd: exec.CommandContext(ctx, program, args...)} //nolint:gosec // this program
 	c.cmd.Env, c.cmd.Stderr = append(os.Environ(), childEnv+"="+job), os.Stderr
 	if c.in, err = c.cmd.StdinPipe(); err != nil {
 		return nil, err
@@ -54,6 +58,9 @@ func runChild(ctx context.Context, job string, args []string) error {
 	n, err := strconv.Atoi(args[1])
 	if err != nil {
 		return err
+	}
+	if job == "turns" {
+		return takeTurns(ctx, args[0], n)
 	}
 	db, acl, err := open(ctx, args[0])
 	if err != nil {

@@ -45,6 +45,7 @@ func start() (err error) {
 	flag.BoolVar(&c.peers, "peers", true, "measure Casbin and OpenFGA too")
 	flag.IntVar(&c.rounds, "rounds", 15, "how many turns each contender gets")
 	flag.DurationVar(&c.slice, "slice", 100*time.Millisecond, "the length of a turn")
+	other := flag.String("against", "", "only compare checks with those of the library in this folder, such as an earlier release")
 	flag.Parse()
 	for text := range strings.SplitSeq(*sizes, ",") {
 		n, err := strconv.Atoi(text)
@@ -60,6 +61,9 @@ func start() (err error) {
 		return err
 	}
 	defer os.RemoveAll(c.scratch)
+	if *other != "" {
+		return c.against(ctx, *other, os.Stdout)
+	}
 	return c.run(ctx, os.Stdout)
 }
 

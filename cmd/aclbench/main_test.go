@@ -48,3 +48,16 @@ func TestAWrongAnswerEndsTheRun(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAComparisonWithAnotherVersionGivesEveryRatio(t *testing.T) {
+	c := config{sizes: []int{20, 40, 60}, rounds: 1, slice: time.Millisecond, scratch: t.TempDir()}
+	var out strings.Builder
+	if err := c.against(t.Context(), "../..", &out); err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range comparisons {
+		if !strings.Contains(out.String(), "| "+name+" |") {
+			t.Errorf("no %q in\n%s", name, &out)
+		}
+	}
+}

@@ -82,12 +82,16 @@ func (b bench) growth(ctx context.Context) (target, error) {
 	return atMost(b.large.name+" against "+b.small.name, 1.5, "x", got), err
 }
 
-// firstSight asks an ACL about each resource once, each time for another user.
 func (b bench) firstSight(ctx context.Context) (target, error) {
-	n := b.sizes[1]
+	got, err := b.ratio(firstSight(ctx, b.mid, b.sizes[1]), b.floor.over(b.mid.requests))
+	return atMost("a user and a resource not seen before", 6, "x floor", got), err
+}
+
+// firstSight asks a new ACL about each resource of flat(n) once, each time for another user.
+func firstSight(ctx context.Context, w *workload, n int) turn {
 	rng := seeded()
-	got, err := b.ratio(func(time.Duration) (float64, error) {
-		acl, err := aclsql.New(ctx, b.mid.db)
+	return func(time.Duration) (float64, error) {
+		acl, err := aclsql.New(ctx, w.db)
 		if err != nil {
 			return 0, err
 		}
@@ -107,8 +111,7 @@ func (b bench) firstSight(ctx context.Context) (target, error) {
 			}
 		}
 		return float64(time.Since(start)) / float64(len(requests)), nil
-	}, b.floor.over(b.mid.requests))
-	return atMost("a user and a resource not seen before", 6, "x floor", got), err
+	}
 }
 
 func (b bench) twoGoroutines(ctx context.Context) (target, error) {
