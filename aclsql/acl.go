@@ -19,7 +19,8 @@ type ACL struct {
 
 // New returns the ACL of a migrated database. It writes nothing, loads none of
 // the policy and changes no setting of db. If the schema is missing, older,
-// newer or incomplete, the error matches [ErrSchema].
+// too new or damaged, the error matches [ErrSchema]. So does that of any later
+// call, once the schema has become so.
 func New(ctx context.Context, db *sql.DB, opts ...Option) (*ACL, error) {
 	c := config{assertions: map[string]Assertion{}, cacheSize: 32 << 20}
 	for _, opt := range opts {
@@ -27,7 +28,7 @@ func New(ctx context.Context, db *sql.DB, opts ...Option) (*ACL, error) {
 			return nil, err
 		}
 	}
-	session, err := store.Open(ctx, db)
+	session, err := store.Open(ctx, db, c.readers)
 	if err != nil {
 		return nil, translate(ctx, err)
 	}

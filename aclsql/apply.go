@@ -56,6 +56,15 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 		if err != nil {
 			return err
 		}
+		if !opts.DryRun {
+			cleared, err := tables.ClearLeftovers(stmtCtx, q.Queries, want, have)
+			if cleared && err == nil {
+				have, err = tables.Stored(stmtCtx, q.Queries, want, opts.Prune)
+			}
+			if err != nil {
+				return err
+			}
+		}
 		if err := accept(have); err != nil {
 			return err
 		}

@@ -31,7 +31,7 @@ func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
 		return nil, err
 	}
 	var found search.Question
-	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
+	err = a.resolve(ctx, func(ctx context.Context, q store.Queries) error {
 		found, err = a.resolver.Resolve(ctx, q, ask)
 		return err
 	})
@@ -91,7 +91,7 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 
 // load loads what decides privilege for any of the roles on any of the resources.
 func (a *ACL) load(ctx context.Context, roles, resources []string, privilege string) (x *resolver.Excerpt, err error) {
-	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
+	err = a.resolve(ctx, func(ctx context.Context, q store.Queries) error {
 		x, err = a.resolver.Load(ctx, q, roles, resources, privilege)
 		return err
 	})

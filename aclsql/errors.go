@@ -108,7 +108,7 @@ func translate(ctx context.Context, err error) error {
 		name  *NameError
 		cycle *CycleError
 	)
-	if err = publicError(err); errors.As(err, &name) || errors.As(err, &cycle) || errors.Is(err, ErrUnknownRule) {
+	if err = publicError(err); errors.As(err, &name) || errors.As(err, &cycle) || errors.Is(err, ErrUnknownRule) || errors.Is(err, search.ErrDamaged) {
 		return err
 	}
 	return store.Advise(ctx, err)

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/resolver"
-	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // Filter returns a condition for the application's own query that is true for
@@ -40,7 +39,7 @@ func (s Asker) FilterWithConditional(ctx context.Context, privilege, resourceExp
 }
 
 func (s Asker) filter(ctx context.Context, privilege, resourceExpr string, conditional bool) (string, []any, error) {
-	const never = "0"
+	const never = "(0)" // GORM would take a bare number for a primary key
 	if strings.TrimSpace(resourceExpr) == "" {
 		return never, nil, errors.New("the resource expression is empty")
 	}
@@ -48,15 +47,10 @@ func (s Asker) filter(ctx context.Context, privilege, resourceExpr string, condi
 	if err != nil {
 		return never, nil, err
 	}
-	err = s.acl.query(ctx, func(ctx context.Context, q store.Queries) error {
-		_, err := q.State(ctx)
-		for _, role := range k.Held {
-			if err == nil {
-				err = roleNames.require(ctx, q, role)
-			}
-		}
-		return err
-	})
+	x, err := s.acl.load(ctx, k.Held, nil, resolver.NoPrivilege)
+	if err == nil {
+		_, err = question(x.Policy, k)
+	}
 	if err != nil {
 		return never, nil, err
 	}

@@ -13,9 +13,9 @@ import (
 // It keeps its own goose version table, acl_goose_db_version, ignores the
 // application's goose migrations and settings, and accepts tables that the
 // application's goose created from `aclsql schema`. A schema newer than this
-// release is [ErrSchema].
+// release is left alone, and is [ErrSchema] unless it admits this release.
 func Migrate(ctx context.Context, db *sql.DB) error {
-	return MigrateTo(ctx, db, store.Latest())
+	return store.Migrate(ctx, db)
 }
 
 // MigrateTo is [Migrate] to a given version, up or down. Version 0 drops every

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/acltest"
 )
 
 // model is the design written as plainly as possible. Each write reports whether it is accepted.
@@ -62,6 +63,10 @@ func (m model) allowed(held []string, resource, privilege string) bool {
 		}
 	}
 	return false
+}
+
+func (m model) allows(q acltest.Question) bool {
+	return m.knows(q.Role, q.Resource) && m.allowed([]string{q.Role}, q.Resource, q.Privilege)
 }
 
 func (m model) putRole(name string, parents []string) bool {

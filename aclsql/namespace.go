@@ -5,72 +5,62 @@ import (
 	"context"
 
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
-// namespace is what roles and resources have in common. The triggers carry renames
-// and deletes over, so the API and plain SQL cannot differ.
-type namespace struct {
-	kind    string
-	unknown func(name string) error
-	has     func(store.Queries, context.Context, string) (bool, error)
-	delete  func(store.Queries, context.Context, string) error
-}
-
-var (
-	roleNames     = namespace{"role", unknownRole, store.Queries.HasRole, store.Queries.DeleteRole}
-	resourceNames = namespace{"resource", unknownResource, store.Queries.HasResource, store.Queries.DeleteResource}
-)
+// These are the methods that roles and resources have in common.
 
 // require fails unless name is All or exists.
-func (n namespace) require(ctx context.Context, q store.Queries, name string) error {
+func require(ctx context.Context, q store.Queries, n tables.Namespace, name string) error {
 	if name == All {
 		return nil
 	}
-	ok, err := n.has(q, ctx, name)
+	ok, err := n.Has(q.Queries, ctx, name)
 	if err == nil && !ok {
-		return n.unknown(name)
+		return unknown(n.Kind, name)
 	}
 	return err
 }
 
-func (a *ACL) has(ctx context.Context, n namespace, name string) (ok bool, err error) {
-	if err := checkOwnName(n.kind, name); err != nil {
+func (a *ACL) has(ctx context.Context, n tables.Namespace, name string) (ok bool, err error) {
+	if err := checkOwnName(string(n.Kind), name); err != nil {
 		return false, err
 	}
 	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
-		ok, err = n.has(q, ctx, name)
+		ok, err = n.Has(q.Queries, ctx, name)
 		return err
 	})
 	return ok && err == nil, err
 }
 
-func (a *ACL) remove(ctx context.Context, n namespace, name string) error {
-	if err := checkOwnName(n.kind, name); err != nil {
+func (a *ACL) remove(ctx context.Context, n tables.Namespace, name string) error {
+	if err := checkOwnName(string(n.Kind), name); err != nil {
 		return err
 	}
 	return a.write(ctx, func(ctx context.Context, q store.Queries) error {
-		if err := n.require(ctx, q, name); err != nil {
+		if err := require(ctx, q, n, name); err != nil {
 			return err
 		}
-		return n.delete(q, ctx, name)
+		return n.Remove(ctx, q.Queries, name)
 	})
 }
 
-func (a *ACL) rename(ctx context.Context, n namespace, name, newName string, update func(context.Context, store.Queries) error) error {
-	if err := cmp.Or(checkOwnName(n.kind, name), checkOwnName(n.kind, newName)); err != nil {
+func (a *ACL) rename(ctx context.Context, n tables.Namespace, name, newName string) error {
+	kind := string(n.Kind)
+	if err := cmp.Or(checkOwnName(kind, name), checkOwnName(kind, newName)); err != nil {
 		return err
 	}
 	return a.write(ctx, func(ctx context.Context, q store.Queries) error {
-		if err := n.require(ctx, q, name); err != nil || name == newName {
+		if err := require(ctx, q, n, name); err != nil || name == newName {
 			return err
 		}
-		taken, err := n.has(q, ctx, newName)
+		taken, err := n.Has(q.Queries, ctx, newName)
 		if err != nil {
 			return err
 		}
 		if taken {
-			return &NameError{Name: newName, Err: ErrExists, kind: n.kind}
+			return &NameError{Name: newName, Err: ErrExists, kind: kind}
 		}
-		return update(ctx, q)
+		return n.Rename(ctx, q.Queries, name, newName)
 	})
 }

@@ -1,6 +1,10 @@
 package aclsql
 
-import "fmt"
+import (
+	"database/sql"
+	"errors"
+	"fmt"
+)
 
 // Option configures [New].
 type Option func(*config) error
@@ -8,6 +12,7 @@ type Option func(*config) error
 type config struct {
 	assertions map[string]Assertion
 	cacheSize  int
+	readers    *sql.DB
 }
 
 // WithAssertion registers fn under the name by which rules refer to it.
@@ -36,6 +41,18 @@ func WithCacheSize(bytes int) Option {
 			return fmt.Errorf("cache size %d is negative", bytes)
 		}
 		c.cacheSize = bytes
+		return nil
+	}
+}
+
+// WithReaders sends checks, listings and other reads to a second pool on the
+// same database, so that they do not wait for the one connection of a writing
+// pool. Writes use the pool given to [New]. [ACL.WithTx] takes a transaction of either.
+func WithReaders(db *sql.DB) Option {
+	return func(c *config) error {
+		if c.readers = db; db == nil {
+			return errors.New("the pool of readers is nil")
+		}
 		return nil
 	}
 }

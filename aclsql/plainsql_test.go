@@ -221,23 +221,19 @@ func TestWithoutItsTriggersTheLibraryRefusesAndTheViewsEnd(t *testing.T) {
 	acltest.Exec(t, e.DB, `INSERT INTO acl_role_parents VALUES ('guest', 'editor', 0);
 		UPDATE acl_resources SET parent = 'vault' WHERE name = 'news'`)
 
-	for _, a := range []*aclsql.ACL{e.ACL, acltest.NewACL(t, e.DB)} {
-		refused(t, a, "editor", "secret", "edit", aclsql.ErrSchema, "trigger")
-		fails(t, errOf(a.AllowedRoles(ctx, "secret", "edit", aclsql.Page{})), aclsql.ErrSchema)
-		fails(t, errOf(a.Snapshot(ctx)), aclsql.ErrSchema)
-		fails(t, a.RemoveRole(ctx, "staff"), aclsql.ErrSchema)
-	}
+	distrusted(t, e, "trigger")
 	stale, err := snap.Stale(ctx)
 	equal(t, stale, true)
 	fails(t, err, aclsql.ErrSchema)
 	equal(t, acltest.Strings(t, e.DB, "SELECT "+cond, args...), []string{"0"})
 	equal(t, acltest.Strings(t, e.DB, `SELECT decision FROM acl_access
-		WHERE role = 'guest' AND resource = 'secret' AND privilege IN ('edit', 'view') ORDER BY privilege`), []string{"allow", "deny"})
+		WHERE role = 'guest' AND resource = 'secret' AND privilege IN ('edit', 'view') ORDER BY privilege`), []string{"deny", "deny"})
 
 	// With the triggers back the cycles remain, and the revision has not moved.
 	acltest.Exec(t, e.DB, strings.Join(triggers, "\n"))
 	refused(t, e.ACL, "editor", "secret", "edit", nil, "cycle")
-	fails(t, errOf(e.ACL.AllowedResources(ctx, "editor", "edit", aclsql.Page{})), nil, "cycle")
+	equal(t, value(e.ACL.AllowedResources(ctx, "editor", "edit", aclsql.Page{}))(t), []string{})
+	equal(t, dangling(t, e), []string{"acl_resources[news] it is its own ancestor"})
 	expect(t, e, "guest * +view -edit")
 	must(t, e.ACL.RemoveResource(ctx, "news"))
 	equal(t, len(exported(t, e).Resources), 0)
@@ -252,27 +248,6 @@ func TestARoleNameThatIsNotUTF8KeepsItsDenies(t *testing.T) {
 	cond, args, err := e.ACL.Filter(t.Context(), "ann", "view", "'vault'")
 	must(t, err)
 	equal(t, acltest.Strings(t, e.DB, "SELECT decision || "+cond+" FROM acl_access WHERE role = 'ann' AND resource = 'vault' AND privilege = 'view'", args...), []string{"deny0"})
-}
-
-func TestTheApplicationsTriggersCannotMakeADeleteLeaveRulesBehind(t *testing.T) {
-	eachClient(t, func(t *testing.T, run client) {
-		e := newEnv(t, newsroom+"resource thread\nresource post thread\nallow guest thread sign\nallow guest post sign")
-		before := exported(t, e)
-		const alsoDelete = `DROP TRIGGER IF EXISTS mine; CREATE TRIGGER mine AFTER DELETE ON acl_resources WHEN OLD.name = 'latest'
-			BEGIN DELETE FROM acl_resources WHERE name = '%s'; END; DELETE FROM acl_resources WHERE name = 'news'`
-		fails(t, errOf(run(t, e, fmt.Sprintf(alsoDelete, "thread"))), nil, "with children")
-		equal(t, exported(t, e), before)
-		value(run(t, e, fmt.Sprintf(alsoDelete, "post")))(t)
-		equal(t, exported(t, e).Rules, rules("allow guest * view", "allow guest thread sign"))
-
-		// FAIL keeps the half that was done. What is left must not be allowed.
-		e = newEnv(t, newsroom+"resource other\nexpect guest vault +view\nexpect guest other +view")
-		fails(t, errOf(run(t, e, `CREATE TRIGGER mine BEFORE DELETE ON acl_resources WHEN OLD.name = 'vault'
-			BEGIN SELECT RAISE(FAIL, 'mine'); END; DELETE FROM acl_resources WHERE name = 'news'`)), nil, "mine")
-		refused(t, e.ACL, "guest", "vault", "view", nil, "needs repair")
-		must(t, e.ACL.RemoveResource(t.Context(), "other"))
-		refused(t, e.ACL, "guest", "other", "view", aclsql.ErrUnknownResource)
-	})
 }
 
 func TestEveryStatementInTheDocsRuns(t *testing.T) {

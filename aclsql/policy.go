@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 )
@@ -34,6 +35,12 @@ func (p Policy) size() int { return len(p.Roles) + len(p.Resources) + len(p.Rule
 func (a *ACL) Export(ctx context.Context) (Policy, error) {
 	var p change.Policy
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
+		// A copy would not know that some of the name's rules and parents are missing.
+		if half, err := q.ListHalfRenamed(ctx); err != nil {
+			return err
+		} else if len(half) > 0 {
+			return search.HalfRenamed(search.Kind(half[0].Kind), half[0].NewName)
+		}
 		p, err = tables.Export(ctx, q.Queries)
 		return err
 	})

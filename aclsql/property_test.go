@@ -58,14 +58,18 @@ type machine struct {
 	model  model
 	saved  model // the content of the backup
 	backup string
+
+	outcome func(accepted bool, err error) // if set, it is told in place of agree
+}
+
+var pragmas = map[string]string{
+	"default pragmas": "",
+	"unusual pragmas": "&_pragma=recursive_triggers(1)&_pragma=foreign_keys(1)&_pragma=reverse_unordered_selects(1)" +
+		"&_pragma=trusted_schema(0)&_pragma=automatic_index(0)&_texttotime=1",
 }
 
 func TestRandomWritesAgreeWithTheModel(t *testing.T) {
-	for name, dsn := range map[string]string{
-		"default pragmas": "",
-		"unusual pragmas": "&_pragma=recursive_triggers(1)&_pragma=foreign_keys(1)&_pragma=reverse_unordered_selects(1)" +
-			"&_pragma=trusted_schema(0)&_pragma=automatic_index(0)&_texttotime=1",
-	} {
+	for name, dsn := range pragmas {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			// One ACL for all runs, so that its cache meets every state.
@@ -94,7 +98,9 @@ func ok(t *rapid.T, err error) {
 
 func (m *machine) agree(t *rapid.T, accepted bool, err error) {
 	t.Helper()
-	if accepted != (err == nil) {
+	if m.outcome != nil {
+		m.outcome(accepted, err)
+	} else if accepted != (err == nil) {
 		t.Fatalf("the model accepts: %v; the database says: %v", accepted, err)
 	}
 }
@@ -150,6 +156,24 @@ func (m *machine) writes() map[string]func(*rapid.T) {
 			}
 			m.agree(t, m.model.unset(r), remove(m.ctx, r.Role, r.Resource, r.Privilege))
 		},
+		"SQL rename role": func(t *rapid.T) {
+			name, to := aRole.Draw(t, "role"), aRole.Draw(t, "to")
+			m.agree(t, !m.model.hasRole(name) || m.model.renameRole(name, to), m.exec(`UPDATE acl_roles SET name = ? WHERE name = ?`, to, name))
+		},
+		"SQL delete role": func(t *rapid.T) {
+			name := aRole.Draw(t, "role")
+			m.model.renameRole(name, "")
+			m.agree(t, true, m.exec(`DELETE FROM acl_roles WHERE name = ?`, name))
+		},
+		"SQL rename resource": func(t *rapid.T) {
+			name, to := aResource.Draw(t, "resource"), aResource.Draw(t, "to")
+			m.agree(t, !m.model.hasResource(name) || m.model.renameResource(name, to), m.exec(`UPDATE acl_resources SET name = ? WHERE name = ?`, to, name))
+		},
+		"SQL delete resource": func(t *rapid.T) {
+			name := aResource.Draw(t, "resource")
+			m.model.renameResource(name, "")
+			m.agree(t, true, m.exec(`DELETE FROM acl_resources WHERE name = ?`, name))
+		},
 		"SQL replace role": func(t *rapid.T) {
 			name := aRole.Draw(t, "role")
 			m.agree(t, m.model.putRole(name, m.model.roles[name]), m.exec(`REPLACE INTO acl_roles (name) VALUES (?)`, name))
@@ -160,19 +184,19 @@ func (m *machine) writes() map[string]func(*rapid.T) {
 			m.agree(t, m.model.hasRole(name) && m.model.putRole(name, append(parents, parent)), m.exec(
 				`REPLACE INTO acl_role_parents SELECT ?1, ?2, coalesce(max(position), -9) + 7 FROM acl_role_parents WHERE role = ?1`, name, parent))
 		},
-		"SQL delete parent": func(t *rapid.T) {
+		"SQL delete many parents": func(t *rapid.T) {
 			parent := aRole.Draw(t, "parent")
 			for name, parents := range m.model.roles {
 				m.model.roles[name] = slices.DeleteFunc(slices.Clone(parents), func(p string) bool { return p == parent })
 			}
-			ok(t, m.exec(`DELETE FROM acl_role_parents WHERE parent = ?`, parent))
+			m.agree(t, true, m.exec(`DELETE FROM acl_role_parents WHERE parent = ?`, parent))
 		},
-		"SQL reverse parents": func(t *rapid.T) {
+		"SQL reverse many parents": func(t *rapid.T) {
 			for name, parents := range m.model.roles {
 				m.model.roles[name] = slices.Clone(parents)
 				slices.Reverse(m.model.roles[name])
 			}
-			ok(t, m.exec(`UPDATE acl_role_parents SET position = (SELECT min(position) + min(min(position), 0) - 1 FROM acl_role_parents) - position`))
+			m.agree(t, true, m.exec(`UPDATE acl_role_parents SET position = (SELECT min(position) + min(min(position), 0) - 1 FROM acl_role_parents) - position`))
 		},
 		"SQL put resource": func(t *rapid.T) {
 			name, parent := aResource.Draw(t, "resource"), aParent.Draw(t, "parent")
@@ -181,7 +205,7 @@ func (m *machine) writes() map[string]func(*rapid.T) {
 				`INSERT INTO acl_resources VALUES (?, nullif(?, '*')) ON CONFLICT DO UPDATE SET parent = excluded.parent`,
 			}).Draw(t, "statement"), name, parent))
 		},
-		"SQL put rule": func(t *rapid.T) {
+		"SQL replace rule": func(t *rapid.T) {
 			r := aRule.Draw(t, "rule")
 			m.agree(t, m.model.putRule(r), m.exec(`REPLACE INTO acl_rules VALUES (?, ?, ?, ?, nullif(?, ''))`,
 				r.Role, r.Resource, r.Privilege, string(r.Effect), r.Assertion))
@@ -192,7 +216,7 @@ func (m *machine) writes() map[string]func(*rapid.T) {
 func (m *machine) replaceAll(t *rapid.T) {
 	m.model = aModel.Draw(t, "policy").clone()
 	_, err := m.env.ACL.Apply(m.ctx, m.model.policy(), aclsql.ApplyOptions{Prune: true})
-	ok(t, err)
+	m.agree(t, true, err)
 }
 
 // transaction checks inside and outside it after each write, then commits or rolls back.

@@ -69,7 +69,7 @@ func TestNoQueryOfACheckScansThePolicy(t *testing.T) {
 				acltest.Exec(t, e.DB, setup)
 				equal(t, scans(t, e, "SELECT effect FROM acl_rules WHERE assertion = 'x'"), []string{"acl_rules"})
 				for _, s := range statements {
-					equal(t, scans(t, e, s[1], `["a"]`, `["a"]`, 0, "view", 0, 0), nil)
+					equal(t, scans(t, e, s[1], `["a"]`, `["a"]`, 0, "view", 0), nil)
 				}
 				equal(t, scans(t, e, "SELECT "+cond, args...), nil)
 				equal(t, scans(t, e, viewLookup), nil)

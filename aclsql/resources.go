@@ -37,24 +37,22 @@ func (a *ACL) MoveResource(ctx context.Context, name, parent string) error {
 
 // RenameResource renames a resource. Its children and rules follow.
 func (a *ACL) RenameResource(ctx context.Context, name, newName string) error {
-	return a.rename(ctx, resourceNames, name, newName, func(ctx context.Context, q store.Queries) error {
-		return q.RenameResource(ctx, db.RenameResourceParams{OldName: name, NewName: newName})
-	})
+	return a.rename(ctx, tables.Resources, name, newName)
 }
 
 // RemoveResource removes a resource, everything under it, and their rules.
 func (a *ACL) RemoveResource(ctx context.Context, name string) error {
-	return a.remove(ctx, resourceNames, name)
+	return a.remove(ctx, tables.Resources, name)
 }
 
 // RemoveAllResources removes every resource and its rules. Rules for the resource [All] stay.
 func (a *ACL) RemoveAllResources(ctx context.Context) error {
-	return a.write(ctx, func(ctx context.Context, q store.Queries) error { return q.DeleteAllResources(ctx) })
+	return a.write(ctx, func(ctx context.Context, q store.Queries) error { return tables.Resources.RemoveAll(ctx, q.Queries) })
 }
 
 // HasResource reports whether a resource exists.
 func (a *ACL) HasResource(ctx context.Context, name string) (bool, error) {
-	return a.has(ctx, resourceNames, name)
+	return a.has(ctx, tables.Resources, name)
 }
 
 // Resources lists the resources.
@@ -77,7 +75,7 @@ func (a *ACL) ResourceChildren(ctx context.Context, name string, p Page) ([]stri
 	}
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: tables.StoredParent(name), After: p.After, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return resourceNames.require(ctx, q, name) })
+	}, func(ctx context.Context, q store.Queries) error { return require(ctx, q, tables.Resources, name) })
 }
 
 // ResourceParent returns the parent of a resource, which is [All] at the top level.
@@ -121,8 +119,8 @@ func (a *ACL) resourcesAbove(ctx context.Context, name, other string) ([]string,
 		return nil, err
 	}
 	for _, name := range names {
-		if p.Resource(name) == nil {
-			return nil, unknownResource(name)
+		if _, err := p.Find(name); err != nil {
+			return nil, publicError(err)
 		}
 	}
 	return p.Resource(name).Path()[1:], nil

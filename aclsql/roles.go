@@ -8,6 +8,7 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -35,25 +36,23 @@ func (a *ACL) SetRoleParents(ctx context.Context, name string, parents ...string
 
 // RenameRole renames a role. Its parents, children and rules follow.
 func (a *ACL) RenameRole(ctx context.Context, name, newName string) error {
-	return a.rename(ctx, roleNames, name, newName, func(ctx context.Context, q store.Queries) error {
-		return q.RenameRole(ctx, db.RenameRoleParams{OldName: name, NewName: newName})
-	})
+	return a.rename(ctx, tables.Roles, name, newName)
 }
 
 // RemoveRole removes a role and its rules, denies included. Its children stay,
 // with their other parents in order.
 func (a *ACL) RemoveRole(ctx context.Context, name string) error {
-	return a.remove(ctx, roleNames, name)
+	return a.remove(ctx, tables.Roles, name)
 }
 
 // RemoveAllRoles removes every role and its rules. Rules for the role [All] stay.
 func (a *ACL) RemoveAllRoles(ctx context.Context) error {
-	return a.write(ctx, func(ctx context.Context, q store.Queries) error { return q.DeleteAllRoles(ctx) })
+	return a.write(ctx, func(ctx context.Context, q store.Queries) error { return tables.Roles.RemoveAll(ctx, q.Queries) })
 }
 
 // HasRole reports whether a role exists.
 func (a *ACL) HasRole(ctx context.Context, name string) (bool, error) {
-	return a.has(ctx, roleNames, name)
+	return a.has(ctx, tables.Roles, name)
 }
 
 // Roles lists the roles.
@@ -76,7 +75,7 @@ func (a *ACL) RoleChildren(ctx context.Context, name string, p Page) ([]string, 
 	}
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListRoleChildren(ctx, db.ListRoleChildrenParams{Parent: name, After: p.After, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return roleNames.require(ctx, q, name) })
+	}, func(ctx context.Context, q store.Queries) error { return require(ctx, q, tables.Roles, name) })
 }
 
 // RoleParents returns the parents of a role as they were listed, so the last

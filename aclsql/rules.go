@@ -5,7 +5,9 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -69,9 +71,9 @@ func (a *ACL) unset(ctx context.Context, effect Effect, role, resource string, p
 			case err != nil:
 				return err
 			case resource == All:
-				err = q.DeleteRuleEverywhere(ctx, db.DeleteRuleEverywhereParams{Role: role, Privilege: privilege, Effect: string(effect)})
+				err = tables.RemoveRuleEverywhere(ctx, q.Queries, role, privilege, string(effect))
 			default:
-				err = q.DeleteRuleWithEffect(ctx, db.DeleteRuleWithEffectParams{Role: role, Resource: resource, Privilege: privilege, Effect: string(effect)})
+				_, err = tables.RemoveRule(ctx, q.Queries, change.Key{Role: role, Resource: resource, Privilege: privilege}, string(effect))
 			}
 		}
 		return err
@@ -85,8 +87,8 @@ func (a *ACL) RemoveRule(ctx context.Context, role, resource, privilege string) 
 		return err
 	}
 	return a.write(ctx, func(ctx context.Context, q store.Queries) error {
-		n, err := q.DeleteRule(ctx, db.DeleteRuleParams{Role: role, Resource: resource, Privilege: privilege})
-		if err != nil || n > 0 {
+		found, err := tables.RemoveRule(ctx, q.Queries, change.Key{Role: role, Resource: resource, Privilege: privilege}, "")
+		if err != nil || found {
 			return err
 		}
 		return cmp.Or(requireBoth(ctx, q, role, resource),
@@ -95,7 +97,7 @@ func (a *ACL) RemoveRule(ctx context.Context, role, resource, privilege string) 
 }
 
 func requireBoth(ctx context.Context, q store.Queries, role, resource string) error {
-	return cmp.Or(roleNames.require(ctx, q, role), resourceNames.require(ctx, q, resource))
+	return cmp.Or(require(ctx, q, tables.Roles, role), require(ctx, q, tables.Resources, resource))
 }
 
 // Rules lists the rules.
@@ -113,7 +115,7 @@ func (a *ACL) RoleRules(ctx context.Context, role string, p RulePage) ([]Rule, e
 	}
 	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
 		return q.ListRoleRules(ctx, db.ListRoleRulesParams{Role: role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return roleNames.require(ctx, q, role) })
+	}, func(ctx context.Context, q store.Queries) error { return require(ctx, q, tables.Roles, role) })
 	return storedRules(rows), err
 }
 
@@ -124,7 +126,7 @@ func (a *ACL) ResourceRules(ctx context.Context, resource string, p RulePage) ([
 	}
 	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
 		return q.ListResourceRules(ctx, db.ListResourceRulesParams{Resource: resource, Role: p.After.Role, Privilege: p.After.Privilege, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return resourceNames.require(ctx, q, resource) })
+	}, func(ctx context.Context, q store.Queries) error { return require(ctx, q, tables.Resources, resource) })
 	return storedRules(rows), err
 }
 

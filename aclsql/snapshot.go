@@ -10,8 +10,6 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
-	"github.com/aclsql/acl/aclsql/internal/tables"
-	"github.com/aclsql/acl/db"
 )
 
 // Snapshot is an immutable copy of a whole policy in memory, for hot loops. It
@@ -21,7 +19,7 @@ type Snapshot struct {
 	judge
 	policy *search.Policy
 	source *ACL // nil from NewSnapshot
-	state  db.GetStateRow
+	state  store.State
 }
 
 // Snapshot copies one committed state of the policy, or inside [ACL.WithTx]
@@ -29,17 +27,13 @@ type Snapshot struct {
 // memory are linear in the policy.
 func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
 	s := &Snapshot{judge: a.judge, source: a}
-	var p change.Policy
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		if s.state, err = q.State(ctx); err == nil {
-			p, err = tables.Export(ctx, q.Queries)
+			s.policy, err = resolver.LoadAll(ctx, q)
 		}
 		return err
 	})
 	if err != nil {
-		return nil, err
-	}
-	if s.policy, err = resolver.Whole(p); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -55,11 +49,7 @@ func NewSnapshot(p Policy) (*Snapshot, error) {
 	if _, err := plan(want, &change.Index{}, false); err != nil {
 		return nil, err
 	}
-	policy, err := resolver.Whole(want.Policy)
-	if err != nil {
-		return nil, err
-	}
-	return &Snapshot{policy: policy}, nil
+	return &Snapshot{policy: resolver.Build(want.Policy)}, nil
 }
 
 // Stale reports, with one small query, whether the policy or the database's
@@ -69,15 +59,15 @@ func (s *Snapshot) Stale(ctx context.Context) (bool, error) {
 	if s.source == nil {
 		return false, nil
 	}
-	var now db.GetStateRow
+	var now store.State
 	read := func(a *ACL) error {
-		return a.query(ctx, func(ctx context.Context, q store.Queries) (err error) {
+		return a.resolve(ctx, func(ctx context.Context, q store.Queries) (err error) {
 			now, err = q.State(ctx)
 			return err
 		})
 	}
 	err := read(s.source)
-	if errors.Is(err, sql.ErrTxDone) {
+	if errors.Is(err, sql.ErrTxDone) || errors.Is(err, sql.ErrConnDone) {
 		err = read(s.source.in(s.source.session.Pool()))
 	}
 	return err != nil || now != s.state, err
@@ -109,6 +99,9 @@ func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege stri
 	}
 	var buf [32]search.RoleID
 	q := search.Question{Roles: s.policy.Order(buf[:], who), Resource: at, Privilege: privilege}
+	if err := s.policy.Sound(q.Roles, at); err != nil {
+		return false, err
+	}
 	r, err := q.Decide(func(r *search.Rule) (bool, error) {
 		return s.holds(ctx, r, named(role, resource, privilege))
 	})

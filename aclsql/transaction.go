@@ -8,16 +8,23 @@ import (
 )
 
 // WithTx returns an ACL whose writes and checks run in tx, which must belong
-// to the database given to [New]. Nobody else sees the writes before tx commits.
+// to a pool given to [New]. Nobody else sees the writes before tx commits.
 //
 // A write that fails leaves nothing of itself, and tx stays usable. The
 // exception is a failure after which SQLite has itself rolled the whole
 // transaction back, such as a full disk: tx is then done, so that later
-// statements fail instead of committing on their own.
+// statements fail instead of committing on their own. If a statement of the
+// caller's has ended tx in that way, any call fails with [sql.ErrTxDone].
 //
 // A statement in tx is not interrupted when its context ends, as that could
 // end tx as well; the call fails once the statement is over.
 func (a *ACL) WithTx(tx *sql.Tx) *ACL { return a.in(a.session.WithTx(tx)) }
+
+// WithConn is [ACL.WithTx] for a transaction that was begun on conn with a
+// statement such as BEGIN IMMEDIATE. While conn is in no transaction, every call
+// fails with [sql.ErrTxDone]. Its calls are slower, since database/sql cannot
+// use a pool's prepared statements on a [sql.Conn].
+func (a *ACL) WithConn(conn *sql.Conn) *ACL { return a.in(a.session.WithConn(conn)) }
 
 // Update runs fn with an ACL in a transaction that holds the write lock from
 // the start, and keeps its writes only if fn returns nil. Inside [ACL.WithTx]
@@ -44,13 +51,25 @@ func TxFrom(ctx context.Context) *sql.Tx {
 	return nil
 }
 
+// ConnFrom is [TxFrom] for a check inside [ACL.WithConn].
+func ConnFrom(ctx context.Context) *sql.Conn {
+	if s := store.Caller(ctx); s != nil {
+		return s.Conn()
+	}
+	return nil
+}
+
 func (a *ACL) in(s *store.Session) *ACL {
 	b := *a
 	b.session, b.derived = s, true
 	return &b
 }
 
-// query, read and write are those of the session, with errors for the caller.
+// These run work as the session does, and word its errors for the caller.
+
+func (a *ACL) resolve(ctx context.Context, work store.Work) error {
+	return translate(ctx, a.session.Check(ctx, work))
+}
 
 func (a *ACL) query(ctx context.Context, work store.Work) error {
 	return translate(ctx, a.session.Query(ctx, work))

@@ -42,8 +42,8 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.deleteRoleStmt, err = db.PrepareContext(ctx, deleteRole); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteRole: %w", err)
 	}
-	if q.deleteRoleParentsStmt, err = db.PrepareContext(ctx, deleteRoleParents); err != nil {
-		return nil, fmt.Errorf("error preparing query DeleteRoleParents: %w", err)
+	if q.deleteRoleParentStmt, err = db.PrepareContext(ctx, deleteRoleParent); err != nil {
+		return nil, fmt.Errorf("error preparing query DeleteRoleParent: %w", err)
 	}
 	if q.deleteRuleStmt, err = db.PrepareContext(ctx, deleteRule); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteRule: %w", err)
@@ -51,14 +51,29 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.deleteRuleEverywhereStmt, err = db.PrepareContext(ctx, deleteRuleEverywhere); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteRuleEverywhere: %w", err)
 	}
-	if q.deleteRuleWithEffectStmt, err = db.PrepareContext(ctx, deleteRuleWithEffect); err != nil {
-		return nil, fmt.Errorf("error preparing query DeleteRuleWithEffect: %w", err)
+	if q.freeAllResourcesStmt, err = db.PrepareContext(ctx, freeAllResources); err != nil {
+		return nil, fmt.Errorf("error preparing query FreeAllResources: %w", err)
+	}
+	if q.freeAllRolesStmt, err = db.PrepareContext(ctx, freeAllRoles); err != nil {
+		return nil, fmt.Errorf("error preparing query FreeAllRoles: %w", err)
+	}
+	if q.freeResourceStmt, err = db.PrepareContext(ctx, freeResource); err != nil {
+		return nil, fmt.Errorf("error preparing query FreeResource: %w", err)
+	}
+	if q.freeRoleStmt, err = db.PrepareContext(ctx, freeRole); err != nil {
+		return nil, fmt.Errorf("error preparing query FreeRole: %w", err)
 	}
 	if q.getEncodingStmt, err = db.PrepareContext(ctx, getEncoding); err != nil {
 		return nil, fmt.Errorf("error preparing query GetEncoding: %w", err)
 	}
+	if q.getOldestProgramStmt, err = db.PrepareContext(ctx, getOldestProgram); err != nil {
+		return nil, fmt.Errorf("error preparing query GetOldestProgram: %w", err)
+	}
 	if q.getResourcesStmt, err = db.PrepareContext(ctx, getResources); err != nil {
 		return nil, fmt.Errorf("error preparing query GetResources: %w", err)
+	}
+	if q.getRoleParentsStmt, err = db.PrepareContext(ctx, getRoleParents); err != nil {
+		return nil, fmt.Errorf("error preparing query GetRoleParents: %w", err)
 	}
 	if q.getRolesStmt, err = db.PrepareContext(ctx, getRoles); err != nil {
 		return nil, fmt.Errorf("error preparing query GetRoles: %w", err)
@@ -72,6 +87,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.getStateStmt, err = db.PrepareContext(ctx, getState); err != nil {
 		return nil, fmt.Errorf("error preparing query GetState: %w", err)
 	}
+	if q.getStorageStmt, err = db.PrepareContext(ctx, getStorage); err != nil {
+		return nil, fmt.Errorf("error preparing query GetStorage: %w", err)
+	}
 	if q.grantedResourcesStmt, err = db.PrepareContext(ctx, grantedResources); err != nil {
 		return nil, fmt.Errorf("error preparing query GrantedResources: %w", err)
 	}
@@ -84,6 +102,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.hasRoleStmt, err = db.PrepareContext(ctx, hasRole); err != nil {
 		return nil, fmt.Errorf("error preparing query HasRole: %w", err)
 	}
+	if q.hasRuleAnywhereStmt, err = db.PrepareContext(ctx, hasRuleAnywhere); err != nil {
+		return nil, fmt.Errorf("error preparing query HasRuleAnywhere: %w", err)
+	}
 	if q.insertResourceStmt, err = db.PrepareContext(ctx, insertResource); err != nil {
 		return nil, fmt.Errorf("error preparing query InsertResource: %w", err)
 	}
@@ -92,6 +113,15 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.insertRoleParentStmt, err = db.PrepareContext(ctx, insertRoleParent); err != nil {
 		return nil, fmt.Errorf("error preparing query InsertRoleParent: %w", err)
+	}
+	if q.listDanglingLinksStmt, err = db.PrepareContext(ctx, listDanglingLinks); err != nil {
+		return nil, fmt.Errorf("error preparing query ListDanglingLinks: %w", err)
+	}
+	if q.listDanglingRulesStmt, err = db.PrepareContext(ctx, listDanglingRules); err != nil {
+		return nil, fmt.Errorf("error preparing query ListDanglingRules: %w", err)
+	}
+	if q.listHalfRenamedStmt, err = db.PrepareContext(ctx, listHalfRenamed); err != nil {
+		return nil, fmt.Errorf("error preparing query ListHalfRenamed: %w", err)
 	}
 	if q.listPrivilegesStmt, err = db.PrepareContext(ctx, listPrivileges); err != nil {
 		return nil, fmt.Errorf("error preparing query ListPrivileges: %w", err)
@@ -129,14 +159,23 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.moveResourceStmt, err = db.PrepareContext(ctx, moveResource); err != nil {
 		return nil, fmt.Errorf("error preparing query MoveResource: %w", err)
 	}
+	if q.moveRoleParentStmt, err = db.PrepareContext(ctx, moveRoleParent); err != nil {
+		return nil, fmt.Errorf("error preparing query MoveRoleParent: %w", err)
+	}
 	if q.renameResourceStmt, err = db.PrepareContext(ctx, renameResource); err != nil {
 		return nil, fmt.Errorf("error preparing query RenameResource: %w", err)
 	}
 	if q.renameRoleStmt, err = db.PrepareContext(ctx, renameRole); err != nil {
 		return nil, fmt.Errorf("error preparing query RenameRole: %w", err)
 	}
+	if q.resourceLingersStmt, err = db.PrepareContext(ctx, resourceLingers); err != nil {
+		return nil, fmt.Errorf("error preparing query ResourceLingers: %w", err)
+	}
 	if q.resourcesUnderStmt, err = db.PrepareContext(ctx, resourcesUnder); err != nil {
 		return nil, fmt.Errorf("error preparing query ResourcesUnder: %w", err)
+	}
+	if q.roleLingersStmt, err = db.PrepareContext(ctx, roleLingers); err != nil {
+		return nil, fmt.Errorf("error preparing query RoleLingers: %w", err)
 	}
 	if q.rolesUnderStmt, err = db.PrepareContext(ctx, rolesUnder); err != nil {
 		return nil, fmt.Errorf("error preparing query RolesUnder: %w", err)
@@ -185,9 +224,9 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing deleteRoleStmt: %w", cerr)
 		}
 	}
-	if q.deleteRoleParentsStmt != nil {
-		if cerr := q.deleteRoleParentsStmt.Close(); cerr != nil {
-			err = fmt.Errorf("error closing deleteRoleParentsStmt: %w", cerr)
+	if q.deleteRoleParentStmt != nil {
+		if cerr := q.deleteRoleParentStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing deleteRoleParentStmt: %w", cerr)
 		}
 	}
 	if q.deleteRuleStmt != nil {
@@ -200,9 +239,24 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing deleteRuleEverywhereStmt: %w", cerr)
 		}
 	}
-	if q.deleteRuleWithEffectStmt != nil {
-		if cerr := q.deleteRuleWithEffectStmt.Close(); cerr != nil {
-			err = fmt.Errorf("error closing deleteRuleWithEffectStmt: %w", cerr)
+	if q.freeAllResourcesStmt != nil {
+		if cerr := q.freeAllResourcesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing freeAllResourcesStmt: %w", cerr)
+		}
+	}
+	if q.freeAllRolesStmt != nil {
+		if cerr := q.freeAllRolesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing freeAllRolesStmt: %w", cerr)
+		}
+	}
+	if q.freeResourceStmt != nil {
+		if cerr := q.freeResourceStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing freeResourceStmt: %w", cerr)
+		}
+	}
+	if q.freeRoleStmt != nil {
+		if cerr := q.freeRoleStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing freeRoleStmt: %w", cerr)
 		}
 	}
 	if q.getEncodingStmt != nil {
@@ -210,9 +264,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing getEncodingStmt: %w", cerr)
 		}
 	}
+	if q.getOldestProgramStmt != nil {
+		if cerr := q.getOldestProgramStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getOldestProgramStmt: %w", cerr)
+		}
+	}
 	if q.getResourcesStmt != nil {
 		if cerr := q.getResourcesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getResourcesStmt: %w", cerr)
+		}
+	}
+	if q.getRoleParentsStmt != nil {
+		if cerr := q.getRoleParentsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getRoleParentsStmt: %w", cerr)
 		}
 	}
 	if q.getRolesStmt != nil {
@@ -235,6 +299,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing getStateStmt: %w", cerr)
 		}
 	}
+	if q.getStorageStmt != nil {
+		if cerr := q.getStorageStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getStorageStmt: %w", cerr)
+		}
+	}
 	if q.grantedResourcesStmt != nil {
 		if cerr := q.grantedResourcesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing grantedResourcesStmt: %w", cerr)
@@ -255,6 +324,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing hasRoleStmt: %w", cerr)
 		}
 	}
+	if q.hasRuleAnywhereStmt != nil {
+		if cerr := q.hasRuleAnywhereStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing hasRuleAnywhereStmt: %w", cerr)
+		}
+	}
 	if q.insertResourceStmt != nil {
 		if cerr := q.insertResourceStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing insertResourceStmt: %w", cerr)
@@ -268,6 +342,21 @@ func (q *Queries) Close() error {
 	if q.insertRoleParentStmt != nil {
 		if cerr := q.insertRoleParentStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing insertRoleParentStmt: %w", cerr)
+		}
+	}
+	if q.listDanglingLinksStmt != nil {
+		if cerr := q.listDanglingLinksStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listDanglingLinksStmt: %w", cerr)
+		}
+	}
+	if q.listDanglingRulesStmt != nil {
+		if cerr := q.listDanglingRulesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listDanglingRulesStmt: %w", cerr)
+		}
+	}
+	if q.listHalfRenamedStmt != nil {
+		if cerr := q.listHalfRenamedStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listHalfRenamedStmt: %w", cerr)
 		}
 	}
 	if q.listPrivilegesStmt != nil {
@@ -330,6 +419,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing moveResourceStmt: %w", cerr)
 		}
 	}
+	if q.moveRoleParentStmt != nil {
+		if cerr := q.moveRoleParentStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing moveRoleParentStmt: %w", cerr)
+		}
+	}
 	if q.renameResourceStmt != nil {
 		if cerr := q.renameResourceStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing renameResourceStmt: %w", cerr)
@@ -340,9 +434,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing renameRoleStmt: %w", cerr)
 		}
 	}
+	if q.resourceLingersStmt != nil {
+		if cerr := q.resourceLingersStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing resourceLingersStmt: %w", cerr)
+		}
+	}
 	if q.resourcesUnderStmt != nil {
 		if cerr := q.resourcesUnderStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing resourcesUnderStmt: %w", cerr)
+		}
+	}
+	if q.roleLingersStmt != nil {
+		if cerr := q.roleLingersStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing roleLingersStmt: %w", cerr)
 		}
 	}
 	if q.rolesUnderStmt != nil {
@@ -410,23 +514,33 @@ type Queries struct {
 	deleteAllRolesStmt       *sql.Stmt
 	deleteResourceStmt       *sql.Stmt
 	deleteRoleStmt           *sql.Stmt
-	deleteRoleParentsStmt    *sql.Stmt
+	deleteRoleParentStmt     *sql.Stmt
 	deleteRuleStmt           *sql.Stmt
 	deleteRuleEverywhereStmt *sql.Stmt
-	deleteRuleWithEffectStmt *sql.Stmt
+	freeAllResourcesStmt     *sql.Stmt
+	freeAllRolesStmt         *sql.Stmt
+	freeResourceStmt         *sql.Stmt
+	freeRoleStmt             *sql.Stmt
 	getEncodingStmt          *sql.Stmt
+	getOldestProgramStmt     *sql.Stmt
 	getResourcesStmt         *sql.Stmt
+	getRoleParentsStmt       *sql.Stmt
 	getRolesStmt             *sql.Stmt
 	getRulesStmt             *sql.Stmt
 	getSchemaVersionStmt     *sql.Stmt
 	getStateStmt             *sql.Stmt
+	getStorageStmt           *sql.Stmt
 	grantedResourcesStmt     *sql.Stmt
 	grantedRolesStmt         *sql.Stmt
 	hasResourceStmt          *sql.Stmt
 	hasRoleStmt              *sql.Stmt
+	hasRuleAnywhereStmt      *sql.Stmt
 	insertResourceStmt       *sql.Stmt
 	insertRoleStmt           *sql.Stmt
 	insertRoleParentStmt     *sql.Stmt
+	listDanglingLinksStmt    *sql.Stmt
+	listDanglingRulesStmt    *sql.Stmt
+	listHalfRenamedStmt      *sql.Stmt
 	listPrivilegesStmt       *sql.Stmt
 	listResourceChildrenStmt *sql.Stmt
 	listResourceRulesStmt    *sql.Stmt
@@ -439,9 +553,12 @@ type Queries struct {
 	loadExcerptStmt          *sql.Stmt
 	loadRulesStmt            *sql.Stmt
 	moveResourceStmt         *sql.Stmt
+	moveRoleParentStmt       *sql.Stmt
 	renameResourceStmt       *sql.Stmt
 	renameRoleStmt           *sql.Stmt
+	resourceLingersStmt      *sql.Stmt
 	resourcesUnderStmt       *sql.Stmt
+	roleLingersStmt          *sql.Stmt
 	rolesUnderStmt           *sql.Stmt
 	scanResourcesStmt        *sql.Stmt
 	setRuleStmt              *sql.Stmt
@@ -458,23 +575,33 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		deleteAllRolesStmt:       q.deleteAllRolesStmt,
 		deleteResourceStmt:       q.deleteResourceStmt,
 		deleteRoleStmt:           q.deleteRoleStmt,
-		deleteRoleParentsStmt:    q.deleteRoleParentsStmt,
+		deleteRoleParentStmt:     q.deleteRoleParentStmt,
 		deleteRuleStmt:           q.deleteRuleStmt,
 		deleteRuleEverywhereStmt: q.deleteRuleEverywhereStmt,
-		deleteRuleWithEffectStmt: q.deleteRuleWithEffectStmt,
+		freeAllResourcesStmt:     q.freeAllResourcesStmt,
+		freeAllRolesStmt:         q.freeAllRolesStmt,
+		freeResourceStmt:         q.freeResourceStmt,
+		freeRoleStmt:             q.freeRoleStmt,
 		getEncodingStmt:          q.getEncodingStmt,
+		getOldestProgramStmt:     q.getOldestProgramStmt,
 		getResourcesStmt:         q.getResourcesStmt,
+		getRoleParentsStmt:       q.getRoleParentsStmt,
 		getRolesStmt:             q.getRolesStmt,
 		getRulesStmt:             q.getRulesStmt,
 		getSchemaVersionStmt:     q.getSchemaVersionStmt,
 		getStateStmt:             q.getStateStmt,
+		getStorageStmt:           q.getStorageStmt,
 		grantedResourcesStmt:     q.grantedResourcesStmt,
 		grantedRolesStmt:         q.grantedRolesStmt,
 		hasResourceStmt:          q.hasResourceStmt,
 		hasRoleStmt:              q.hasRoleStmt,
+		hasRuleAnywhereStmt:      q.hasRuleAnywhereStmt,
 		insertResourceStmt:       q.insertResourceStmt,
 		insertRoleStmt:           q.insertRoleStmt,
 		insertRoleParentStmt:     q.insertRoleParentStmt,
+		listDanglingLinksStmt:    q.listDanglingLinksStmt,
+		listDanglingRulesStmt:    q.listDanglingRulesStmt,
+		listHalfRenamedStmt:      q.listHalfRenamedStmt,
 		listPrivilegesStmt:       q.listPrivilegesStmt,
 		listResourceChildrenStmt: q.listResourceChildrenStmt,
 		listResourceRulesStmt:    q.listResourceRulesStmt,
@@ -487,9 +614,12 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		loadExcerptStmt:          q.loadExcerptStmt,
 		loadRulesStmt:            q.loadRulesStmt,
 		moveResourceStmt:         q.moveResourceStmt,
+		moveRoleParentStmt:       q.moveRoleParentStmt,
 		renameResourceStmt:       q.renameResourceStmt,
 		renameRoleStmt:           q.renameRoleStmt,
+		resourceLingersStmt:      q.resourceLingersStmt,
 		resourcesUnderStmt:       q.resourcesUnderStmt,
+		roleLingersStmt:          q.roleLingersStmt,
 		rolesUnderStmt:           q.rolesUnderStmt,
 		scanResourcesStmt:        q.scanResourcesStmt,
 		setRuleStmt:              q.setRuleStmt,

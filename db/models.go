@@ -20,3 +20,10 @@ type AclRule struct {
 	Effect    string
 	Assertion sql.NullString
 }
+
+type SqliteSchema struct {
+	Type    string
+	Name    string
+	TblName string
+	Sql     string
+}

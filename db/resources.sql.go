@@ -93,7 +93,7 @@ func (q *Queries) HasResource(ctx context.Context, name string) (bool, error) {
 	return column_1, err
 }
 
-const insertResource = `-- name: InsertResource :exec
+const insertResource = `-- name: InsertResource :execrows
 INSERT INTO acl_resources (name, parent) VALUES (?, ?)
 `
 
@@ -102,9 +102,12 @@ type InsertResourceParams struct {
 	Parent sql.NullString
 }
 
-func (q *Queries) InsertResource(ctx context.Context, arg InsertResourceParams) error {
-	_, err := q.exec(ctx, q.insertResourceStmt, insertResource, arg.Name, arg.Parent)
-	return err
+func (q *Queries) InsertResource(ctx context.Context, arg InsertResourceParams) (int64, error) {
+	result, err := q.exec(ctx, q.insertResourceStmt, insertResource, arg.Name, arg.Parent)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
 }
 
 const listResourceChildren = `-- name: ListResourceChildren :many
@@ -175,7 +178,7 @@ func (q *Queries) ListResources(ctx context.Context, arg ListResourcesParams) ([
 	return items, nil
 }
 
-const moveResource = `-- name: MoveResource :exec
+const moveResource = `-- name: MoveResource :execrows
 UPDATE acl_resources SET parent = ?1 WHERE name = ?2
 `
 
@@ -184,9 +187,12 @@ type MoveResourceParams struct {
 	Name   string
 }
 
-func (q *Queries) MoveResource(ctx context.Context, arg MoveResourceParams) error {
-	_, err := q.exec(ctx, q.moveResourceStmt, moveResource, arg.Parent, arg.Name)
-	return err
+func (q *Queries) MoveResource(ctx context.Context, arg MoveResourceParams) (int64, error) {
+	result, err := q.exec(ctx, q.moveResourceStmt, moveResource, arg.Parent, arg.Name)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
 }
 
 const renameResource = `-- name: RenameResource :exec

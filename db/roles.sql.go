@@ -62,13 +62,53 @@ func (q *Queries) DeleteRole(ctx context.Context, name string) error {
 	return err
 }
 
-const deleteRoleParents = `-- name: DeleteRoleParents :exec
-DELETE FROM acl_role_parents WHERE role = ?
+const deleteRoleParent = `-- name: DeleteRoleParent :execrows
+DELETE FROM acl_role_parents WHERE role = ? AND parent = ?
 `
 
-func (q *Queries) DeleteRoleParents(ctx context.Context, role string) error {
-	_, err := q.exec(ctx, q.deleteRoleParentsStmt, deleteRoleParents, role)
-	return err
+type DeleteRoleParentParams struct {
+	Role   string
+	Parent string
+}
+
+func (q *Queries) DeleteRoleParent(ctx context.Context, arg DeleteRoleParentParams) (int64, error) {
+	result, err := q.exec(ctx, q.deleteRoleParentStmt, deleteRoleParent, arg.Role, arg.Parent)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
+}
+
+const getRoleParents = `-- name: GetRoleParents :many
+SELECT parent, position FROM acl_role_parents WHERE role = ? ORDER BY position
+`
+
+type GetRoleParentsRow struct {
+	Parent   string
+	Position int64
+}
+
+func (q *Queries) GetRoleParents(ctx context.Context, role string) ([]GetRoleParentsRow, error) {
+	rows, err := q.query(ctx, q.getRoleParentsStmt, getRoleParents, role)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GetRoleParentsRow
+	for rows.Next() {
+		var i GetRoleParentsRow
+		if err := rows.Scan(&i.Parent, &i.Position); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }
 
 const getRoles = `-- name: GetRoles :many
@@ -118,16 +158,19 @@ func (q *Queries) HasRole(ctx context.Context, name string) (bool, error) {
 	return column_1, err
 }
 
-const insertRole = `-- name: InsertRole :exec
+const insertRole = `-- name: InsertRole :execrows
 INSERT INTO acl_roles (name) VALUES (?)
 `
 
-func (q *Queries) InsertRole(ctx context.Context, name string) error {
-	_, err := q.exec(ctx, q.insertRoleStmt, insertRole, name)
-	return err
+func (q *Queries) InsertRole(ctx context.Context, name string) (int64, error) {
+	result, err := q.exec(ctx, q.insertRoleStmt, insertRole, name)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
 }
 
-const insertRoleParent = `-- name: InsertRoleParent :exec
+const insertRoleParent = `-- name: InsertRoleParent :execrows
 INSERT INTO acl_role_parents (role, parent, position) VALUES (?, ?, ?)
 `
 
@@ -137,9 +180,12 @@ type InsertRoleParentParams struct {
 	Position int64
 }
 
-func (q *Queries) InsertRoleParent(ctx context.Context, arg InsertRoleParentParams) error {
-	_, err := q.exec(ctx, q.insertRoleParentStmt, insertRoleParent, arg.Role, arg.Parent, arg.Position)
-	return err
+func (q *Queries) InsertRoleParent(ctx context.Context, arg InsertRoleParentParams) (int64, error) {
+	result, err := q.exec(ctx, q.insertRoleParentStmt, insertRoleParent, arg.Role, arg.Parent, arg.Position)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
 }
 
 const listRoleChildren = `-- name: ListRoleChildren :many
@@ -208,6 +254,24 @@ func (q *Queries) ListRoles(ctx context.Context, arg ListRolesParams) ([]string,
 		return nil, err
 	}
 	return items, nil
+}
+
+const moveRoleParent = `-- name: MoveRoleParent :execrows
+UPDATE acl_role_parents SET position = ? WHERE role = ? AND parent = ?
+`
+
+type MoveRoleParentParams struct {
+	Position int64
+	Role     string
+	Parent   string
+}
+
+func (q *Queries) MoveRoleParent(ctx context.Context, arg MoveRoleParentParams) (int64, error) {
+	result, err := q.exec(ctx, q.moveRoleParentStmt, moveRoleParent, arg.Position, arg.Role, arg.Parent)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
 }
 
 const renameRole = `-- name: RenameRole :exec

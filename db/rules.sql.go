@@ -43,27 +43,6 @@ func (q *Queries) DeleteRuleEverywhere(ctx context.Context, arg DeleteRuleEveryw
 	return err
 }
 
-const deleteRuleWithEffect = `-- name: DeleteRuleWithEffect :exec
-DELETE FROM acl_rules WHERE role = ? AND resource = ? AND privilege = ? AND effect = ?
-`
-
-type DeleteRuleWithEffectParams struct {
-	Role      string
-	Resource  string
-	Privilege string
-	Effect    string
-}
-
-func (q *Queries) DeleteRuleWithEffect(ctx context.Context, arg DeleteRuleWithEffectParams) error {
-	_, err := q.exec(ctx, q.deleteRuleWithEffectStmt, deleteRuleWithEffect,
-		arg.Role,
-		arg.Resource,
-		arg.Privilege,
-		arg.Effect,
-	)
-	return err
-}
-
 const getRules = `-- name: GetRules :many
 SELECT k.role, k.resource, k.privilege, k.effect, k.assertion FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_rules k
 WHERE k.role = json_extract(j.value, '$[0]') AND k.resource = json_extract(j.value, '$[1]')
@@ -98,6 +77,23 @@ func (q *Queries) GetRules(ctx context.Context, triples string) ([]AclRule, erro
 		return nil, err
 	}
 	return items, nil
+}
+
+const hasRuleAnywhere = `-- name: HasRuleAnywhere :one
+SELECT CAST(count(*) AS BOOLEAN) FROM acl_rules WHERE role = ? AND privilege = ? AND effect = ?
+`
+
+type HasRuleAnywhereParams struct {
+	Role      string
+	Privilege string
+	Effect    string
+}
+
+func (q *Queries) HasRuleAnywhere(ctx context.Context, arg HasRuleAnywhereParams) (bool, error) {
+	row := q.queryRow(ctx, q.hasRuleAnywhereStmt, hasRuleAnywhere, arg.Role, arg.Privilege, arg.Effect)
+	var column_1 bool
+	err := row.Scan(&column_1)
+	return column_1, err
 }
 
 const listPrivileges = `-- name: ListPrivileges :many
@@ -273,7 +269,7 @@ func (q *Queries) ListRules(ctx context.Context, arg ListRulesParams) ([]AclRule
 	return items, nil
 }
 
-const setRule = `-- name: SetRule :exec
+const setRule = `-- name: SetRule :execrows
 INSERT INTO acl_rules (role, resource, privilege, effect, assertion) VALUES (?, ?, ?, ?, ?)
 ON CONFLICT (resource, role, privilege) DO UPDATE SET effect = excluded.effect, assertion = excluded.assertion
 `
@@ -286,13 +282,16 @@ type SetRuleParams struct {
 	Assertion sql.NullString
 }
 
-func (q *Queries) SetRule(ctx context.Context, arg SetRuleParams) error {
-	_, err := q.exec(ctx, q.setRuleStmt, setRule,
+func (q *Queries) SetRule(ctx context.Context, arg SetRuleParams) (int64, error) {
+	result, err := q.exec(ctx, q.setRuleStmt, setRule,
 		arg.Role,
 		arg.Resource,
 		arg.Privilege,
 		arg.Effect,
 		arg.Assertion,
 	)
-	return err
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
 }

@@ -20,6 +20,17 @@ func (q *Queries) GetEncoding(ctx context.Context) (string, error) {
 	return encoding, err
 }
 
+const getOldestProgram = `-- name: GetOldestProgram :one
+SELECT CAST(coalesce(max(oldest_program), CAST(?1 AS INTEGER)) AS INTEGER) FROM acl_compatibility WHERE schema_version = ?1
+`
+
+func (q *Queries) GetOldestProgram(ctx context.Context, version int64) (int64, error) {
+	row := q.queryRow(ctx, q.getOldestProgramStmt, getOldestProgram, version)
+	var column_1 int64
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
 const getSchemaVersion = `-- name: GetSchemaVersion :one
 SELECT schema_version FROM acl_state
 `
@@ -32,38 +43,66 @@ func (q *Queries) GetSchemaVersion(ctx context.Context) (int64, error) {
 }
 
 const getState = `-- name: GetState :one
-SELECT t.revision, CAST((SELECT v.schema_version FROM pragma_schema_version v) AS INTEGER) AS cookie FROM acl_state t
+SELECT t.revision,
+    CAST(t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v) AS INTEGER) AS schema_id,
+    CAST(total_changes() AS INTEGER) AS changes
+FROM acl_state t
 `
 
 type GetStateRow struct {
 	Revision int64
-	Cookie   int64
+	SchemaID int64
+	Changes  int64
 }
 
+// schema_id changes with the schema version and with any change to the database's schema.
+// The statements in check.sql work it out in the same way.
 func (q *Queries) GetState(ctx context.Context) (GetStateRow, error) {
 	row := q.queryRow(ctx, q.getStateStmt, getState)
 	var i GetStateRow
-	err := row.Scan(&i.Revision, &i.Cookie)
+	err := row.Scan(&i.Revision, &i.SchemaID, &i.Changes)
+	return i, err
+}
+
+const getStorage = `-- name: GetStorage :one
+SELECT d.file, j.journal_mode FROM pragma_database_list d CROSS JOIN pragma_journal_mode j WHERE d.name = 'main'
+`
+
+type GetStorageRow struct {
+	File        string
+	JournalMode string
+}
+
+func (q *Queries) GetStorage(ctx context.Context) (GetStorageRow, error) {
+	row := q.queryRow(ctx, q.getStorageStmt, getStorage)
+	var i GetStorageRow
+	err := row.Scan(&i.File, &i.JournalMode)
 	return i, err
 }
 
 const listSchemaObjects = `-- name: ListSchemaObjects :many
-SELECT name FROM sqlite_schema WHERE name GLOB 'acl_*'
+SELECT type, name, tbl_name, sql FROM sqlite_schema
+WHERE (name GLOB 'acl_*' OR lower(tbl_name) GLOB 'acl_*') AND sql IS NOT NULL
 `
 
-func (q *Queries) ListSchemaObjects(ctx context.Context) ([]string, error) {
+func (q *Queries) ListSchemaObjects(ctx context.Context) ([]SqliteSchema, error) {
 	rows, err := q.query(ctx, q.listSchemaObjectsStmt, listSchemaObjects)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	var items []string
+	var items []SqliteSchema
 	for rows.Next() {
-		var name string
-		if err := rows.Scan(&name); err != nil {
+		var i SqliteSchema
+		if err := rows.Scan(
+			&i.Type,
+			&i.Name,
+			&i.TblName,
+			&i.Sql,
+		); err != nil {
 			return nil, err
 		}
-		items = append(items, name)
+		items = append(items, i)
 	}
 	if err := rows.Close(); err != nil {
 		return nil, err

@@ -8,12 +8,12 @@
 -- name: LoadRules :many
 -- The statement of a check whose closures are cached: the rules that could match, as indexes
 -- into the two closures, and one row with no effect that says whether the closures still hold.
--- That row has the revision, the schema cookie and, unless nothing at all has changed, a stamp
--- for each closure: the parents that its members have now, one to a line. With stamp_roots
--- a role with no parents gets a line too, to show that it still exists.
+-- That row has the revision, the schema_id of GetState and, unless nothing at all has changed, a stamp
+-- for each closure: the parents that its members have now, one to a line. A role with no
+-- parents gets a line too, to show that it still exists. While a rename is unfinished no stamp matches.
 -- One of the first two parts runs. Reading all rules of a role on a resource takes one seek;
 -- looking the privilege and * up by key takes two, and wins when there are many privileges.
-SELECT CAST(s."key" AS INTEGER) AS place_or_revision, CAST(r."key" AS INTEGER) AS who_or_cookie, k.effect,
+SELECT CAST(s."key" AS INTEGER) AS place_or_revision, CAST(r."key" AS INTEGER) AS who_or_schema, k.effect,
     k.privilege AS privilege_or_role_stamp, k.assertion AS assertion_or_resource_stamp
 FROM json_each(CAST(@resources AS TEXT)) s
 CROSS JOIN json_each(CAST(@roles AS TEXT)) r
@@ -32,13 +32,10 @@ WHERE @by_key
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
 UNION ALL
-SELECT t.revision, (SELECT v.schema_version FROM pragma_schema_version v), '',
-    CASE WHEN t.revision = CAST(@revision AS INTEGER) THEN '' ELSE coalesce((
-        SELECT group_concat(j."key" || ' ' || coalesce(
-            e.position || ' ' || e.parent,
-            (SELECT '' FROM acl_roles o WHERE CAST(@stamp_roots AS BOOLEAN) AND o.name = j.value)
-        ), char(10))
-        FROM json_each(@roles) j LEFT JOIN acl_role_parents e ON e.role = j.value WHERE j.value <> '*'
+SELECT t.revision, t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v), '',
+    CASE WHEN t.revision = CAST(@revision AS INTEGER) THEN '' ELSE coalesce((SELECT '!' FROM acl_internal_renames), (
+        SELECT group_concat(j."key" || ' ' || coalesce(e.position || ' ' || e.parent, ''), char(10))
+        FROM json_each(@roles) j CROSS JOIN acl_roles o LEFT JOIN acl_role_parents e ON e.role = o.name WHERE o.name = j.value
     ), '') END,
     CASE WHEN t.revision <> @revision THEN (
         SELECT group_concat(j."key" || ' ' || coalesce(o.parent, '*'), char(10))
@@ -49,7 +46,7 @@ FROM acl_state t;
 -- name: LoadExcerpt :many
 -- Everything that decides questions about some roles and resources, from one state of the
 -- database: their ancestors, the rules between them, and acl_state. The kind of a row is its
--- effect, 'role', 'resource' or 'state'. A privilege of * loads the rules of every privilege.
+-- effect, 'role', 'resource', 'half renamed' or 'state'. A privilege of * loads the rules of all.
 -- Rules are probed role by role. But with many roles, a resource that has fewer rules than that
 -- is read through instead, or the work would be roles times resources.
 WITH RECURSIVE who(name) AS (
@@ -64,7 +61,7 @@ WITH RECURSIVE who(name) AS (
     SELECT place.parent, (SELECT coalesce(s.parent, '*') FROM acl_resources s WHERE s.name = place.parent)
     FROM place WHERE place.parent <> '*'
 )
-SELECT k.effect AS kind, k.role AS name, k.resource AS resource_or_parent, k.privilege AS privilege_or_cookie,
+SELECT k.effect AS kind, k.role AS name, k.resource AS resource_or_parent, k.privilege AS privilege_or_schema,
     k.assertion AS assertion_or_hint, CAST(0 AS INTEGER) AS position_or_revision
 FROM place CROSS JOIN who CROSS JOIN acl_rules k
 WHERE (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1
@@ -81,10 +78,15 @@ WHERE (SELECT count(*) FROM who) > 16
 UNION ALL
 SELECT 'role', who.name, coalesce(e.parent, ''), '', NULL, coalesce(e.position, 0)
 FROM who LEFT JOIN acl_role_parents e ON e.role = who.name
-WHERE who.name <> '*' AND (e.parent IS NOT NULL OR (SELECT 1 FROM acl_roles r WHERE r.name = who.name) IS NOT NULL)
+WHERE who.name <> '*' AND (SELECT 1 FROM acl_roles r WHERE r.name = who.name) IS NOT NULL
 UNION ALL
 SELECT 'resource', place.name, place.parent, '', NULL, 0 FROM place WHERE place.parent IS NOT NULL
 UNION ALL
-SELECT 'state', '', '', (SELECT v.schema_version FROM pragma_schema_version v),
+SELECT 'half renamed', m.new_name, m.kind, '', NULL, 0 FROM acl_internal_renames m
+WHERE CASE m.kind
+    WHEN 'role' THEN (SELECT 1 FROM acl_internal_half_renamed_roles h WHERE h.name = m.name)
+    ELSE (SELECT 1 FROM acl_internal_half_renamed_resources g WHERE g.name = m.name) END
+UNION ALL
+SELECT 'state', '', '', t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v),
     (SELECT 'many privileges' FROM acl_internal_privileges LIMIT 1 OFFSET 32), t.revision
 FROM acl_state t;

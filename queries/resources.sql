@@ -1,7 +1,7 @@
--- name: InsertResource :exec
+-- name: InsertResource :execrows
 INSERT INTO acl_resources (name, parent) VALUES (?, ?);
 
--- name: MoveResource :exec
+-- name: MoveResource :execrows
 UPDATE acl_resources SET parent = @parent WHERE name = @name;
 
 -- name: RenameResource :exec

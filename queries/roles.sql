@@ -1,11 +1,17 @@
--- name: InsertRole :exec
+-- name: InsertRole :execrows
 INSERT INTO acl_roles (name) VALUES (?);
 
--- name: InsertRoleParent :exec
+-- name: InsertRoleParent :execrows
 INSERT INTO acl_role_parents (role, parent, position) VALUES (?, ?, ?);
 
--- name: DeleteRoleParents :exec
-DELETE FROM acl_role_parents WHERE role = ?;
+-- name: MoveRoleParent :execrows
+UPDATE acl_role_parents SET position = ? WHERE role = ? AND parent = ?;
+
+-- name: DeleteRoleParent :execrows
+DELETE FROM acl_role_parents WHERE role = ? AND parent = ?;
+
+-- name: GetRoleParents :many
+SELECT parent, position FROM acl_role_parents WHERE role = ? ORDER BY position;
 
 -- name: RenameRole :exec
 UPDATE acl_roles SET name = @new_name WHERE name = @old_name;

@@ -1,15 +1,15 @@
--- name: SetRule :exec
+-- name: SetRule :execrows
 INSERT INTO acl_rules (role, resource, privilege, effect, assertion) VALUES (?, ?, ?, ?, ?)
 ON CONFLICT (resource, role, privilege) DO UPDATE SET effect = excluded.effect, assertion = excluded.assertion;
 
 -- name: DeleteRule :execrows
 DELETE FROM acl_rules WHERE role = ? AND resource = ? AND privilege = ?;
 
--- name: DeleteRuleWithEffect :exec
-DELETE FROM acl_rules WHERE role = ? AND resource = ? AND privilege = ? AND effect = ?;
-
 -- name: DeleteRuleEverywhere :exec
 DELETE FROM acl_rules WHERE role = ? AND privilege = ? AND effect = ?;
+
+-- name: HasRuleAnywhere :one
+SELECT CAST(count(*) AS BOOLEAN) FROM acl_rules WHERE role = ? AND privilege = ? AND effect = ?;
 
 -- name: GetRules :many
 -- Each key is an array of role, resource and privilege.

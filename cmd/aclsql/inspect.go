@@ -27,6 +27,7 @@ anyone who can reach the address can read the whole policy.`,
 	addr := cmd.Flags().String("addr", "127.0.0.1:8642", "listen on `HOST:PORT`; port 0 picks a free one")
 	a.policyFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		a.serving = true
 		return a.with(cmd.Context(), reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
 			return a.serve(ctx, *addr, inspector.New(acl))
 		})

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -28,6 +29,12 @@ func run() int {
 	a := &app{progress: newProgress(os.Stderr)}
 	a.out = bufio.NewWriter(a.progress.before(os.Stdout))
 	cmd, err := a.root().ExecuteContextC(ctx)
+	if a.unchanged != nil {
+		if changed := a.unchanged(); changed != nil {
+			a.out.Reset(io.Discard)
+			err = changed
+		}
+	}
 	if flushed := a.out.Flush(); flushed != nil {
 		err = flushed
 	}
@@ -57,6 +64,9 @@ type app struct {
 	db, policy, encoding string
 	json, literal        bool
 	assume               []string
+
+	serving   bool         // the database stays open for long
+	unchanged func() error // set if it is read with no lock
 
 	out      *bufio.Writer
 	progress *progress

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -115,22 +114,11 @@ func (a *app) open(ctx context.Context, mode access) (*sql.DB, error) {
 		return nil, fmt.Errorf("%s is not an SQLite database: check the path, or for a policy file use --policy", path)
 	}
 
-	query := url.Values{"mode": {[]string{"ro", "rw", "rwc"}[mode]}, "_pragma": {"busy_timeout(10000)"}}
-	// To read a WAL database SQLite makes two files beside it, and a read-only
-	// connection cannot remove them. With no log there, a writable one has nothing to write.
-	const walFormat = 2
-	if target, err := filepath.EvalSymlinks(path); err == nil && mode == reading && len(header) > 18 && header[18] == walFormat {
-		if _, err := os.Stat(target + "-wal"); errors.Is(err, fs.ErrNotExist) {
-			query.Set("mode", "rw")
-			query.Add("_pragma", "query_only(1)")
-		}
-	}
-	abs, err := filepath.Abs(path)
+	dsn, err := a.dsn(path, header, mode)
 	if err != nil {
 		return nil, err
 	}
-	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/"), RawQuery: query.Encode()}
-	return sql.Open("sqlite", dsn.String())
+	return sql.Open("sqlite", dsn)
 }
 
 func readHeader(path string) ([]byte, error) {

@@ -49,6 +49,8 @@ func Driver(t *testing.T, driver, query, impatient string) {
 		Must(t, aclsql.MigrateTo(ctx, e.DB, 0))
 	})
 
+	Connections(t, driver, query)
+
 	t.Run("writers", func(t *testing.T) {
 		e, ctx := NewWith(t, driver, query), t.Context()
 		Script(t, e, policy)

@@ -10,6 +10,8 @@ import (
 	"github.com/aclsql/acl/aclsql/aclhttp"
 )
 
+var quiet = aclhttp.WithResponder(func(w http.ResponseWriter, _ *http.Request, status int, _ error) { w.WriteHeader(status) })
+
 // Middleware asks through aclhttp, which takes * only as a resource that is meant.
 var Middleware = EntryPoint{Name: "aclhttp", Begin: func(ctx context.Context, e Env, _ []Case) (Ask, error) {
 	return func(q Question) (Verdict, error) {
@@ -21,7 +23,7 @@ var Middleware = EntryPoint{Name: "aclhttp", Begin: func(ctx context.Context, e 
 			req.Resource = aclhttp.AllResources{}
 		}
 		w, reached := httptest.NewRecorder(), false
-		aclhttp.Require(e.ACL, func(*http.Request) (aclsql.Request, error) { return req, nil })(
+		aclhttp.Require(e.ACL, func(*http.Request) (aclsql.Request, error) { return req, nil }, quiet)(
 			http.HandlerFunc(func(http.ResponseWriter, *http.Request) { reached = true }),
 		).ServeHTTP(w, new(http.Request).WithContext(ctx))
 		if !reached && w.Code != http.StatusForbidden {

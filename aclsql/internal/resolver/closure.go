@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
@@ -18,25 +19,24 @@ import (
 // write elsewhere costs it nothing, and other transactions, rolled back or not,
 // can share the cache.
 type closure struct {
-	names      []string // ending with All
-	list       string   // names as JSON
-	stamp      string
-	stampRoots bool         // see LoadRules
-	cookie     int64        // of the schema: without its triggers, the revision would not have moved
-	revision   atomic.Int64 // the latest at which the stamp matched
+	names    []string // ending with All
+	list     string   // names as JSON
+	stamp    string
+	schema   int64        // under another, the revision might not have moved
+	revision atomic.Int64 // the latest at which the stamp matched
 }
 
-func (c *closure) confirm(now state, stamp string) bool {
-	if stamp != c.stamp || now.cookie != c.cookie {
+func (c *closure) confirm(now store.State, stamp string) bool {
+	if stamp != c.stamp || now.Schema != c.schema {
 		return false
 	}
-	c.revision.Store(now.revision)
+	c.revision.Store(now.Revision)
 	return true
 }
 
 func (x *Excerpt) closure(names []string, stamp string) *closure {
-	c := &closure{names: names, list: tables.JSONList(names...), stamp: stamp, cookie: x.cookie}
-	c.revision.Store(x.revision)
+	c := &closure{names: names, list: tables.JSONList(names...), stamp: stamp, schema: x.Schema}
+	c.revision.Store(x.Revision)
 	return c
 }
 
@@ -49,12 +49,7 @@ func (c *closure) size() int {
 // checks are slower and none is wrong.
 
 // roleClosure needs an excerpt that has just the roles of order.
-func (x *Excerpt) roleClosure(held []string, order []search.RoleID) *closure {
-	// A role that has a parent, or is one, cannot go without changing the stamp.
-	roots := slices.ContainsFunc(held, func(name string) bool {
-		id, _ := x.Role(name)
-		return len(x.Parents(id)) == 0
-	})
+func (x *Excerpt) roleClosure(order []search.RoleID) *closure {
 	places := make([]int64, len(order))
 	for place, id := range order {
 		places[id] = int64(place)
@@ -64,15 +59,11 @@ func (x *Excerpt) roleClosure(held []string, order []search.RoleID) *closure {
 	})
 	stamp := make([]byte, 0, 64)
 	for _, l := range x.links {
-		if l.parent != "" {
-			stamp = append(append(strconv.AppendInt(stampLine(stamp, places[l.role]), l.position, 10), ' '), l.parent...)
-		} else if roots {
-			stamp = stampLine(stamp, places[l.role])
+		if stamp = stampLine(stamp, places[l.role]); l.parent != "" {
+			stamp = append(append(strconv.AppendInt(stamp, l.position, 10), ' '), l.parent...)
 		}
 	}
-	c := x.closure(x.Names(order), string(stamp))
-	c.stampRoots = roots
-	return c
+	return x.closure(x.Names(order), string(stamp))
 }
 
 func (x *Excerpt) resourceClosure(path []string) *closure {

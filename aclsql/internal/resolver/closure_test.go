@@ -32,7 +32,7 @@ func TestAddingUsersAndDocumentsKeepsCachedClosures(t *testing.T) {
 		must(err)
 	}
 	must(store.MigrateTo(ctx, pool, store.Latest()))
-	session, err := store.Open(ctx, pool)
+	session, err := store.Open(ctx, pool, nil)
 	must(err)
 	defer session.Close()
 	exec(`INSERT INTO acl_roles VALUES ('a'), ('b'), ('ann');
@@ -42,7 +42,7 @@ func TestAddingUsersAndDocumentsKeepsCachedClosures(t *testing.T) {
 	r := New(1 << 20)
 	for key, resource := range map[string]string{"ann": "doc", "a": "docs", search.All: search.All, "ann\nb": "doc"} {
 		cached := func() [2]*closure {
-			must(session.Query(ctx, func(ctx context.Context, q store.Queries) error {
+			must(session.Check(ctx, func(ctx context.Context, q store.Queries) error {
 				_, err := r.Resolve(ctx, q, search.Ask{Held: strings.Fields(key), Resource: resource, Privilege: "view"})
 				return err
 			}))

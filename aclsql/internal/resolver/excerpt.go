@@ -2,7 +2,6 @@ package resolver
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
@@ -15,7 +14,7 @@ import (
 // Excerpt is as much of the policy as some questions need, from one state of the database.
 type Excerpt struct {
 	*search.Policy
-	state
+	store.State
 	links          []link
 	rows           int // how many it took
 	manyPrivileges bool
@@ -42,17 +41,34 @@ func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources [
 		return nil, err
 	}
 	r.manyPrivileges.Store(x.manyPrivileges)
-	if err := q.Trust(ctx, x.cookie); err != nil {
+	if err := q.Trust(ctx, x.Schema); err != nil {
 		return nil, err
 	}
-	if x.Policy, err = b.Build(); err != nil {
-		return nil, damaged(err)
-	}
+	x.Policy = b.Build()
 	return x, nil
 }
 
-// Whole makes a whole policy ready to search.
-func Whole(p change.Policy) (*search.Policy, error) {
+// LoadAll loads the whole policy. It needs a transaction.
+func LoadAll(ctx context.Context, q store.Queries) (*search.Policy, error) {
+	p, err := tables.Export(ctx, q.Queries)
+	if err != nil {
+		return nil, err
+	}
+	half, err := q.ListHalfRenamed(ctx)
+	if err != nil {
+		return nil, err
+	}
+	b := builderOf(p)
+	for _, h := range half {
+		b.HalfRenamed(search.Kind(h.Kind), h.NewName)
+	}
+	return b.Build(), nil
+}
+
+// Build makes a policy that is in no database ready to search.
+func Build(p change.Policy) *search.Policy { return builderOf(p).Build() }
+
+func builderOf(p change.Policy) *search.Builder {
 	b := search.NewBuilder(len(p.Roles), len(p.Resources))
 	for _, e := range p.Roles {
 		id := b.Role(e.Name)
@@ -66,13 +82,5 @@ func Whole(p change.Policy) (*search.Policy, error) {
 	for _, r := range p.Rules {
 		b.Rule(search.Rule{Allow: r.Effect == "allow", Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Assertion: r.Assertion})
 	}
-	built, err := b.Build()
-	if err != nil {
-		return nil, damaged(err)
-	}
-	return built, nil
-}
-
-func damaged(err error) error {
-	return errors.Join(errors.New("the policy was changed past its triggers and needs repair"), err)
+	return b
 }

@@ -11,29 +11,30 @@ import (
 //
 // The caller's expression stands in a SELECT with no FROM, so none of our
 // columns is in its scope. acl_who does not depend on the row, so SQLite works
-// it out once per query; it is empty if a held role has gone. acl_walk climbs
-// from the row's resource until a rule matches, and UNION ends it on a cycle.
+// it out once per query; it is empty if a held role is gone or damaged. acl_walk
+// climbs from the row's resource until a rule denies, or else to the top: a rule
+// counts only on a resource that is still part of the tree. UNION ends it on a cycle.
 const filterSQL = `coalesce((WITH RECURSIVE
 acl_row(name) AS (SELECT CAST((
 {expr}
 ) AS TEXT)),
 acl_held(place, name) AS MATERIALIZED (SELECT key, value FROM json_each(?)),
+acl_line(place, name, step) AS MATERIALIZED (
+	SELECT h.place, a.ancestor, a.step FROM acl_held h CROSS JOIN acl_role_ancestors a WHERE a.role = h.name
+),
 acl_who(name, place, step) AS MATERIALIZED (
-	SELECT * FROM (
-		SELECT a.ancestor, -h.place, a.step FROM acl_held h CROSS JOIN acl_role_ancestors a WHERE a.role = h.name
-		UNION ALL SELECT '*', 1, 0
-	) WHERE NOT EXISTS (
-		SELECT 1 FROM acl_held h WHERE h.name <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = h.name)
-	)
+	SELECT * FROM (SELECT name, -place, step FROM acl_line UNION ALL SELECT '*', 1, 0)
+	WHERE (SELECT count(*) FROM acl_line WHERE step = 0) = (SELECT count(*) FROM acl_held WHERE name <> '*')
 ),
 acl_walk(name, parent, verdict) AS (
-	SELECT s.name, s.parent, {verdict s.name}
-	FROM acl_row r CROSS JOIN acl_resources s WHERE s.name = r.name COLLATE BINARY
+	SELECT s.name, coalesce(s.parent, '*'), {verdict s.name}
+	FROM acl_row r CROSS JOIN acl_internal_sound_resources s WHERE s.name = r.name COLLATE BINARY
 	UNION
-	SELECT coalesce(w.parent, '*'), (SELECT parent FROM acl_resources WHERE name = w.parent), {verdict coalesce(w.parent, '*')}
-	FROM acl_walk w WHERE w.verdict IS NULL AND w.name <> '*'
+	SELECT w.parent, (SELECT coalesce(parent, '*') FROM acl_internal_sound_resources WHERE name = w.parent),
+		coalesce(w.verdict, {verdict w.parent})
+	FROM acl_walk w WHERE w.verdict IS NOT 0 AND w.parent IS NOT NULL
 )
-SELECT verdict FROM acl_walk WHERE verdict IS NOT NULL), 0)`
+SELECT verdict FROM acl_walk WHERE name = '*'), 0)`
 
 const verdictSQL = `CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = {name}) THEN (
 		SELECT {keep} FROM acl_who o CROSS JOIN acl_rules k
@@ -58,7 +59,7 @@ func Filter(ask search.Ask, resourceExpr string, conditional bool) (string, []an
 	cond := strings.NewReplacer(
 		"{expr}", resourceExpr,
 		"{verdict s.name}", verdict("s.name"),
-		"{verdict coalesce(w.parent, '*')}", verdict("coalesce(w.parent, '*')"),
+		"{verdict w.parent}", verdict("w.parent"),
 	).Replace(filterSQL)
 	return cond, []any{tables.JSONList(ask.Held...), ask.Privilege, ask.Privilege}
 }

@@ -112,7 +112,7 @@ func sift(ctx context.Context, src Source, items []item) (found []Candidate, loa
 	for _, proxy := range proxies {
 		q, err := questionFor(proxy)
 		if err != nil {
-			return nil, 0, err
+			continue // a missing name or damage, through which a check allows nothing either
 		}
 		if r, _ := q.Decide(func(r *search.Rule) (bool, error) { return r.Allow, nil }); r != nil && r.Allow {
 			open[proxy] = &q

@@ -54,7 +54,7 @@ func (r *Resolver) Resolve(ctx context.Context, q store.Queries, ask search.Ask)
 		return search.Question{}, err
 	}
 	if len(found.Roles) <= maxPairs {
-		c := x.roleClosure(ask.Held, found.Roles)
+		c := x.roleClosure(found.Roles)
 		r.roles.Put(strings.Clone(key), c, c.size()+len(key))
 	}
 	if path := found.Resource.Path(); len(path) <= maxPairs {
@@ -74,7 +74,7 @@ var ranks = func() (r [maxPairs]search.RoleID) {
 
 // loadRules loads the rules between two cached closures, and reports whether they still hold.
 func (r *Resolver) loadRules(ctx context.Context, q store.Queries, privilege string, roles, resources *closure) (_ search.Question, fresh bool, err error) {
-	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: privilege, StampRoots: roles.stampRoots}
+	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: privilege}
 	arg.ByKey = privilege != search.All && r.manyPrivileges.Load()
 	// Unless both were confirmed at one revision, the stamps are needed whatever it is now.
 	arg.Revision = roles.revision.Load()
@@ -88,10 +88,17 @@ func (r *Resolver) loadRules(ctx context.Context, q store.Queries, privilege str
 	path, proof := decodeRules(rows, roles.names, resources.names)
 	switch {
 	case proof.missing:
-	case proof.revision == arg.Revision:
-		fresh = roles.cookie == proof.cookie && resources.cookie == proof.cookie
+	case proof.Revision == arg.Revision:
+		fresh = roles.schema == proof.Schema && resources.schema == proof.Schema
 	default:
-		fresh = roles.confirm(proof.state, proof.roleStamp) && resources.confirm(proof.state, proof.resourceStamp)
+		fresh = roles.confirm(proof.State, proof.roleStamp) && resources.confirm(proof.State, proof.resourceStamp)
+	}
+
+	if !fresh {
+		return search.Question{}, false, nil
+	}
+	if err := q.Trust(ctx, proof.Schema); err != nil {
+		return search.Question{}, false, err
 	}
 
 	var parent *search.Resource
@@ -99,5 +106,5 @@ func (r *Resolver) loadRules(ctx context.Context, q store.Queries, privilege str
 		path[i].Link(parent)
 		parent = &path[i]
 	}
-	return search.Question{Roles: ranks[:len(roles.names)], Resource: parent, Privilege: privilege}, fresh, nil
+	return search.Question{Roles: ranks[:len(roles.names)], Resource: parent, Privilege: privilege}, true, nil
 }

@@ -1,7 +1,6 @@
 package resolver
 
 import (
-	"fmt"
 	"strconv"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
@@ -12,15 +11,9 @@ import (
 // The statements of a check return several kinds of row in shared columns. No
 // other file looks at those columns.
 
-// state identifies what a statement saw.
-type state struct {
-	revision int64 // of the policy
-	cookie   int64 // of the schema
-}
-
 // proof is what LoadRules says about the closures that it was given.
 type proof struct {
-	state
+	store.State
 	missing                  bool   // acl_state has no row
 	roleStamp, resourceStamp string // empty if the revision is the one it was given
 }
@@ -31,12 +24,12 @@ func decodeRules(rows []db.LoadRulesRow, roles, resources []string) ([]search.Re
 	for _, row := range rows {
 		if row.Effect == "" {
 			p = proof{
-				state:     state{revision: row.PlaceOrRevision, cookie: row.WhoOrCookie},
+				State:     store.State{Revision: row.PlaceOrRevision, Schema: row.WhoOrSchema},
 				roleStamp: row.PrivilegeOrRoleStamp, resourceStamp: row.AssertionOrResourceStamp.String,
 			}
 			continue
 		}
-		place, who := row.PlaceOrRevision, row.WhoOrCookie
+		place, who := row.PlaceOrRevision, row.WhoOrSchema
 		path[place].Add(search.Rule{
 			Who: ranks[who], Allow: row.Effect == "allow", Role: roles[who], Resource: resources[place],
 			Privilege: row.PrivilegeOrRoleStamp, Assertion: row.AssertionOrResourceStamp.String,
@@ -52,11 +45,9 @@ type link struct {
 	position int64
 }
 
-var errNoState = fmt.Errorf("%w: acl_state is empty: restore the database from a backup", store.ErrSchema)
-
 // decodeExcerpt gives the entries to b, and returns the rest.
 func decodeExcerpt(rows []db.LoadExcerptRow, b *search.Builder) (x *Excerpt, err error) {
-	x, err = &Excerpt{rows: len(rows), links: make([]link, 0, 4)}, errNoState
+	x, err = &Excerpt{rows: len(rows), links: make([]link, 0, 4)}, store.ErrNoState
 	for _, row := range rows {
 		switch row.Kind {
 		case "role":
@@ -66,13 +57,15 @@ func decodeExcerpt(rows []db.LoadExcerptRow, b *search.Builder) (x *Excerpt, err
 			}
 		case "resource":
 			b.Resource(row.Name, row.ResourceOrParent)
+		case "half renamed":
+			b.HalfRenamed(search.Kind(row.ResourceOrParent), row.Name)
 		case "state":
-			x.revision, x.manyPrivileges = row.PositionOrRevision, row.AssertionOrHint.Valid
-			x.cookie, err = strconv.ParseInt(row.PrivilegeOrCookie, 10, 64)
+			x.Revision, x.manyPrivileges = row.PositionOrRevision, row.AssertionOrHint.Valid
+			x.Schema, err = strconv.ParseInt(row.PrivilegeOrSchema, 10, 64)
 		default:
 			b.Rule(search.Rule{
 				Allow: row.Kind == "allow", Role: row.Name, Resource: row.ResourceOrParent,
-				Privilege: row.PrivilegeOrCookie, Assertion: row.AssertionOrHint.String,
+				Privilege: row.PrivilegeOrSchema, Assertion: row.AssertionOrHint.String,
 			})
 		}
 	}

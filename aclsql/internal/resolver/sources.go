@@ -65,12 +65,10 @@ func (s resourceSource) load(ctx context.Context, names []string) (*Excerpt, fun
 	if err != nil {
 		return nil, nil, err
 	}
-	q, err := p.Question(s.ask)
+	roles, err := p.OrderOf(s.ask.Held)
 	return p, func(name string) (search.Question, error) {
-		if q.Resource = p.Resource(name); q.Resource == nil {
-			return q, damaged(&search.UnknownError{Kind: search.KindResource, Name: name})
-		}
-		return q, nil
+		at, err := p.Find(name)
+		return search.Question{Roles: roles, Resource: at, Privilege: s.ask.Privilege}, err
 	}, err
 }
 
@@ -100,8 +98,12 @@ func (s roleSource) granted(ctx context.Context, n int) ([]item, error) {
 	if err != nil {
 		return nil, err
 	}
+	at, err := p.Find(s.ask.Resource)
+	if err != nil {
+		return nil, err
+	}
 	names, err := s.q.GrantedRoles(ctx, db.GrantedRolesParams{
-		Resources: tables.JSONList(p.Resource(s.ask.Resource).Path()...), Privilege: s.ask.Privilege, MaxRows: int64(n),
+		Resources: tables.JSONList(at.Path()...), Privilege: s.ask.Privilege, MaxRows: int64(n),
 	})
 	return plainItems(names), err
 }

@@ -2,16 +2,16 @@ package search
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 )
 
 // Builder collects rows, in any order, for one [Policy].
 type Builder struct {
-	policy    Policy
-	edges     []edge
-	resources []placed
-	rules     []Rule
+	policy      Policy
+	edges       []edge
+	resources   []placed
+	rules       []Rule
+	halfRenamed map[Kind][]string
 }
 
 type edge struct {
@@ -63,21 +63,30 @@ func (b *Builder) Resource(name, parent string) {
 // Rule adds a rule. Build fills in its Who.
 func (b *Builder) Rule(r Rule) { b.rules = append(b.rules, r) }
 
-// Build returns the policy. It fails on a missing name or a cycle of
-// resources, rather than answer from a policy with a piece left out.
-func (b *Builder) Build() (*Policy, error) {
+// HalfRenamed marks a role or resource as damaged, if it is there.
+func (b *Builder) HalfRenamed(kind Kind, name string) {
+	if b.halfRenamed == nil {
+		b.halfRenamed = map[Kind][]string{}
+	}
+	b.halfRenamed[kind] = append(b.halfRenamed[kind], name)
+}
+
+// Build returns the policy. A missing parent or a cycle of resources is damage.
+// A rule for a missing name is left out, as only damage could lead to it.
+func (b *Builder) Build() *Policy {
 	p := &b.policy
 	slices.SortFunc(b.edges, func(x, y edge) int {
 		return cmp.Or(cmp.Compare(x.role, y.role), cmp.Compare(x.position, y.position))
 	})
 	p.start = make([]int32, len(p.names)+1)
-	p.parents = make([]RoleID, len(b.edges))
-	for i, e := range b.edges {
+	p.parents = make([]RoleID, 0, len(b.edges))
+	for _, e := range b.edges {
 		parent, ok := p.roles[e.parent]
 		if !ok || parent == allRoles {
-			return nil, fmt.Errorf("role %q has the unknown parent %q", p.names[e.role], e.parent)
+			p.damaged().roles[e.role] = damaged("the role %q has the missing parent %q", p.names[e.role], e.parent)
+			continue
 		}
-		p.parents[i] = parent
+		p.parents = append(p.parents, parent)
 		p.start[e.role+1]++
 	}
 	for i := range p.names {
@@ -93,37 +102,48 @@ func (b *Builder) Build() (*Policy, error) {
 		who, ok := p.roles[r.Role]
 		at := p.resources[r.Resource]
 		if !ok || at == nil {
-			return nil, fmt.Errorf("the rule for %q on %q names an unknown role or resource", r.Role, r.Resource)
+			continue
 		}
 		r.Who, r.Role, r.Resource = who, p.names[who], at.Name // share the strings
 		at.Add(r)
 	}
-	if err := b.link(); err != nil {
-		return nil, err
+	b.link()
+	for _, name := range b.halfRenamed[KindRole] {
+		if id, ok := p.roles[name]; ok {
+			p.damaged().roles[id] = HalfRenamed(KindRole, name)
+		}
+	}
+	for _, name := range b.halfRenamed[KindResource] {
+		if at := p.resources[name]; at != nil {
+			p.damaged().resources[at] = HalfRenamed(KindResource, name)
+		}
 	}
 	built := *p // a copy, so that the policy does not keep the builder's rows alive
-	return &built, nil
+	return &built
 }
 
 // link links every resource, parents first.
-func (b *Builder) link() error {
+func (b *Builder) link() {
+	p := &b.policy
+	top := p.resources[All]
+	top.Link(nil)
+	top.reached = true
 	for _, r := range b.resources {
-		if r.Parent = b.policy.resources[r.parent]; r.Parent == nil {
-			return fmt.Errorf("resource %q has the unknown parent %q", r.Name, r.parent)
+		if r.Parent = p.resources[r.parent]; r.Parent == nil {
+			r.Parent, p.damaged().resources[r.Resource] = top, damaged("the resource %q has the missing parent %q", r.Name, r.parent)
 		}
 	}
-	b.policy.resources[All].Link(nil)
 	var pending []*Resource
 	for _, r := range b.resources {
-		for at := r.Resource; !at.linked; at = at.Parent {
-			if pending = append(pending, at); len(pending) > len(b.resources) {
-				return fmt.Errorf("the ancestors of resource %q form a cycle", r.Name)
-			}
+		for at := r.Resource; !at.reached; at = at.Parent {
+			at.reached, pending = true, append(pending, at)
 		}
 		for _, at := range slices.Backward(pending) {
+			if !at.Parent.linked {
+				at.Parent, p.damaged().resources[at] = top, damaged("the ancestors of the resource %q form a cycle", at.Name)
+			}
 			at.Link(at.Parent)
 		}
 		pending = pending[:0]
 	}
-	return nil
 }

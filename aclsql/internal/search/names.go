@@ -34,14 +34,23 @@ func (p *Policy) Question(ask Ask) (Question, error) {
 	if err != nil {
 		return Question{}, err
 	}
-	at := p.Resource(ask.Resource)
-	if at == nil {
-		return Question{}, &UnknownError{KindResource, ask.Resource}
+	at, err := p.Find(ask.Resource)
+	if err != nil {
+		return Question{}, err
 	}
 	return Question{Roles: roles, Resource: at, Privilege: ask.Privilege}, nil
 }
 
-// OrderOf is [Policy.Order] by name.
+// Find is [Policy.Resource] that fails for an unknown name or for damage.
+func (p *Policy) Find(resource string) (*Resource, error) {
+	at := p.Resource(resource)
+	if at == nil {
+		return nil, &UnknownError{KindResource, resource}
+	}
+	return at, p.Sound(nil, at)
+}
+
+// OrderOf is [Policy.Order] by name, that fails for an unknown name or for damage.
 func (p *Policy) OrderOf(held []string) ([]RoleID, error) {
 	ids := make([]RoleID, len(held))
 	for i, name := range held {
@@ -50,5 +59,6 @@ func (p *Policy) OrderOf(held []string) ([]RoleID, error) {
 			return nil, &UnknownError{KindRole, name}
 		}
 	}
-	return p.Order(make([]RoleID, 0, 4), ids...), nil
+	order := p.Order(make([]RoleID, 0, 4), ids...)
+	return order, p.Sound(order, nil)
 }

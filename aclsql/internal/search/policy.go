@@ -13,6 +13,7 @@ type Policy struct {
 	start     []int32 // the parents of role i are parents[start[i]:start[i+1]]
 	parents   []RoleID
 	resources map[string]*Resource
+	damage    *damage
 }
 
 // Role looks up a role, or [All].

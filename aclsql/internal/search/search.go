@@ -26,10 +26,11 @@ type Resource struct {
 	Name   string
 	Parent *Resource // nil for All
 
-	rules  []Rule    // sorted by role, then privilege
-	who    []RoleID  // of each rule, close together for the processor's cache
-	next   *Resource // the nearest ancestor that has rules
-	linked bool
+	rules []Rule    // sorted by role, then privilege
+	who   []RoleID  // of each rule, close together for the processor's cache
+	next  *Resource // the nearest ancestor that has rules
+
+	reached, linked bool
 }
 
 // Question is one search, ready to run.

@@ -10,7 +10,7 @@ import (
 )
 
 // build reads entries in the words of the corpus, with a semicolon between them.
-func build(text string) (*search.Policy, error) {
+func build(text string) *search.Policy {
 	b := search.NewBuilder(0, 0)
 	for entry := range strings.SplitSeq(text, ";") {
 		switch w := strings.Fields(entry); w[0] {
@@ -21,6 +21,8 @@ func build(text string) (*search.Policy, error) {
 			}
 		case "resource":
 			b.Resource(w[1], append(w, search.All)[2])
+		case "half":
+			b.HalfRenamed(search.Kind(w[1]), w[2])
 		default:
 			b.Rule(search.Rule{Allow: w[0] == "allow", Role: w[1], Resource: w[2], Privilege: w[3], Assertion: append(w, "", "")[5]})
 		}
@@ -31,10 +33,7 @@ func build(text string) (*search.Policy, error) {
 // ask takes "ROLE,ROLE RESOURCE PRIVILEGE".
 func ask(t *testing.T, policy, question string) (*search.Policy, search.Question) {
 	t.Helper()
-	p, err := build(policy)
-	if err != nil {
-		t.Fatal(err)
-	}
+	p := build(policy)
 	w := strings.Fields(question)
 	q, err := p.Question(search.Ask{Held: strings.Split(w[0], ","), Resource: w[1], Privilege: w[2]})
 	if err != nil {
@@ -115,10 +114,15 @@ func TestAnUnknownNameIsAnError(t *testing.T) {
 	equal(t, fmt.Sprint(err), `unknown resource "user"`)
 }
 
-func TestAPolicyWithAPieceMissingIsNotBuilt(t *testing.T) {
-	for _, policy := range []string{"role a b", "resource a b", "resource a b; resource b a", "deny a * *"} {
-		if _, err := build(policy); err == nil {
-			t.Errorf("%s was built", policy)
+func TestOnlyTheQuestionsThatMeetDamageFail(t *testing.T) {
+	for _, damage := range []string{
+		"role a gone; resource r", "role a; resource r; half role a", "role a; resource r gone",
+		"role a; resource r r", "role a; resource r s; resource s r", "role a; resource r; half resource r",
+	} {
+		p, q := ask(t, damage+"; role user a; resource doc r; role ok; resource ok; allow * * *; deny gone gone *", "ok ok view")
+		equal(t, matches(q), "* * *")
+		if _, err := p.Question(search.Ask{Held: []string{"user"}, Resource: "doc"}); !errors.Is(err, search.ErrDamaged) {
+			t.Errorf("%s: got %v", damage, err)
 		}
 	}
 }

@@ -2,18 +2,17 @@ package store
 
 import (
 	"context"
-	"database/sql"
 )
 
-// update is the queue of the calls inside one Update. Other calls queue on their *sql.Tx.
+// update is the queue of the calls inside one Update. Other calls queue on their transaction.
 // Only its address counts; the field is there because empty structs can share one.
-type update struct{ tx *sql.Tx }
+type update struct{ *Session }
 
 type callerKey struct{}
 
 // Calling returns the context for an assertion that runs on behalf of s.
 func (s *Session) Calling(ctx context.Context) context.Context {
-	if s.tx == nil && Caller(ctx) == nil {
+	if !s.joined && Caller(ctx) == nil {
 		return ctx
 	}
 	return context.WithValue(ctx, callerKey{}, s)
@@ -31,19 +30,19 @@ func Caller(ctx context.Context) *Session {
 // write, or roll it back.
 func (s *Session) inTurn(ctx context.Context, fn func() error) error {
 	switch {
-	case s.q == nil:
+	case s.joined && s.transaction() == nil:
 		return errNilTx
 	case s.closed.Load():
 		return errClosed
 	case ctx.Err() != nil:
 		return ctx.Err()
-	case s.tx == nil:
+	case !s.joined:
 		return fn()
 	}
-	var queue any = s.tx
+	var queue any = s.transaction()
 	if s.update != nil {
 		queue = s.update
-	} else if from := Caller(ctx); from != nil && from.tx == s.tx && from.update != nil {
+	} else if from := Caller(ctx); from != nil && from.transaction() == s.transaction() && from.update != nil {
 		queue = from.update // an assertion inside an Update, with a session of its own
 	}
 	mine := make(chan struct{})

@@ -3,88 +3,159 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
-	"io/fs"
-	"math"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/aclsql/acl/db"
-	"github.com/aclsql/acl/schema"
 )
 
-// Latest is the version of the last migration.
-func Latest() int { return shipped().version }
-
-// Version returns the schema version of db, or 0, and the latest.
-func Version(ctx context.Context, db *sql.DB) (current, latest int, err error) {
-	if db == nil {
-		return 0, 0, errNilDB
-	}
-	var s versions
-	err = readTx(ctx, db, func(conn *sql.Conn) (err error) {
-		s, err = status(ctx, conn)
-		return err
-	})
-	return s.current, s.latest, Advise(ctx, err)
+// Version returns the schema version of a database, or 0, and the latest.
+func Version(ctx context.Context, pool *sql.DB) (current, latest int, err error) {
+	s, err := readStatus(ctx, pool)
+	return s.version, Latest(), Advise(ctx, err)
 }
 
-type versions struct{ current, latest int }
+// status is the schema that a database has.
+type status struct {
+	objects []object // ours, and the application's indexes and triggers on them
+	version int
+	oldest  int  // the version of the oldest program that may use it
+	lost    bool // acl_state is missing or empty, so the version comes from the objects
+}
 
-func status(ctx context.Context, conn db.DBTX) (versions, error) {
-	s := versions{latest: shipped().version}
+func readStatus(ctx context.Context, pool *sql.DB) (s status, err error) {
+	if pool == nil {
+		return s, errNilDB
+	}
+	err = readTx(ctx, pool, func(conn *sql.Conn) error {
+		s, err = statusOf(ctx, conn)
+		return err
+	})
+	return s, err
+}
+
+// statusOf needs a transaction.
+func statusOf(ctx context.Context, conn db.DBTX) (s status, err error) {
 	q := db.New(conn)
-	objects, err := q.ListSchemaObjects(ctx)
+	rows, err := q.ListSchemaObjects(ctx)
 	if err != nil {
 		return s, err
 	}
-	if slices.Contains(objects, "acl_state") {
-		version, err := q.GetSchemaVersion(ctx)
-		if err != nil {
-			return s, fmt.Errorf("read acl_state: %w", err)
-		}
-		s.current = int(version)
+	for _, row := range rows {
+		s.objects = append(s.objects, object{row.Type, row.Name, row.TblName, row.Sql})
 	}
-	// acl_state is the authority, since the host's goose may have run the migrations.
+
+	version, err := int64(0), sql.ErrNoRows
+	if s.has("acl_state") {
+		version, err = q.GetSchemaVersion(ctx)
+	}
+	if s.version = int(version); errors.Is(err, sql.ErrNoRows) {
+		s.version = s.apparentVersion()
+		s.lost = s.version > 0
+	} else if err != nil {
+		return s, fmt.Errorf("read acl_state: %w", err)
+	}
+	// acl_state is the authority, since the application's goose may have run the migrations.
 	// Our own version table can only add that a newer release has been here.
-	if slices.Contains(objects, versionTable) {
+	if s.has(versionTable) {
 		recorded, err := recordedVersion(ctx, conn)
 		if err != nil {
 			return s, err
 		}
-		if recorded > s.latest {
-			s.current = max(s.current, recorded)
+		if recorded > Latest() {
+			s.version = max(s.version, recorded)
 		}
+	}
+	if s.oldest = s.version; s.version > Latest() && !s.lost && s.has("acl_compatibility") {
+		oldest, err := q.GetOldestProgram(ctx, int64(s.version))
+		if err != nil {
+			return s, err
+		}
+		s.oldest = int(oldest)
 	}
 	return s, nil
 }
 
-// err says what to do about a schema that New cannot use.
-func (s versions) err() error {
-	const migrate = "call aclsql.Migrate, run `aclsql migrate`, or add the files from `aclsql schema` to your own migrations"
-	switch {
-	case s.current == 0:
-		return fmt.Errorf("%w: the database has not been migrated: %s", ErrSchema, migrate)
-	case s.current < s.latest:
-		return fmt.Errorf("%w: version %d is older than this program's %d: %s", ErrSchema, s.current, s.latest, migrate)
-	case s.current > s.latest:
-		return fmt.Errorf("%w: version %d is newer than this program's %d: upgrade aclsql", ErrSchema, s.current, s.latest)
-	}
-	return nil
+func (s status) has(name string) bool {
+	_, ok := find(s.objects, name)
+	return ok
 }
 
-func requireSchema(ctx context.Context, pool *sql.DB) error {
-	return readTx(ctx, pool, func(conn *sql.Conn) error {
-		s, err := status(ctx, conn)
-		if err != nil {
-			return err
+// apparentVersion is the latest that brought one of the objects, or 0 if no table holds a policy.
+func (s status) apparentVersion() int {
+	versions := definitions()
+	if !slices.ContainsFunc(versions[Latest()], func(o object) bool { return o.holdsPolicy() && s.has(o.name) }) {
+		return 0
+	}
+	v := Latest()
+	for v > 1 && !slices.ContainsFunc(versions[v], func(o object) bool {
+		_, earlier := find(versions[v-1], o.name)
+		return !earlier && s.has(o.name)
+	}) {
+		v--
+	}
+	return v
+}
+
+// retired returns the objects that an earlier version had and this one must not have.
+func (s status) retired(version int) (found []object) {
+	for _, o := range s.objects {
+		if _, current := find(definitions()[version], o.name); !current && slices.ContainsFunc(definitions(), func(objects []object) bool {
+			was, ok := find(objects, o.name)
+			return ok && o.is(was)
+		}) {
+			found = append(found, o)
 		}
-		if err := s.err(); err != nil {
-			return err
+	}
+	return found
+}
+
+func (s status) errNewer() error {
+	return fmt.Errorf("%w: version %d is newer than this program's %d: upgrade aclsql", ErrSchema, s.version, Latest())
+}
+
+// err says why this program cannot trust the schema, and what to do.
+func (s status) err() error {
+	const migrate = "call aclsql.Migrate, run `aclsql migrate`, or add the files from `aclsql schema --dir` to your own migrations"
+	switch {
+	case s.version <= 0:
+		return fmt.Errorf("%w: the database has not been migrated: %s", ErrSchema, migrate)
+	case s.version < Latest():
+		return fmt.Errorf("%w: version %d is older than this program's %d: %s", ErrSchema, s.version, Latest(), migrate)
+	case s.oldest > Latest():
+		return s.errNewer()
+	case s.lost:
+		return ErrNoState
+	}
+	for _, want := range definitions()[Latest()] {
+		// A newer schema that admits this program may have rewritten anything but a table.
+		rewritten := s.version > Latest() && want.kind != "table"
+		switch o, ok := find(s.objects, want.name); {
+		case !ok:
+			return needsRepair("the %s %s is missing", want.kind, want.name)
+		case !strings.EqualFold(o.table, want.table):
+			return needsRepair("the %s %s is on the table %q, and not on %s", want.kind, want.name, o.table, want.table)
+		case !rewritten && !o.is(want):
+			return needsRepair("the %s %s has been changed", want.kind, want.name)
 		}
-		return requireUTF8(ctx, db.New(conn))
-	})
+	}
+	if s.version > Latest() {
+		return nil
+	}
+	if old := s.retired(Latest()); len(old) > 0 {
+		return needsRepair("the %s %s belongs to an earlier version", old[0].kind, old[0].name)
+	}
+	// The triggers hold against whatever the application puts on the policy, but
+	// only as long as their own bookkeeping cannot be stopped.
+	for _, o := range s.objects {
+		if _, ours := find(definitions()[Latest()], o.name); !ours && o.kind == "trigger" &&
+			(strings.HasPrefix(strings.ToLower(o.table), "acl_internal_") || strings.EqualFold(o.table, "acl_state") && slices.Contains(words(o.sql), "raise")) {
+			return fmt.Errorf("%w: the trigger %q could keep aclsql from writing to %s: drop it", ErrSchema, o.name, o.table)
+		}
+	}
+	return nil
 }
 
 // requireUTF8 is needed because listings rely on SQLite and Go sorting names alike.
@@ -95,55 +166,3 @@ func requireUTF8(ctx context.Context, q *db.Queries) error {
 	}
 	return err
 }
-
-// noCookie is outside the 32 bits of SQLite's schema cookie.
-const noCookie = math.MinInt64
-
-// Trust fails if one of our triggers is missing, since neither the revision nor
-// the rows can then be believed. It looks only when the schema has changed.
-func (q Queries) Trust(ctx context.Context, cookie int64) error {
-	if q.database.verified.Load() == cookie {
-		return nil
-	}
-	objects, err := q.ListSchemaObjects(ctx)
-	if err != nil {
-		return err
-	}
-	for _, name := range shipped().triggers {
-		if !slices.Contains(objects, name) {
-			return fmt.Errorf("%w: the trigger %s is missing: restore it from `aclsql schema`", ErrSchema, name)
-		}
-	}
-	q.database.verified.Store(cookie)
-	return nil
-}
-
-// State identifies the content of the policy as q sees it.
-func (q Queries) State(ctx context.Context) (db.GetStateRow, error) {
-	s, err := q.GetState(ctx)
-	if err != nil {
-		return s, fmt.Errorf("read acl_state: %w", err)
-	}
-	return s, q.Trust(ctx, s.Cookie)
-}
-
-type migrations struct {
-	version  int
-	triggers []string
-}
-
-// shipped reads the embedded migrations, so that no list in Go can fall behind them.
-var shipped = sync.OnceValue(func() (m migrations) {
-	files, _ := fs.Glob(schema.FS, "*.sql") // embedded files cannot fail
-	for _, file := range files {
-		text, _ := fs.ReadFile(schema.FS, file)
-		up, _, _ := strings.Cut(string(text), "-- +goose Down")
-		for line := range strings.Lines(up) {
-			if strings.HasPrefix(line, "CREATE TRIGGER ") {
-				m.triggers = append(m.triggers, strings.Fields(line)[2])
-			}
-		}
-	}
-	m.version = len(files)
-	return m
-})

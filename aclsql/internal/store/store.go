@@ -2,8 +2,8 @@
 // savepoints, migrations, and whether the schema can be trusted.
 //
 // It may assume nothing about the driver, the pool's size or the pragmas, and
-// must leave them as it found them. It touches the schema and acl_state. The
-// rows of the policy are for the work that it is given to run.
+// must leave them as it found them. It touches the schema and the internal
+// tables. The rows of the policy are for the work that it is given to run.
 package store
 
 import (
@@ -16,98 +16,88 @@ import (
 	"github.com/aclsql/acl/db"
 )
 
-// Session runs work on one database, in its pool or in one transaction. It is
+// Session runs work on one database, in its pools or in one transaction. It is
 // safe for concurrent use.
 type Session struct {
 	*database
-	q      *db.Queries
-	tx     *sql.Tx // nil in the pool
-	update *update // nil outside Update
+	joined      bool      // to a transaction in which the application runs statements too
+	tx          *sql.Tx   // that transaction,
+	conn        *sql.Conn // or else its connection
+	update      *update   // nil outside Update
+	trustedHere atomic.Int64
 }
 
 // database is what the sessions from one call of Open have in common.
 type database struct {
-	pool     *sql.DB
-	prepared *db.Queries
-	verified atomic.Int64 // the last schema cookie at which the triggers were all there
-	queues   sync.Map     // see inTurn
-	closed   atomic.Bool
-}
-
-// Queries is sqlc's queries, bound to where some work runs.
-type Queries struct {
-	*db.Queries
-	database *database
+	writer, readers *pool // they may be the same
+	trusted         atomic.Int64
+	queues          sync.Map // see inTurn
+	closed          atomic.Bool
 }
 
 // Work is statements on the database. It must use the context it is given.
 type Work func(context.Context, Queries) error
 
-// Open checks the schema, prepares the statements, and returns the session of the pool.
-func Open(ctx context.Context, pool *sql.DB) (*Session, error) {
-	if pool == nil {
-		return nil, errNilDB
-	}
-	if err := requireSchema(ctx, pool); err != nil {
+// Open checks the schema, prepares the statements, and returns the session that
+// is in no transaction. Unless readers is nil, that reads through it.
+func Open(ctx context.Context, writer, readers *sql.DB) (_ *Session, err error) {
+	d := &database{}
+	if d.writer, err = openPool(ctx, writer); err != nil {
 		return nil, err
 	}
-	q, err := prepare(ctx, pool)
-	if err != nil {
-		return nil, err
-	}
-	d := &database{pool: pool, prepared: q}
-	d.verified.Store(noCookie)
-	return &Session{database: d, q: q}, nil
-}
-
-func prepare(ctx context.Context, pool *sql.DB) (*db.Queries, error) {
-	// db.Prepare abandons the statements it has made when one fails.
-	p := &preparer{DB: pool}
-	q, err := db.Prepare(ctx, p)
-	if err != nil {
-		for _, stmt := range p.made {
-			err = errors.Join(err, stmt.Close())
+	d.trusted.Store(d.writer.state.SchemaID)
+	if d.readers = d.writer; readers != nil && readers != writer {
+		if d.readers, err = openPool(ctx, readers); err != nil {
+			return nil, errors.Join(err, d.writer.close())
+		}
+		if err := d.writer.requireSame(d.readers); err != nil {
+			return nil, errors.Join(err, d.writer.close(), d.readers.close())
 		}
 	}
-	return q, err
-}
-
-type preparer struct {
-	*sql.DB
-	made []*sql.Stmt
-}
-
-func (p *preparer) PrepareContext(ctx context.Context, query string) (*sql.Stmt, error) {
-	stmt, err := p.DB.PrepareContext(ctx, query)
-	if err == nil {
-		p.made = append(p.made, stmt)
-	}
-	return stmt, err
+	return &Session{database: d}, nil
 }
 
 // WithTx returns the session of a transaction.
-func (s *Session) WithTx(tx *sql.Tx) *Session {
-	in := &Session{database: s.database, tx: tx}
-	// With a nil tx, falling back to the pool would commit what the caller means to be able to roll back.
-	if tx != nil {
-		in.q = s.prepared.WithTx(tx)
-	}
-	if tx == s.tx {
+func (s *Session) WithTx(tx *sql.Tx) *Session { return s.join(tx, nil) }
+
+// WithConn returns the session of the transaction that is open on a connection.
+func (s *Session) WithConn(conn *sql.Conn) *Session { return s.join(nil, conn) }
+
+func (s *Session) join(tx *sql.Tx, conn *sql.Conn) *Session {
+	in := &Session{database: s.database, joined: true, tx: tx, conn: conn}
+	if in.transaction() == s.transaction() {
 		in.update = s.update
 	}
 	return in
 }
 
+// transaction returns where the statements of a joined session run, or nil.
+func (s *Session) transaction() db.DBTX {
+	switch {
+	case s.tx != nil:
+		return s.tx
+	case s.conn != nil:
+		return s.conn
+	}
+	return nil
+}
+
 // Pool returns the session that is in no transaction.
-func (s *Session) Pool() *Session { return &Session{database: s.database, q: s.prepared} }
+func (s *Session) Pool() *Session { return &Session{database: s.database} }
 
 // Tx returns the session's transaction, or nil.
 func (s *Session) Tx() *sql.Tx { return s.tx }
 
-// Close ends every session of the database, and leaves the pool open.
+// Conn returns the connection given to WithConn, or nil.
+func (s *Session) Conn() *sql.Conn { return s.conn }
+
+// Close ends every session of the database, and leaves the pools open.
 func (s *Session) Close() error {
 	if s.closed.Swap(true) {
 		return nil
 	}
-	return s.prepared.Close()
+	if s.readers == s.writer {
+		return s.writer.close()
+	}
+	return errors.Join(s.writer.close(), s.readers.close())
 }

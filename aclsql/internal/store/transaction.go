@@ -3,150 +3,129 @@ package store
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 	"errors"
-	"fmt"
 
 	"github.com/aclsql/acl/db"
 )
 
+// Check runs work, which must need no more than one statement to see one state,
+// and must pass the schema that the statement saw to [Queries.Trust]. It may run it twice.
+func (s *Session) Check(ctx context.Context, work Work) error {
+	return s.inTurn(ctx, func() error {
+		if s.joined {
+			return s.inJoined(ctx, work)
+		}
+		err := work(ctx, Queries{Queries: s.readers.prepared, session: s})
+		if errors.Is(err, errUntried) {
+			return s.inReadTx(ctx, work)
+		} else if err != nil {
+			return err
+		}
+		return ctx.Err()
+	})
+}
+
+// Query runs work that needs no transaction, once the schema is trusted.
+func (s *Session) Query(ctx context.Context, work Work) error { return s.Check(ctx, trusting(work)) }
+
+// Read runs work on one state of the database, once the schema is trusted.
+func (s *Session) Read(ctx context.Context, work Work) error {
+	return s.inTurn(ctx, func() error {
+		if s.joined {
+			return s.inJoined(ctx, trusting(work))
+		}
+		return s.inReadTx(ctx, trusting(work))
+	})
+}
+
+func trusting(work Work) Work {
+	return func(ctx context.Context, q Queries) error {
+		if _, err := q.state(ctx); err != nil {
+			return err
+		}
+		return work(ctx, q)
+	}
+}
+
+func (s *Session) inReadTx(ctx context.Context, work Work) error {
+	return readTx(ctx, s.readers.DB, func(conn *sql.Conn) error {
+		if err := work(ctx, Queries{db.New(conn), s, conn}); err != nil {
+			return err
+		}
+		return ctx.Err()
+	})
+}
+
+// Write runs work all or nothing, with the write lock. It must write only to the policy.
+func (s *Session) Write(ctx context.Context, work Work) error {
+	return adviseWrite(s.atomically(ctx, true, work))
+}
+
 // Update runs fn in a transaction or savepoint that holds the write lock, and
 // keeps its writes only if it returns nil.
 func (s *Session) Update(ctx context.Context, fn func(*Session) error) error {
-	return s.inTurn(ctx, func() error {
-		return s.atomically(ctx, func(_ context.Context, in *Session) error {
-			inner := *in
-			inner.update = &update{in.tx} // the outer queue is ours until fn returns
-			return fn(&inner)
-		})
+	var own error
+	err := s.atomically(ctx, false, func(_ context.Context, q Queries) error {
+		inner := &Session{database: s.database, joined: true, conn: s.conn}
+		inner.tx, _ = q.tx.(*sql.Tx)
+		inner.update = &update{inner} // the outer queue is ours until fn returns
+		inner.trustedHere.Store(s.trustedHere.Load())
+		own = fn(inner)
+		return own
 	})
-}
-
-func (s *Session) queries() Queries { return Queries{s.q, s.database} }
-
-// statementContext does not let a statement in the caller's transaction be
-// interrupted. After a write SQLite would roll the whole transaction back, and
-// after a read it would fail every statement until the caller's rows are closed.
-func (s *Session) statementContext(ctx context.Context) context.Context {
-	if s.tx != nil {
-		return context.WithoutCancel(ctx)
-	}
-	return ctx
-}
-
-// Query runs fn, which must need no more than one statement to see one state.
-func (s *Session) Query(ctx context.Context, fn Work) error {
-	return s.inTurn(ctx, func() error {
-		if err := fn(s.statementContext(ctx), s.queries()); err != nil {
-			return err
-		}
-		return ctx.Err()
-	})
-}
-
-// Read runs fn on one state of the database.
-func (s *Session) Read(ctx context.Context, fn Work) error {
-	if s.tx != nil {
-		return s.Query(ctx, fn)
-	}
-	return s.Query(ctx, func(ctx context.Context, _ Queries) error {
-		return readTx(ctx, s.pool, func(conn *sql.Conn) error { return fn(ctx, Queries{db.New(conn), s.database}) })
-	})
-}
-
-// readTx does not use BeginTx: under _txlock=immediate some drivers take the
-// write lock even for a read-only transaction, and others change a pragma.
-func readTx(ctx context.Context, pool *sql.DB, fn func(*sql.Conn) error) error {
-	conn, err := pool.Conn(ctx)
-	if err != nil {
+	if own != nil {
 		return err
 	}
-	defer conn.Close()
-	if _, err := conn.ExecContext(context.WithoutCancel(ctx), "BEGIN DEFERRED"); err != nil {
-		return err
-	}
-	defer rollback(ctx, conn)
-	return fn(conn)
+	return adviseWrite(err)
 }
 
-// rollback makes sure that conn does not return to the pool in a transaction.
-func rollback(ctx context.Context, conn *sql.Conn) {
-	ctx = context.WithoutCancel(ctx)
-	if _, err := conn.ExecContext(ctx, "ROLLBACK"); err == nil {
-		return
-	}
-	// Either SQLite has rolled back already, and BEGIN works, or the connection has to go.
-	if _, err := conn.ExecContext(ctx, "BEGIN; ROLLBACK"); err != nil {
-		_ = conn.Raw(func(any) error { return driver.ErrBadConn })
-	}
-}
-
-// Write runs fn all or nothing.
-func (s *Session) Write(ctx context.Context, fn Work) error {
-	return s.inTurn(ctx, func() error {
-		return s.atomically(ctx, func(ctx context.Context, in *Session) error { return fn(ctx, in.queries()) })
-	})
-}
-
-func (s *Session) atomically(ctx context.Context, fn func(context.Context, *Session) error) error {
-	run := func(stmtCtx context.Context, in *Session) error {
-		if err := in.q.TakeWriteLock(stmtCtx); err != nil {
-			return err
-		}
-		if _, err := in.queries().State(stmtCtx); err != nil {
-			return err
-		}
-		if err := fn(stmtCtx, in); err != nil {
+func (s *Session) atomically(ctx context.Context, onlyPolicy bool, work Work) error {
+	run := func(stmtCtx context.Context, q Queries) error {
+		if err := work(stmtCtx, q); err != nil {
 			return err
 		}
 		return ctx.Err()
 	}
-	if s.tx != nil {
-		stmtCtx := s.statementContext(ctx)
-		return savepoint(stmtCtx, s.tx, func() error { return run(stmtCtx, s) })
-	}
+	return s.inTurn(ctx, func() error {
+		if !s.joined {
+			return s.inWriteTx(ctx, run)
+		}
+		q, err := s.enter(ctx)
+		if err != nil {
+			return err
+		}
+		return s.inSavepoint(context.WithoutCancel(ctx), q, onlyPolicy, run)
+	})
+}
 
+func (s *Session) inWriteTx(ctx context.Context, work Work) error {
 	// database/sql rolls a cancelled transaction back in the background. Closing
 	// a connection of our own waits for that, so none is in use after this call.
-	conn, err := s.pool.Conn(ctx)
+	conn, err := s.writer.Conn(ctx)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	// ctx may end the wait for the lock, but not a commit, whose outcome would be unknown.
-	txCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	stop := context.AfterFunc(ctx, cancel)
-	tx, err := conn.BeginTx(txCtx, nil)
-	stop()
+	tx, release, err := s.writer.beginWrite(ctx, conn)
+	defer release()
 	if err != nil {
 		return err
 	}
 	defer tx.Rollback()
-	if err := run(ctx, s.WithTx(tx)); err != nil {
+	q := Queries{s.writer.prepared.WithTx(tx), s, tx}
+	if _, err := q.lock(ctx); err != nil {
+		return err
+	}
+	if err := work(ctx, q); err != nil {
 		return err
 	}
 	return tx.Commit()
 }
 
-func savepoint(ctx context.Context, tx *sql.Tx, fn func() error) (err error) {
-	if _, err := tx.ExecContext(ctx, "SAVEPOINT acl_write"); err != nil {
-		return err
+// lock takes the write lock, and fails unless the schema can be trusted.
+func (q Queries) lock(ctx context.Context) (db.GetStateRow, error) {
+	if err := q.TakeWriteLock(ctx); err != nil {
+		return db.GetStateRow{}, err
 	}
-	released := false
-	defer func() {
-		if released {
-			return
-		}
-		if _, undo := tx.ExecContext(ctx, "ROLLBACK TO acl_write; RELEASE acl_write"); undo != nil && !errors.Is(undo, sql.ErrTxDone) {
-			_ = tx.Rollback()
-			err = fmt.Errorf("%w (the whole transaction was rolled back)", err)
-		}
-	}()
-	if err := fn(); err != nil {
-		return err
-	}
-	_, err = tx.ExecContext(ctx, "RELEASE acl_write")
-	released = err == nil
-	return err
+	return q.state(ctx)
 }
