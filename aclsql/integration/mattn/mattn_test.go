@@ -14,3 +14,5 @@ import (
 func TestDriver(t *testing.T) {
 	acltest.Driver(t, "sqlite3", "_busy_timeout=20000&_journal_mode=WAL&_txlock=immediate&_sync=OFF", "_busy_timeout=0&_txlock=immediate")
 }
+
+func TestALockedTableIsErrBusy(t *testing.T) { acltest.SharedCache(t, "sqlite3") }

@@ -69,7 +69,7 @@ func TestTheApplication(t *testing.T) {
 func TestTheGuideQuotesThisApplication(t *testing.T) {
 	words := func(text string) string { return strings.Join(strings.Fields(text), " ") }
 	var source string
-	for _, name := range []string{"notes.go", "queries.sql"} {
+	for _, name := range []string{"notes.go", "queries.sql", "../../example_connections_test.go"} {
 		text, err := os.ReadFile(name)
 		acltest.Must(t, err)
 		source += words(string(text))
