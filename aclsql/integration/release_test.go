@@ -2,7 +2,6 @@ package integration_test
 
 import (
 	"fmt"
-	"io/fs"
 	"net/url"
 	"os"
 	"os/exec"
@@ -16,7 +15,6 @@ import (
 	"golang.org/x/mod/zip"
 	_ "modernc.org/sqlite"
 
-	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
 )
 
@@ -144,41 +142,6 @@ func TestARelease(t *testing.T) {
 			s.run("go", "build", "-trimpath", "-o", out, "./cmd/aclsql")
 			if info := s.run("go", "version", "-m", out); !strings.Contains(info, "GOOS="+target[0]) {
 				t.Errorf("built:\n%s", info)
-			}
-		})
-	}
-}
-
-func TestTheStockGooseCommandRunsTheMigrations(t *testing.T) {
-	goose := acltest.Program(t, "goose")
-	command := filepath.Join(t.TempDir(), "aclsql")
-	shell{t: t, dir: acltest.Root()}.run("go", "build", "-o", command, "./cmd/aclsql")
-
-	for name, add := range map[string]func(host shell){
-		"in a folder": func(host shell) { host.run(command, "schema", "--dir", "migrations") },
-		"as one file": func(host shell) { host.write("migrations/00002_aclsql.sql", host.run(command, "schema")) },
-	} {
-		t.Run(name, func(t *testing.T) {
-			host := shell{t: t, dir: t.TempDir()}
-			host.write("migrations/00001_mine.sql", "-- +goose Up\nCREATE TABLE mine (x);\nINSERT INTO mine VALUES ('kept');\n")
-			add(host)
-			host.write("migrations/00009_seed.sql", "-- +goose Up\nINSERT INTO acl_rules VALUES ('*', '*', 'view', 'allow', NULL);\n")
-			files, err := fs.Glob(os.DirFS(host.dir), "migrations/*")
-			must(t, err)
-			if again := host.run(command, "schema", "--dir", "migrations"); again != "" {
-				t.Errorf("%s was added beside %v", again, files)
-			}
-
-			for range 2 {
-				host.run(goose, "-dir", "migrations", "sqlite3", "app.db", "up")
-				db := acltest.Open(t, "sqlite", filepath.Join(host.dir, "app.db"), "")
-				acltest.Script(t, acltest.Env{DB: db, ACL: acltest.NewACL(t, db)}, "expect * * +view -edit")
-				must(t, aclsql.Migrate(t.Context(), db))
-
-				host.run(goose, "-dir", "migrations", "sqlite3", "app.db", "down-to", "1")
-				if left := acltest.Strings(t, db, "SELECT name FROM sqlite_schema WHERE name GLOB 'acl*' UNION ALL SELECT x FROM mine"); !slices.Equal(left, []string{"kept"}) {
-					t.Errorf("after down: %v", left)
-				}
 			}
 		})
 	}

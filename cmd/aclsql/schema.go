@@ -26,7 +26,7 @@ func (a *app) schemaCmd() *cobra.Command {
 		Short: "Print the migrations, or add them to your own goose folder",
 		Long: `Print the aclsql migrations as one goose file, or with --dir add those that a
 goose folder lacks, numbered after its own. After upgrading aclsql, run it with
---dir again and then goose.`,
+--dir again and then goose. To mend a database, use 'aclsql migrate --repair'.`,
 		Example: `  aclsql schema --dir migrations && goose -dir migrations sqlite3 app.db up
   aclsql schema --up | sqlite3 app.db`,
 	})
@@ -41,17 +41,25 @@ goose folder lacks, numbered after its own. After upgrading aclsql, run it with
 		if dir != "" {
 			return a.addMigrations(dir, all)
 		}
-		text := gooseFile(all...)
-		if upOnly {
-			text, _, _ = strings.Cut(text, gooseDown)
+		up, down, _ := strings.Cut(gooseFile(all...), gooseDown)
+		if a.printf("%s", up); !upOnly {
+			a.printf("%s", hideDown+gooseDown+down+"-- */\n")
 		}
-		a.printf("%s", text)
 		return nil
 	}
 	return cmd
 }
 
 const gooseUp, gooseDown = "-- +goose Up\n", "-- +goose Down\n"
+
+// hideDown opens a comment, so that a client which is given the whole text does
+// not go on to drop the policy. goose sends the two halves apart, and so runs both.
+// sqlc cannot read an open comment, but stops at the first line, which is dbmate's.
+const hideDown = `-- migrate:down
+-- +goose StatementBegin
+SELECT 1 WHERE 0 /* From here on is for goose alone. To any other client it is one comment.
+-- +goose StatementEnd
+`
 
 type migration struct{ name, up, down string }
 
