@@ -26,9 +26,11 @@ var (
 
 // Beat runs on the primary, every second or so. It tells readers how old their copy is.
 func Beat(ctx context.Context, db *sql.DB) error {
-	_, err := db.ExecContext(ctx, `
-		CREATE TABLE IF NOT EXISTS heartbeat (id INTEGER PRIMARY KEY, at INTEGER NOT NULL);
-		REPLACE INTO heartbeat VALUES (1, ?)`, time.Now().UnixMilli())
+	// Two calls, since not every driver takes arguments with several statements.
+	if _, err := db.ExecContext(ctx, "CREATE TABLE IF NOT EXISTS heartbeat (id INTEGER PRIMARY KEY, at INTEGER NOT NULL)"); err != nil {
+		return err
+	}
+	_, err := db.ExecContext(ctx, "REPLACE INTO heartbeat VALUES (1, ?)", time.Now().UnixMilli())
 	return err
 }
 
