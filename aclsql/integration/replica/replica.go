@@ -46,47 +46,58 @@ type Reader struct {
 
 type state struct {
 	snapshot *aclsql.Snapshot
-	revision int64
+	version  version
 	beat     time.Time
+	err      error // in place of the snapshot
 }
+
+// version changes with the policy or with the schema. The revision alone is
+// not enough: it is kept by triggers, and dropping one does not move it.
+type version struct{ revision, cookie int64 }
 
 // IsAllowed answers as the primary did at most MaxLag ago.
 func (r *Reader) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
 	s := r.current.Load()
+	if s != nil && s.err != nil {
+		return false, s.err
+	}
 	if s == nil || time.Since(s.beat) > r.MaxLag {
 		return false, ErrBehind
 	}
 	return s.snapshot.IsAllowed(ctx, role, resource, privilege)
 }
 
-// Refresh is to be called several times a second. After an error the reader
-// keeps its last snapshot, until that is older than MaxLag.
+// Refresh is to be called several times a second. After [aclsql.ErrSchema]
+// checks fail at once. After another error the reader keeps its last snapshot,
+// until that is older than MaxLag.
 func (r *Reader) Refresh(ctx context.Context) error {
 	r.file.Lock()
 	defer r.file.Unlock()
 	next := &state{}
-	err := r.read(ctx, func(db *sql.DB) error {
-		var beat int64
-		if err := db.QueryRowContext(ctx, "SELECT at, revision FROM heartbeat, acl_state").Scan(&beat, &next.revision); err != nil {
-			return err
-		}
-		next.beat = time.UnixMilli(beat)
-		if last := r.current.Load(); last != nil && last.revision == next.revision {
-			next.snapshot = last.snapshot
-			return nil
-		}
-		acl, err := aclsql.New(ctx, db, r.Options...)
+	next.err = r.read(ctx, func(db *sql.DB) error {
+		acl, err := aclsql.New(ctx, db, r.Options...) // each time, to refuse a newer schema
 		if err != nil {
 			return err
 		}
 		defer acl.Close()
+		var beat int64
+		err = db.QueryRowContext(ctx, "SELECT h.at, s.revision, p.schema_version FROM heartbeat h, acl_state s, pragma_schema_version p").
+			Scan(&beat, &next.version.revision, &next.version.cookie)
+		if err != nil {
+			return err
+		}
+		next.beat = time.UnixMilli(beat)
+		if last := r.current.Load(); last != nil && last.err == nil && last.version == next.version {
+			next.snapshot = last.snapshot
+			return nil
+		}
 		next.snapshot, err = acl.Snapshot(ctx)
 		return err
 	})
-	if err == nil {
+	if next.err == nil || errors.Is(next.err, aclsql.ErrSchema) {
 		r.current.Store(next)
 	}
-	return err
+	return next.err
 }
 
 // Read runs queries, such as one with a Filter, on the follower's file. The

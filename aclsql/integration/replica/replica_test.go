@@ -232,6 +232,43 @@ func TestAHalfAppliedChangeIsRefused(t *testing.T) {
 	waitFor(t, r, true, nil) // from the snapshot before
 }
 
+func TestAReaderStopsAnsweringWhenOnlyTheSchemaBecomesUnusable(t *testing.T) {
+	for name, change := range map[string]func(*testing.T, *sql.DB){
+		"a dropped trigger": func(t *testing.T, db *sql.DB) {
+			acltest.Exec(t, db, "DROP TRIGGER "+acltest.Strings(t, db, "SELECT name FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = 'acl_rules'")[0])
+		},
+		"a newer schema": func(t *testing.T, db *sql.DB) {
+			acltest.Exec(t, db, "UPDATE acl_state SET schema_version = schema_version + 1000")
+		},
+		"no schema": func(t *testing.T, db *sql.DB) { must(t, aclsql.MigrateTo(t.Context(), db, 0)) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			c := newCluster(t, quick)
+			c.heartbeat()
+			path, _ := c.follow("one.db")
+			r := c.reader(path, time.Hour)
+			waitFor(t, r, true, nil)
+			change(t, c.DB)
+			waitFor(t, r, false, aclsql.ErrSchema)
+		})
+	}
+}
+
+func TestAReaderAnswersAgainWhenTheSchemaIsMended(t *testing.T) {
+	c := newCluster(t, quick)
+	c.heartbeat()
+	path, _ := c.follow("one.db")
+	r := c.reader(path, time.Hour)
+	waitFor(t, r, true, nil)
+
+	name := acltest.Strings(t, c.DB, "SELECT name FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = 'acl_rules'")[0]
+	create := acltest.Strings(t, c.DB, "SELECT sql FROM sqlite_schema WHERE name = ?", name)[0]
+	acltest.Exec(t, c.DB, "DROP TRIGGER "+name)
+	waitFor(t, r, false, aclsql.ErrSchema)
+	acltest.Exec(t, c.DB, create)
+	waitFor(t, r, true, nil)
+}
+
 // The next two tests show why docs/replicas.md forbids an ordinary pool. If
 // they fail, Litestream has changed and the advice can be relaxed.
 
