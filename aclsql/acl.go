@@ -12,6 +12,7 @@ import (
 // use, and each write is all or nothing.
 type ACL struct {
 	judge
+	declared declared
 	resolver *resolver.Resolver
 	session  *store.Session
 	derived  bool // by WithTx or Assume, so Close does nothing
@@ -32,7 +33,7 @@ func New(ctx context.Context, db *sql.DB, opts ...Option) (*ACL, error) {
 	if err != nil {
 		return nil, translate(ctx, err)
 	}
-	return &ACL{judge: judge{assertions: c.assertions}, resolver: resolver.New(c.cacheSize), session: session}, nil
+	return &ACL{judge: judge{assertions: c.assertions}, declared: c.declared, resolver: resolver.New(c.cacheSize), session: session}, nil
 }
 
 // Close releases the prepared statements and leaves the database open. The

@@ -11,7 +11,7 @@ import (
 
 // ApplyOptions configures [ACL.Apply]. The zero value adds and updates.
 type ApplyOptions struct {
-	// Prune also removes every role, resource and rule that the policy lacks.
+	// Prune also removes every role, resource, rule and bundle that the policy lacks.
 	// It is an error with an empty policy.
 	Prune bool
 
@@ -34,18 +34,20 @@ type Changes struct {
 func (c Changes) Empty() bool { return c.Old.size()+c.New.size() == 0 }
 
 // Apply gives each role and resource of p exactly the parents that it has
-// there, adding it if need be, and sets the rules of p. Entries may name roles
+// there, adding it if need be, and sets the rules and bundles of p. Each of its
+// rules and links gets the time that p has for it, or none. Entries may name roles
 // and resources that are already stored. It is all or nothing, and applying p
 // again changes nothing. Several problems come as one error from [errors.Join].
 func (a *ACL) Apply(ctx context.Context, p Policy, opts ApplyOptions) (Changes, error) {
 	if opts.Prune && p.size() == 0 {
 		return Changes{}, errors.New("refusing to prune with an empty policy, which would remove everything")
 	}
-	return a.apply(ctx, p, opts, func(*change.Index) error { return nil })
+	return a.apply(ctx, p, opts, nil)
 }
 
-// apply is every write that adds or changes entries. accept may refuse what is stored now.
-func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept func(have *change.Index) error) (Changes, error) {
+// apply is every write that adds or changes entries. accept, if there is one,
+// may refuse what is stored now, or amend what is wanted.
+func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept func(want, have *change.Index) error) (Changes, error) {
 	want, err := p.index()
 	if err != nil {
 		return Changes{}, err
@@ -65,7 +67,12 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 				return err
 			}
 		}
-		if err := accept(have); err != nil {
+		if accept != nil {
+			if err := accept(want, have); err != nil {
+				return err
+			}
+		}
+		if err := a.declared.requireAll(stmtCtx, q, want, opts.Prune); err != nil {
 			return err
 		}
 		if todo, err = plan(want, have, opts.Prune); err != nil || opts.DryRun {

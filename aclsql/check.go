@@ -26,7 +26,7 @@ func (a *ACL) Check(ctx context.Context, req Request) (Decision, error) {
 
 // check is the whole path of a check: the names, the rows that could decide, the search.
 func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
-	ask, err := req.names()
+	ask, err := a.ask(ctx, req)
 	if err != nil {
 		return nil, err
 	}
@@ -42,9 +42,8 @@ func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
 	return a.decide(a.session.Calling(ctx), found, req)
 }
 
-// CheckMany answers the requests, in order, from one state of the policy and
-// with one statement. If any of them fails, every decision denies, and the
-// error names the request by its index.
+// CheckMany answers the requests, in order, from one state of the policy. If any
+// of them fails, every decision denies, and the error names the request by its index.
 func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error) {
 	decisions := make([]Decision, len(reqs))
 	fail := func(i int, err error) ([]Decision, error) {
@@ -59,10 +58,11 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 		err              error
 	)
 	for i, req := range reqs {
-		if asks[i], err = req.names(); err != nil {
+		if asks[i], err = a.ask(ctx, req); err != nil {
 			return fail(i, err)
 		}
-		roles, resources = append(roles, asks[i].Held...), append(resources, asks[i].Resource)
+		roles, resources = append(roles, asks[i].Held...), append(resources, asks[i].Starts()...)
+		asks[i].Now = asks[0].Now
 		if i == 0 {
 			privilege = req.Privilege
 		} else if req.Privilege != privilege {

@@ -1,6 +1,8 @@
 package aclsql
 
 import (
+	"slices"
+
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/db"
@@ -18,6 +20,7 @@ func mapped[From, To any](items []From, convert func(From) To) []To {
 	return out
 }
 
+// entries leaves the expiries to index.
 func (p Policy) entries() change.Policy {
 	return change.Policy{
 		Roles:     mapped(p.Roles, func(e RoleEntry) change.Role { return change.Role(e) }),
@@ -25,17 +28,42 @@ func (p Policy) entries() change.Policy {
 		Rules: mapped(p.Rules, func(r Rule) change.Rule {
 			return change.Rule{Key: r.key(), Effect: string(r.Effect), Assertion: r.Assertion}
 		}),
+		Bundles: mapped(p.Bundles, func(e BundleEntry) change.Bundle {
+			return change.Bundle{Name: e.Name, Privileges: slices.Compact(slices.Sorted(slices.Values(e.Privileges)))}
+		}),
 	}
 }
 
 func publicPolicy(p change.Policy) Policy {
-	return Policy{
+	out := Policy{
 		Roles:     mapped(p.Roles, func(e change.Role) RoleEntry { return RoleEntry(e) }),
 		Resources: mapped(p.Resources, func(e change.Resource) ResourceEntry { return ResourceEntry(e) }),
 		Rules: mapped(p.Rules, func(r change.Rule) Rule {
 			return Rule{Effect(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion}
 		}),
 	}
+	for _, e := range p.Bundles {
+		out.Bundles = append(out.Bundles, publicBundle(e))
+	}
+	for _, e := range p.Roles {
+		for _, parent := range e.Parents {
+			if until := p.LinkEnds[change.Link{Role: e.Name, Parent: parent}]; until != search.Never {
+				out.Expiries = append(out.Expiries, Expiry{Role: e.Name, Parent: parent, Until: until.Time()})
+			}
+		}
+	}
+	for _, r := range p.Rules {
+		if r.Until != search.Never {
+			out.Expiries = append(out.Expiries, Expiry{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Until: r.Until.Time()})
+		}
+	}
+	return out
+}
+
+func publicBundle(e change.Bundle) BundleEntry { return BundleEntry(e) }
+
+func (e Expiry) key() change.Key {
+	return change.Key{Role: e.Role, Resource: e.Resource, Privilege: e.Privilege}
 }
 
 func (r Rule) key() change.Key {
@@ -50,8 +78,8 @@ func publicRule(r *search.Rule) Rule {
 	return Rule{effect, r.Role, r.Resource, r.Privilege, r.Assertion}
 }
 
-func storedRules(rows []db.AclRule) []Rule {
-	return mapped(rows, func(row db.AclRule) Rule {
+func storedRules(rows []db.AclInternalLiveRule) []Rule {
+	return mapped(rows, func(row db.AclInternalLiveRule) Rule {
 		return Rule{Effect(row.Effect), row.Role, row.Resource, row.Privilege, row.Assertion.String}
 	})
 }

@@ -7,7 +7,10 @@
 //   - resources are tried from the one asked for up to the root, then All;
 //   - on each, roles are tried from the one asking through its ancestors,
 //     depth first and the last listed parent first, then All;
-//   - for each, the rule for the privilege decides, else the rule for All.
+//   - for each, the rule for the privilege decides, else one for a bundle that
+//     includes it (see [ACL.SetBundle]), else the rule for All.
+//
+// A rule, or a link to a parent, may end at a time (see [Expiry]).
 //
 // With no match the answer is deny. Whatever goes wrong, the answer is deny
 // and there is an error.

@@ -16,10 +16,12 @@ var (
 	ErrUnknownRole      = errors.New("unknown role")
 	ErrUnknownResource  = errors.New("unknown resource")
 	ErrUnknownRule      = errors.New("unknown rule")
-	ErrUnknownAssertion = errors.New("not registered") // inside an [AssertionError]
-	ErrExists           = errors.New("already exists") // or is listed twice
-	ErrCycle            = errors.New("cycle")          // as a [CycleError]
-	ErrInvalidName      = errors.New("invalid name")   // or an empty list of names
+	ErrUnknownBundle    = errors.New("unknown bundle")
+	ErrUnknownPrivilege = errors.New("unknown privilege") // only under [WithPrivileges]
+	ErrUnknownAssertion = errors.New("not registered")    // inside an [AssertionError]
+	ErrExists           = errors.New("already exists")    // or is listed twice
+	ErrCycle            = errors.New("cycle")             // as a [CycleError]
+	ErrInvalidName      = errors.New("invalid name")      // or an empty list of names
 	ErrInvalidEffect    = errors.New("invalid effect")
 	ErrSchema           = store.ErrSchema // the tables are missing, damaged, older or newer
 	ErrBusy             = store.ErrBusy   // another connection holds the lock
@@ -28,7 +30,7 @@ var (
 // NameError tells which name was unknown, taken or invalid.
 type NameError struct {
 	Name string
-	Err  error // ErrUnknownRole, ErrUnknownResource, ErrExists or ErrInvalidName
+	Err  error // such as ErrUnknownRole, ErrExists or ErrInvalidName
 
 	kind, reason string
 }
@@ -69,9 +71,9 @@ func quote(name string) string {
 }
 
 // CycleError is a refused write that would make a role or resource its own
-// ancestor. It matches [ErrCycle].
+// ancestor, or a bundle include itself. It matches [ErrCycle].
 type CycleError struct {
-	Path []string // from child to parent; the first and last names are the same
+	Path []string // from child to parent, or bundle to member; the first and last names are the same
 
 	kind string
 }
@@ -80,6 +82,9 @@ func (e *CycleError) Error() string {
 	names := make([]string, len(e.Path))
 	for i, name := range e.Path {
 		names[i] = quote(name)
+	}
+	if e.kind == string(search.KindBundle) {
+		return "cycle of bundles: " + strings.Join(names, " -> ")
 	}
 	return fmt.Sprintf("cycle of %s parents: %s", e.kind, strings.Join(names, " -> "))
 }

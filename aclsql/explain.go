@@ -3,6 +3,7 @@ package aclsql
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 )
@@ -20,6 +21,13 @@ type Explanation struct {
 	RolePath     []string `json:"role_path"`
 	ResourcePath []string `json:"resource_path"`
 
+	// If the deciding rule is for a bundle that includes the privilege, the steps
+	// from the privilege to that bundle, as in [view viewer editor].
+	PrivilegePath []string `json:"privilege_path,omitempty"`
+
+	// The first time at which the deciding rule or a link of RolePath ends, or zero for none.
+	Until time.Time `json:"until,omitzero"`
+
 	// The other matching rules, in search order: those before the deciding one,
 	// whose assertions did not hold, and those after it, whose assertions did not run.
 	PassedOver []Rule `json:"passed_over"`
@@ -28,11 +36,11 @@ type Explanation struct {
 
 // Explain is [ACL.Check] with its reasons.
 func (a *ACL) Explain(ctx context.Context, req Request) (Explanation, error) {
-	k, err := req.names()
+	k, err := a.ask(ctx, req)
 	if err != nil {
 		return Explanation{}, err
 	}
-	p, err := a.load(ctx, k.Held, []string{k.Resource}, k.Privilege)
+	p, err := a.load(ctx, k.Held, k.Starts(), k.Privilege)
 	if err != nil {
 		return Explanation{}, err
 	}
@@ -64,7 +72,14 @@ func (j judge) explain(ctx context.Context, p *search.Policy, k search.Ask, req 
 	}
 	if winner != nil {
 		e.ResourcePath = slices.Clone(e.Resources[:slices.Index(e.Resources, winner.Resource)+1])
-		e.RolePath = p.Names(p.Route(q.Roles, winner.Who))
+		route, until := p.Route(q.Roles, winner.Who, q.Now)
+		if until = search.Earlier(until, winner.Until); until != search.Never {
+			e.Until = until.Time()
+		}
+		if winner.Bundle != nil && winner.Privilege != k.Privilege && k.Privilege != All {
+			e.PrivilegePath = winner.Bundle.Route(k.Privilege)
+		}
+		e.RolePath = p.Names(route)
 		if winner.Role == All && len(k.Held) == 1 && k.Held[0] != All {
 			e.RolePath = []string{k.Held[0], All}
 		}

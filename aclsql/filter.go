@@ -43,7 +43,7 @@ func (s Asker) filter(ctx context.Context, privilege, resourceExpr string, condi
 	if strings.TrimSpace(resourceExpr) == "" {
 		return never, nil, errors.New("the resource expression is empty")
 	}
-	k, err := Request{s.role, ResourceName(All), privilege}.names()
+	k, err := s.acl.ask(ctx, Request{s.role, ResourceName(All), privilege})
 	if err != nil {
 		return never, nil, err
 	}

@@ -30,7 +30,7 @@ func (a *ACL) AllowedResources(ctx context.Context, role, privilege string, p Pa
 
 // AllowedResources is [ACL.AllowedResources].
 func (s Asker) AllowedResources(ctx context.Context, privilege string, p Page) ([]string, error) {
-	k, err := Request{s.role, ResourceName(All), privilege}.names()
+	k, err := s.acl.ask(ctx, Request{s.role, ResourceName(All), privilege})
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +42,7 @@ func (s Asker) AllowedResources(ctx context.Context, privilege string, p Page) (
 // AllowedRoles lists the roles that have privilege on resource, in the way of
 // [ACL.AllowedResources].
 func (a *ACL) AllowedRoles(ctx context.Context, resource, privilege string, p Page) ([]string, error) {
-	k, err := named(All, resource, privilege).names()
+	k, err := a.ask(ctx, named(All, resource, privilege))
 	if err != nil {
 		return nil, err
 	}

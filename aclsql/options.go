@@ -11,6 +11,7 @@ type Option func(*config) error
 
 type config struct {
 	assertions map[string]Assertion
+	declared   declared
 	cacheSize  int
 	readers    *sql.DB
 }
@@ -33,7 +34,7 @@ func WithAssertion(name string, fn Assertion) Option {
 }
 
 // WithCacheSize bounds the memory, in bytes, for cached ancestors of roles and
-// resources. The default is 32 MiB. Size affects speed and never an answer;
+// resources, and contents of bundles. The default is 32 MiB. Size affects speed and never an answer;
 // 0 turns the cache off.
 func WithCacheSize(bytes int) Option {
 	return func(c *config) error {

@@ -9,11 +9,16 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
-// Policy is roles, resources and rules as plain data. They may come in any order.
+// Policy is roles, resources, rules and bundles as plain data. They may come in any order.
 type Policy struct {
 	Roles     []RoleEntry     `json:"roles"`
 	Resources []ResourceEntry `json:"resources"`
 	Rules     []Rule          `json:"rules"`
+	Bundles   []BundleEntry   `json:"bundles,omitempty"`
+
+	// The times of those of its rules and links that have one. A program that
+	// copies a policy must copy these too, or the rules and links would never end.
+	Expiries []Expiry `json:"expiries,omitempty"`
 }
 
 // RoleEntry is a role with all of its parents; the last is searched first.
@@ -28,10 +33,17 @@ type ResourceEntry struct {
 	Parent string `json:"parent"`
 }
 
-func (p Policy) size() int { return len(p.Roles) + len(p.Resources) + len(p.Rules) }
+// BundleEntry is a bundle with all of its own members. With none, it is no bundle.
+type BundleEntry struct {
+	Name       string   `json:"name"`
+	Privileges []string `json:"privileges"`
+}
 
-// Export returns one state of the whole policy: roles and resources ordered by
-// name, and rules by role, resource and privilege.
+func (p Policy) size() int { return len(p.Roles) + len(p.Resources) + len(p.Rules) + len(p.Bundles) }
+
+// Export returns one state of the whole policy: roles, resources and bundles
+// ordered by name, and rules by role, resource and privilege. A rule or link that
+// has ended is there with its time, until [ACL.RemoveExpired] deletes it.
 func (a *ACL) Export(ctx context.Context) (Policy, error) {
 	var p change.Policy
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {

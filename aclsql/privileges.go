@@ -26,6 +26,8 @@ func (s PrivilegeSet) Contains(privilege string) bool {
 // Assertions run as in a check by name for each privilege that a rule in reach
 // names. For the rest they run once, with [All] as the privilege, so one that
 // singles out a privilege that no rule names is not reflected.
+//
+// Under [WithPrivileges] the set lists declared privileges and bundles, and is never AllBut.
 func (a *ACL) AllowedPrivileges(ctx context.Context, role, resource string) (PrivilegeSet, error) {
 	return a.As(RoleName(role)).AllowedPrivileges(ctx, resource)
 }
@@ -33,7 +35,7 @@ func (a *ACL) AllowedPrivileges(ctx context.Context, role, resource string) (Pri
 // AllowedPrivileges is [ACL.AllowedPrivileges].
 func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (PrivilegeSet, error) {
 	req := Request{s.role, ResourceName(resource), All}
-	k, err := req.names()
+	k, err := s.acl.ask(ctx, req)
 	if err != nil {
 		return PrivilegeSet{}, err
 	}
@@ -52,8 +54,8 @@ func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (Privileg
 	if err != nil {
 		return PrivilegeSet{}, err
 	}
-	set := PrivilegeSet{AllBut: allows(rest), Names: []string{}}
-	for _, privilege := range privilegesIn(q.Resource) {
+	set := PrivilegeSet{AllBut: allows(rest) && s.acl.declared == nil, Names: []string{}}
+	for _, privilege := range privilegesIn(q, s.acl.declared) {
 		q.Privilege, req.Privilege = privilege, privilege
 		r, err := s.acl.decide(ctx, q, req)
 		if err != nil {
@@ -66,13 +68,23 @@ func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (Privileg
 	return set, nil
 }
 
-func privilegesIn(at *search.Resource) []string {
-	names := map[string]bool{}
-	for ; at != nil; at = at.Parent {
+// privilegesIn returns the privileges whose answer may be their own.
+func privilegesIn(q search.Question, only declared) []string {
+	names, bundles := map[string]bool{}, map[string]bool{}
+	for at := q.Resource; at != nil; at = at.Parent {
 		for _, r := range at.Rules() {
-			names[r.Privilege] = true
+			if r.Until.Ended(q.Now) {
+				continue
+			}
+			if names[r.Privilege] = true; r.Bundle != nil && !bundles[r.Privilege] {
+				for name, bundle := range r.Bundle.Contents() {
+					names[name], bundles[bundle] = true, true
+				}
+			}
 		}
 	}
+	maps.DeleteFunc(names, func(name string, _ bool) bool { return only.lacks(name) && !bundles[name] })
+	maps.Copy(names, only)
 	delete(names, All)
 	return slices.Sorted(maps.Keys(names))
 }

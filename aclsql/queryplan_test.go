@@ -19,7 +19,7 @@ func scans(t *testing.T, e acltest.Env, query string, args ...any) (found []stri
 	t.Helper()
 	names := map[string]string{}
 	for _, row := range acltest.Strings(t, e.DB, `SELECT rootpage || ' ' || name FROM sqlite_schema
-		WHERE tbl_name IN ('acl_roles', 'acl_role_parents', 'acl_resources', 'acl_rules')`) {
+		WHERE tbl_name IN ('acl_roles', 'acl_role_parents', 'acl_resources', 'acl_rules', 'acl_rule_expiry', 'acl_parent_expiry')`) {
 		page, name, _ := strings.Cut(row, " ")
 		names[page] = name
 	}
@@ -50,7 +50,7 @@ func TestNoQueryOfACheckScansThePolicy(t *testing.T) {
 	// The statements as sqlc generated them.
 	source := value(os.ReadFile(filepath.Join(acltest.Root(), "db", "check.sql.go")))(t)
 	statements := regexp.MustCompile("(?s)`(-- name:.*?)`").FindAllStringSubmatch(string(source), -1)
-	equal(t, len(statements), 2)
+	equal(t, len(statements), 3)
 
 	for _, size := range []int{0, 1, 2000} {
 		e, p := newEnv(t, newsroom), aclsql.Policy{}
@@ -69,7 +69,7 @@ func TestNoQueryOfACheckScansThePolicy(t *testing.T) {
 				acltest.Exec(t, e.DB, setup)
 				equal(t, scans(t, e, "SELECT effect FROM acl_rules WHERE assertion = 'x'"), []string{"acl_rules"})
 				for _, s := range statements {
-					equal(t, scans(t, e, s[1], `["a"]`, `["a"]`, 0, "view", 0), nil)
+					equal(t, scans(t, e, s[1], `["a"]`, `["a"]`, 0, "view", 0, 0), nil)
 				}
 				equal(t, scans(t, e, "SELECT "+cond, args...), nil)
 				equal(t, scans(t, e, viewLookup), nil)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 )
@@ -26,6 +27,30 @@ type ResourceName string
 
 // ResourceID returns the name.
 func (n ResourceName) ResourceID() string { return string(n) }
+
+// ResourcePath is a [Resource] that need not be stored, such as the path of a
+// URL or "doc/7" under "doc". The search starts at the longest stored name among
+// the path and its prefixes cut at a slash: for "/a/b" those are "/a/b", "/a" and
+// "/". With none, the error matches [ErrUnknownResource]. A path with a doubled
+// slash, or with "." or ".." between slashes, is [ErrInvalidName].
+//
+// A type of the application's that embeds a ResourcePath is searched in the same way.
+type ResourcePath string
+
+// ResourceID returns the path.
+func (p ResourcePath) ResourceID() string { return string(p) }
+
+func (ResourcePath) isPath() {}
+
+// checkPath refuses what another reader of the path could take for another place.
+func checkPath(path string) error {
+	for _, step := range []string{"/./", "/../"} {
+		if strings.Contains("/"+path+"/", step) || strings.Contains(path, "//") {
+			return &NameError{Name: path, Err: ErrInvalidName, kind: "resource", reason: `a path cannot have ".", ".." or a doubled slash`}
+		}
+	}
+	return nil
+}
 
 // RoleHolder is a [Role] that asks with several roles at once, such as the
 // groups of a session. It is searched like an unnamed role with those parents,
@@ -73,7 +98,10 @@ func (r Request) names() (search.Ask, error) {
 		return search.Ask{}, fmt.Errorf("%w: the resource is nil", ErrInvalidName)
 	}
 	k := search.Ask{Held: held, Resource: r.Resource.ResourceID(), Privilege: r.Privilege}
-	return k, cmp.Or(checkName("resource", k.Resource), checkName("privilege", k.Privilege))
+	if _, k.Path = r.Resource.(interface{ isPath() }); k.Path {
+		err = checkPath(k.Resource)
+	}
+	return k, cmp.Or(err, checkName("resource", k.Resource), checkName("privilege", k.Privilege))
 }
 
 func heldRoles(role Role) ([]string, error) {

@@ -14,20 +14,9 @@ import (
 
 // AddRole adds a role. Its parents must exist; the last is searched first.
 func (a *ACL) AddRole(ctx context.Context, name string, parents ...string) error {
-	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(have *change.Index) error {
+	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(_, have *change.Index) error {
 		if have.HasRole(name) {
 			return &NameError{Name: name, Err: ErrExists, kind: "role"}
-		}
-		return nil
-	})
-	return err
-}
-
-// SetRoleParents replaces the parents of a role. With none, it has none.
-func (a *ACL) SetRoleParents(ctx context.Context, name string, parents ...string) error {
-	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(have *change.Index) error {
-		if !have.HasRole(name) {
-			return unknownRole(name)
 		}
 		return nil
 	})
@@ -115,10 +104,11 @@ func (a *ACL) roleFamily(ctx context.Context, names ...string) (parents, ancesto
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, err := p.OrderOf(names); err != nil {
+	at := now()
+	if _, err := p.OrderOf(names, at); err != nil {
 		return nil, nil, publicError(err)
 	}
 	id, _ := p.Role(names[0])
-	order := p.Order(nil, id)
-	return p.Names(p.Parents(id)), p.Names(order[1 : len(order)-1]), nil
+	order := p.Order(nil, at, id)
+	return p.Names(p.Parents(id, at)), p.Names(order[1 : len(order)-1]), nil
 }

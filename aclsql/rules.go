@@ -36,8 +36,8 @@ func (a *ACL) set(ctx context.Context, effect Effect, role, resource string, pri
 }
 
 // SetRules sets all of the rules or none. Each replaces any earlier rule for
-// the same role, resource and privilege. An assertion need not be registered
-// for a rule to name it.
+// the same role, resource and privilege, and its time. An assertion need not be
+// registered for a rule to name it.
 func (a *ACL) SetRules(ctx context.Context, rules ...Rule) error {
 	_, err := a.Apply(ctx, Policy{Rules: rules}, ApplyOptions{})
 	return err
@@ -67,6 +67,9 @@ func (a *ACL) unset(ctx context.Context, effect Effect, role, resource string, p
 	return a.write(ctx, func(ctx context.Context, q store.Queries) error {
 		err := requireBoth(ctx, q, role, resource)
 		for _, privilege := range privileges {
+			if err == nil {
+				err = a.declared.require(ctx, q, privilege)
+			}
 			switch {
 			case err != nil:
 				return err
@@ -102,7 +105,7 @@ func requireBoth(ctx context.Context, q store.Queries, role, resource string) er
 
 // Rules lists the rules.
 func (a *ACL) Rules(ctx context.Context, p RulePage) ([]Rule, error) {
-	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
+	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclInternalLiveRule, error) {
 		return q.ListRules(ctx, db.ListRulesParams{Role: p.After.Role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
 	}, nil)
 	return storedRules(rows), err
@@ -113,7 +116,7 @@ func (a *ACL) RoleRules(ctx context.Context, role string, p RulePage) ([]Rule, e
 	if err := checkName("role", role); err != nil {
 		return nil, err
 	}
-	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
+	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclInternalLiveRule, error) {
 		return q.ListRoleRules(ctx, db.ListRoleRulesParams{Role: role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
 	}, func(ctx context.Context, q store.Queries) error { return require(ctx, q, tables.Roles, role) })
 	return storedRules(rows), err
@@ -124,13 +127,13 @@ func (a *ACL) ResourceRules(ctx context.Context, resource string, p RulePage) ([
 	if err := checkName("resource", resource); err != nil {
 		return nil, err
 	}
-	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclRule, error) {
+	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclInternalLiveRule, error) {
 		return q.ListResourceRules(ctx, db.ListResourceRulesParams{Resource: resource, Role: p.After.Role, Privilege: p.After.Privilege, MaxRows: n})
 	}, func(ctx context.Context, q store.Queries) error { return require(ctx, q, tables.Resources, resource) })
 	return storedRules(rows), err
 }
 
-// Privileges lists the privileges that some rule names, other than [All].
+// Privileges lists the privileges that some rule or bundle names, other than [All].
 func (a *ACL) Privileges(ctx context.Context, p Page) ([]string, error) {
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListPrivileges(ctx, db.ListPrivilegesParams{After: p.After, MaxRows: n})

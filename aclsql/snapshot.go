@@ -14,19 +14,21 @@ import (
 
 // Snapshot is an immutable copy of a whole policy in memory, for hot loops. It
 // answers as the [ACL] did when it was taken and sees no later change, not even
-// a revocation: ask [Snapshot.Stale]. It is safe for concurrent use.
+// a revocation: ask [Snapshot.Stale]. Rules and links in it still end on time.
+// It is safe for concurrent use.
 type Snapshot struct {
 	judge
-	policy *search.Policy
-	source *ACL // nil from NewSnapshot
-	state  store.State
+	declared declared
+	policy   *search.Policy
+	source   *ACL // nil from NewSnapshot
+	state    store.State
 }
 
 // Snapshot copies one committed state of the policy, or inside [ACL.WithTx]
 // the state of the transaction, of which the copy is then no part. Time and
 // memory are linear in the policy.
 func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
-	s := &Snapshot{judge: a.judge, source: a}
+	s := &Snapshot{judge: a.judge, declared: a.declared, source: a}
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		if s.state, err = q.State(ctx); err == nil {
 			s.policy, err = resolver.LoadAll(ctx, q)
@@ -81,13 +83,16 @@ func (s *Snapshot) Assume(holds func(Rule) (bool, error)) *Snapshot {
 }
 
 // IsAllowed is [ACL.IsAllowed] on the snapshot. It does not allocate, unless
-// it reaches an assertion or the role has more than 30 ancestors.
+// it reaches an assertion, is the first to reach a bundle, or the role has more than 30 ancestors.
 func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
 	if err := ctx.Err(); err != nil {
 		return false, err
 	}
 	if err := checkName("privilege", privilege); err != nil {
 		return false, err
+	}
+	if s.unknown(privilege) {
+		return false, unknownPrivilege(privilege)
 	}
 	who, ok := s.policy.Role(role)
 	if !ok {
@@ -98,7 +103,8 @@ func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege stri
 		return false, cmp.Or(checkName("resource", resource), unknownResource(resource))
 	}
 	var buf [32]search.RoleID
-	q := search.Question{Roles: s.policy.Order(buf[:], who), Resource: at, Privilege: privilege}
+	q := search.Question{Resource: at, Privilege: privilege, Now: s.now()}
+	q.Roles = s.policy.Order(buf[:], q.Now, who)
 	if err := s.policy.Sound(q.Roles, at); err != nil {
 		return false, err
 	}
@@ -110,7 +116,7 @@ func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege stri
 
 // Check is [ACL.Check] on the snapshot.
 func (s *Snapshot) Check(ctx context.Context, req Request) (Decision, error) {
-	k, err := req.names()
+	k, err := s.ask(req)
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return Decision{}, err
 	}
@@ -124,9 +130,29 @@ func (s *Snapshot) Check(ctx context.Context, req Request) (Decision, error) {
 
 // Explain is [ACL.Explain] on the snapshot.
 func (s *Snapshot) Explain(ctx context.Context, req Request) (Explanation, error) {
-	k, err := req.names()
+	k, err := s.ask(req)
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return Explanation{}, err
 	}
 	return s.explain(ctx, s.policy, k, req)
+}
+
+func (s *Snapshot) ask(req Request) (search.Ask, error) {
+	ask, err := req.names()
+	if ask.Now = s.now(); err == nil && s.unknown(ask.Privilege) {
+		err = unknownPrivilege(ask.Privilege)
+	}
+	return ask, err
+}
+
+func (s *Snapshot) unknown(privilege string) bool {
+	return s.declared.lacks(privilege) && !s.policy.IsBundle(privilege)
+}
+
+// now spares the clock, which would be a third of a check, unless something ends.
+func (s *Snapshot) now() search.Moment {
+	if !s.policy.Timed() {
+		return search.Never
+	}
+	return now()
 }

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 // index checks all that can be checked of p without a database.
@@ -28,8 +30,20 @@ func (p Policy) index() (*change.Index, error) {
 	for _, r := range p.Rules {
 		errs.add(r.check())
 	}
+	for _, e := range p.Bundles {
+		errs.add(checkOwnName("bundle", e.Name))
+		for _, privilege := range e.Privileges {
+			errs.add(checkOwnName("member", privilege))
+		}
+	}
 
 	x := change.NewIndex(p.entries())
+	if len(x.BundleMembers) < len(p.Bundles) {
+		errs.repeats("bundle", mapped(p.Bundles, func(e BundleEntry) string { return e.Name }))
+	}
+	for _, e := range p.Expiries {
+		errs.add(e.addTo(x))
+	}
 	if len(x.RoleParents) < len(p.Roles) {
 		errs.repeats("role", mapped(p.Roles, func(e RoleEntry) string { return e.Name }))
 	}
@@ -37,6 +51,40 @@ func (p Policy) index() (*change.Index, error) {
 		errs.repeats("resource", mapped(p.Resources, func(e ResourceEntry) string { return e.Name }))
 	}
 	return x, errs.err()
+}
+
+// addTo refuses an expiry that fits no entry, which would otherwise be left with no end.
+func (e Expiry) addTo(x *change.Index) error {
+	until, err := moment(e.Until)
+	link := change.Link{Role: e.Role, Parent: e.Parent}
+	what, old := expiring(e), x.LinkEnds[link]
+	if e.Parent == "" {
+		r, _ := x.Rule(e.key())
+		old = r.Until
+	}
+	switch {
+	case err != nil:
+		return fmt.Errorf("%s: %w", what, err)
+	case old != search.Never && old != until:
+		return fmt.Errorf("%s has two times", what)
+	case e.Parent != "" && e.Resource+e.Privilege != "":
+		return fmt.Errorf("the expiry of %s also has a resource or a privilege", what)
+	case e.Parent != "" && slices.Contains(x.RoleParents[e.Role], e.Parent):
+		x.SetLinkEnd(link, until)
+	case e.Parent != "" || !x.SetRuleEnd(e.key(), until):
+		return fmt.Errorf("there is an expiry for %s, which is not in the same policy", what)
+	}
+	return nil
+}
+
+// expiring names what an expiry is for.
+type expiring Expiry
+
+func (e expiring) String() string {
+	if e.Parent != "" {
+		return fmt.Sprintf("the link from %s to %s", quote(e.Role), quote(e.Parent))
+	}
+	return fmt.Sprintf("the rule for %s, %s and %s", quote(e.Role), quote(e.Resource), quote(e.Privilege))
 }
 
 func (r Rule) check() error {

@@ -30,11 +30,26 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.allRolesStmt, err = db.PrepareContext(ctx, allRoles); err != nil {
 		return nil, fmt.Errorf("error preparing query AllRoles: %w", err)
 	}
+	if q.allRulesStmt, err = db.PrepareContext(ctx, allRules); err != nil {
+		return nil, fmt.Errorf("error preparing query AllRules: %w", err)
+	}
 	if q.deleteAllResourcesStmt, err = db.PrepareContext(ctx, deleteAllResources); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteAllResources: %w", err)
 	}
 	if q.deleteAllRolesStmt, err = db.PrepareContext(ctx, deleteAllRoles); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteAllRoles: %w", err)
+	}
+	if q.deleteBundleMemberStmt, err = db.PrepareContext(ctx, deleteBundleMember); err != nil {
+		return nil, fmt.Errorf("error preparing query DeleteBundleMember: %w", err)
+	}
+	if q.deleteEndedParentsStmt, err = db.PrepareContext(ctx, deleteEndedParents); err != nil {
+		return nil, fmt.Errorf("error preparing query DeleteEndedParents: %w", err)
+	}
+	if q.deleteEndedRulesStmt, err = db.PrepareContext(ctx, deleteEndedRules); err != nil {
+		return nil, fmt.Errorf("error preparing query DeleteEndedRules: %w", err)
+	}
+	if q.deleteParentExpiryStmt, err = db.PrepareContext(ctx, deleteParentExpiry); err != nil {
+		return nil, fmt.Errorf("error preparing query DeleteParentExpiry: %w", err)
 	}
 	if q.deleteResourceStmt, err = db.PrepareContext(ctx, deleteResource); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteResource: %w", err)
@@ -51,6 +66,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.deleteRuleEverywhereStmt, err = db.PrepareContext(ctx, deleteRuleEverywhere); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteRuleEverywhere: %w", err)
 	}
+	if q.deleteRuleExpiryStmt, err = db.PrepareContext(ctx, deleteRuleExpiry); err != nil {
+		return nil, fmt.Errorf("error preparing query DeleteRuleExpiry: %w", err)
+	}
 	if q.freeAllResourcesStmt, err = db.PrepareContext(ctx, freeAllResources); err != nil {
 		return nil, fmt.Errorf("error preparing query FreeAllResources: %w", err)
 	}
@@ -63,8 +81,14 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.freeRoleStmt, err = db.PrepareContext(ctx, freeRole); err != nil {
 		return nil, fmt.Errorf("error preparing query FreeRole: %w", err)
 	}
+	if q.getBundlesStmt, err = db.PrepareContext(ctx, getBundles); err != nil {
+		return nil, fmt.Errorf("error preparing query GetBundles: %w", err)
+	}
 	if q.getEncodingStmt, err = db.PrepareContext(ctx, getEncoding); err != nil {
 		return nil, fmt.Errorf("error preparing query GetEncoding: %w", err)
+	}
+	if q.getExpiriesStmt, err = db.PrepareContext(ctx, getExpiries); err != nil {
+		return nil, fmt.Errorf("error preparing query GetExpiries: %w", err)
 	}
 	if q.getOldestProgramStmt, err = db.PrepareContext(ctx, getOldestProgram); err != nil {
 		return nil, fmt.Errorf("error preparing query GetOldestProgram: %w", err)
@@ -105,6 +129,12 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.hasRuleAnywhereStmt, err = db.PrepareContext(ctx, hasRuleAnywhere); err != nil {
 		return nil, fmt.Errorf("error preparing query HasRuleAnywhere: %w", err)
 	}
+	if q.hasRuleExpiryStmt, err = db.PrepareContext(ctx, hasRuleExpiry); err != nil {
+		return nil, fmt.Errorf("error preparing query HasRuleExpiry: %w", err)
+	}
+	if q.insertBundleMemberStmt, err = db.PrepareContext(ctx, insertBundleMember); err != nil {
+		return nil, fmt.Errorf("error preparing query InsertBundleMember: %w", err)
+	}
 	if q.insertResourceStmt, err = db.PrepareContext(ctx, insertResource); err != nil {
 		return nil, fmt.Errorf("error preparing query InsertResource: %w", err)
 	}
@@ -114,6 +144,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.insertRoleParentStmt, err = db.PrepareContext(ctx, insertRoleParent); err != nil {
 		return nil, fmt.Errorf("error preparing query InsertRoleParent: %w", err)
 	}
+	if q.listBundlesStmt, err = db.PrepareContext(ctx, listBundles); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBundles: %w", err)
+	}
 	if q.listDanglingLinksStmt, err = db.PrepareContext(ctx, listDanglingLinks); err != nil {
 		return nil, fmt.Errorf("error preparing query ListDanglingLinks: %w", err)
 	}
@@ -122,6 +155,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.listHalfRenamedStmt, err = db.PrepareContext(ctx, listHalfRenamed); err != nil {
 		return nil, fmt.Errorf("error preparing query ListHalfRenamed: %w", err)
+	}
+	if q.listParentExpiriesStmt, err = db.PrepareContext(ctx, listParentExpiries); err != nil {
+		return nil, fmt.Errorf("error preparing query ListParentExpiries: %w", err)
 	}
 	if q.listPrivilegesStmt, err = db.PrepareContext(ctx, listPrivileges); err != nil {
 		return nil, fmt.Errorf("error preparing query ListPrivileges: %w", err)
@@ -144,11 +180,17 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listRolesStmt, err = db.PrepareContext(ctx, listRoles); err != nil {
 		return nil, fmt.Errorf("error preparing query ListRoles: %w", err)
 	}
+	if q.listRuleExpiriesStmt, err = db.PrepareContext(ctx, listRuleExpiries); err != nil {
+		return nil, fmt.Errorf("error preparing query ListRuleExpiries: %w", err)
+	}
 	if q.listRulesStmt, err = db.PrepareContext(ctx, listRules); err != nil {
 		return nil, fmt.Errorf("error preparing query ListRules: %w", err)
 	}
 	if q.listSchemaObjectsStmt, err = db.PrepareContext(ctx, listSchemaObjects); err != nil {
 		return nil, fmt.Errorf("error preparing query ListSchemaObjects: %w", err)
+	}
+	if q.loadBundlesStmt, err = db.PrepareContext(ctx, loadBundles); err != nil {
+		return nil, fmt.Errorf("error preparing query LoadBundles: %w", err)
 	}
 	if q.loadExcerptStmt, err = db.PrepareContext(ctx, loadExcerpt); err != nil {
 		return nil, fmt.Errorf("error preparing query LoadExcerpt: %w", err)
@@ -183,8 +225,14 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.scanResourcesStmt, err = db.PrepareContext(ctx, scanResources); err != nil {
 		return nil, fmt.Errorf("error preparing query ScanResources: %w", err)
 	}
+	if q.setParentExpiryStmt, err = db.PrepareContext(ctx, setParentExpiry); err != nil {
+		return nil, fmt.Errorf("error preparing query SetParentExpiry: %w", err)
+	}
 	if q.setRuleStmt, err = db.PrepareContext(ctx, setRule); err != nil {
 		return nil, fmt.Errorf("error preparing query SetRule: %w", err)
+	}
+	if q.setRuleExpiryStmt, err = db.PrepareContext(ctx, setRuleExpiry); err != nil {
+		return nil, fmt.Errorf("error preparing query SetRuleExpiry: %w", err)
 	}
 	if q.takeWriteLockStmt, err = db.PrepareContext(ctx, takeWriteLock); err != nil {
 		return nil, fmt.Errorf("error preparing query TakeWriteLock: %w", err)
@@ -204,6 +252,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing allRolesStmt: %w", cerr)
 		}
 	}
+	if q.allRulesStmt != nil {
+		if cerr := q.allRulesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing allRulesStmt: %w", cerr)
+		}
+	}
 	if q.deleteAllResourcesStmt != nil {
 		if cerr := q.deleteAllResourcesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing deleteAllResourcesStmt: %w", cerr)
@@ -212,6 +265,26 @@ func (q *Queries) Close() error {
 	if q.deleteAllRolesStmt != nil {
 		if cerr := q.deleteAllRolesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing deleteAllRolesStmt: %w", cerr)
+		}
+	}
+	if q.deleteBundleMemberStmt != nil {
+		if cerr := q.deleteBundleMemberStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing deleteBundleMemberStmt: %w", cerr)
+		}
+	}
+	if q.deleteEndedParentsStmt != nil {
+		if cerr := q.deleteEndedParentsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing deleteEndedParentsStmt: %w", cerr)
+		}
+	}
+	if q.deleteEndedRulesStmt != nil {
+		if cerr := q.deleteEndedRulesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing deleteEndedRulesStmt: %w", cerr)
+		}
+	}
+	if q.deleteParentExpiryStmt != nil {
+		if cerr := q.deleteParentExpiryStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing deleteParentExpiryStmt: %w", cerr)
 		}
 	}
 	if q.deleteResourceStmt != nil {
@@ -239,6 +312,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing deleteRuleEverywhereStmt: %w", cerr)
 		}
 	}
+	if q.deleteRuleExpiryStmt != nil {
+		if cerr := q.deleteRuleExpiryStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing deleteRuleExpiryStmt: %w", cerr)
+		}
+	}
 	if q.freeAllResourcesStmt != nil {
 		if cerr := q.freeAllResourcesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing freeAllResourcesStmt: %w", cerr)
@@ -259,9 +337,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing freeRoleStmt: %w", cerr)
 		}
 	}
+	if q.getBundlesStmt != nil {
+		if cerr := q.getBundlesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getBundlesStmt: %w", cerr)
+		}
+	}
 	if q.getEncodingStmt != nil {
 		if cerr := q.getEncodingStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getEncodingStmt: %w", cerr)
+		}
+	}
+	if q.getExpiriesStmt != nil {
+		if cerr := q.getExpiriesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getExpiriesStmt: %w", cerr)
 		}
 	}
 	if q.getOldestProgramStmt != nil {
@@ -329,6 +417,16 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing hasRuleAnywhereStmt: %w", cerr)
 		}
 	}
+	if q.hasRuleExpiryStmt != nil {
+		if cerr := q.hasRuleExpiryStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing hasRuleExpiryStmt: %w", cerr)
+		}
+	}
+	if q.insertBundleMemberStmt != nil {
+		if cerr := q.insertBundleMemberStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing insertBundleMemberStmt: %w", cerr)
+		}
+	}
 	if q.insertResourceStmt != nil {
 		if cerr := q.insertResourceStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing insertResourceStmt: %w", cerr)
@@ -344,6 +442,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing insertRoleParentStmt: %w", cerr)
 		}
 	}
+	if q.listBundlesStmt != nil {
+		if cerr := q.listBundlesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBundlesStmt: %w", cerr)
+		}
+	}
 	if q.listDanglingLinksStmt != nil {
 		if cerr := q.listDanglingLinksStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listDanglingLinksStmt: %w", cerr)
@@ -357,6 +460,11 @@ func (q *Queries) Close() error {
 	if q.listHalfRenamedStmt != nil {
 		if cerr := q.listHalfRenamedStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listHalfRenamedStmt: %w", cerr)
+		}
+	}
+	if q.listParentExpiriesStmt != nil {
+		if cerr := q.listParentExpiriesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listParentExpiriesStmt: %w", cerr)
 		}
 	}
 	if q.listPrivilegesStmt != nil {
@@ -394,6 +502,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listRolesStmt: %w", cerr)
 		}
 	}
+	if q.listRuleExpiriesStmt != nil {
+		if cerr := q.listRuleExpiriesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listRuleExpiriesStmt: %w", cerr)
+		}
+	}
 	if q.listRulesStmt != nil {
 		if cerr := q.listRulesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listRulesStmt: %w", cerr)
@@ -402,6 +515,11 @@ func (q *Queries) Close() error {
 	if q.listSchemaObjectsStmt != nil {
 		if cerr := q.listSchemaObjectsStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listSchemaObjectsStmt: %w", cerr)
+		}
+	}
+	if q.loadBundlesStmt != nil {
+		if cerr := q.loadBundlesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing loadBundlesStmt: %w", cerr)
 		}
 	}
 	if q.loadExcerptStmt != nil {
@@ -459,9 +577,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing scanResourcesStmt: %w", cerr)
 		}
 	}
+	if q.setParentExpiryStmt != nil {
+		if cerr := q.setParentExpiryStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing setParentExpiryStmt: %w", cerr)
+		}
+	}
 	if q.setRuleStmt != nil {
 		if cerr := q.setRuleStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing setRuleStmt: %w", cerr)
+		}
+	}
+	if q.setRuleExpiryStmt != nil {
+		if cerr := q.setRuleExpiryStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing setRuleExpiryStmt: %w", cerr)
 		}
 	}
 	if q.takeWriteLockStmt != nil {
@@ -510,18 +638,26 @@ type Queries struct {
 	tx                       *sql.Tx
 	allResourcesStmt         *sql.Stmt
 	allRolesStmt             *sql.Stmt
+	allRulesStmt             *sql.Stmt
 	deleteAllResourcesStmt   *sql.Stmt
 	deleteAllRolesStmt       *sql.Stmt
+	deleteBundleMemberStmt   *sql.Stmt
+	deleteEndedParentsStmt   *sql.Stmt
+	deleteEndedRulesStmt     *sql.Stmt
+	deleteParentExpiryStmt   *sql.Stmt
 	deleteResourceStmt       *sql.Stmt
 	deleteRoleStmt           *sql.Stmt
 	deleteRoleParentStmt     *sql.Stmt
 	deleteRuleStmt           *sql.Stmt
 	deleteRuleEverywhereStmt *sql.Stmt
+	deleteRuleExpiryStmt     *sql.Stmt
 	freeAllResourcesStmt     *sql.Stmt
 	freeAllRolesStmt         *sql.Stmt
 	freeResourceStmt         *sql.Stmt
 	freeRoleStmt             *sql.Stmt
+	getBundlesStmt           *sql.Stmt
 	getEncodingStmt          *sql.Stmt
+	getExpiriesStmt          *sql.Stmt
 	getOldestProgramStmt     *sql.Stmt
 	getResourcesStmt         *sql.Stmt
 	getRoleParentsStmt       *sql.Stmt
@@ -535,12 +671,16 @@ type Queries struct {
 	hasResourceStmt          *sql.Stmt
 	hasRoleStmt              *sql.Stmt
 	hasRuleAnywhereStmt      *sql.Stmt
+	hasRuleExpiryStmt        *sql.Stmt
+	insertBundleMemberStmt   *sql.Stmt
 	insertResourceStmt       *sql.Stmt
 	insertRoleStmt           *sql.Stmt
 	insertRoleParentStmt     *sql.Stmt
+	listBundlesStmt          *sql.Stmt
 	listDanglingLinksStmt    *sql.Stmt
 	listDanglingRulesStmt    *sql.Stmt
 	listHalfRenamedStmt      *sql.Stmt
+	listParentExpiriesStmt   *sql.Stmt
 	listPrivilegesStmt       *sql.Stmt
 	listResourceChildrenStmt *sql.Stmt
 	listResourceRulesStmt    *sql.Stmt
@@ -548,8 +688,10 @@ type Queries struct {
 	listRoleChildrenStmt     *sql.Stmt
 	listRoleRulesStmt        *sql.Stmt
 	listRolesStmt            *sql.Stmt
+	listRuleExpiriesStmt     *sql.Stmt
 	listRulesStmt            *sql.Stmt
 	listSchemaObjectsStmt    *sql.Stmt
+	loadBundlesStmt          *sql.Stmt
 	loadExcerptStmt          *sql.Stmt
 	loadRulesStmt            *sql.Stmt
 	moveResourceStmt         *sql.Stmt
@@ -561,7 +703,9 @@ type Queries struct {
 	roleLingersStmt          *sql.Stmt
 	rolesUnderStmt           *sql.Stmt
 	scanResourcesStmt        *sql.Stmt
+	setParentExpiryStmt      *sql.Stmt
 	setRuleStmt              *sql.Stmt
+	setRuleExpiryStmt        *sql.Stmt
 	takeWriteLockStmt        *sql.Stmt
 }
 
@@ -571,18 +715,26 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		tx:                       tx,
 		allResourcesStmt:         q.allResourcesStmt,
 		allRolesStmt:             q.allRolesStmt,
+		allRulesStmt:             q.allRulesStmt,
 		deleteAllResourcesStmt:   q.deleteAllResourcesStmt,
 		deleteAllRolesStmt:       q.deleteAllRolesStmt,
+		deleteBundleMemberStmt:   q.deleteBundleMemberStmt,
+		deleteEndedParentsStmt:   q.deleteEndedParentsStmt,
+		deleteEndedRulesStmt:     q.deleteEndedRulesStmt,
+		deleteParentExpiryStmt:   q.deleteParentExpiryStmt,
 		deleteResourceStmt:       q.deleteResourceStmt,
 		deleteRoleStmt:           q.deleteRoleStmt,
 		deleteRoleParentStmt:     q.deleteRoleParentStmt,
 		deleteRuleStmt:           q.deleteRuleStmt,
 		deleteRuleEverywhereStmt: q.deleteRuleEverywhereStmt,
+		deleteRuleExpiryStmt:     q.deleteRuleExpiryStmt,
 		freeAllResourcesStmt:     q.freeAllResourcesStmt,
 		freeAllRolesStmt:         q.freeAllRolesStmt,
 		freeResourceStmt:         q.freeResourceStmt,
 		freeRoleStmt:             q.freeRoleStmt,
+		getBundlesStmt:           q.getBundlesStmt,
 		getEncodingStmt:          q.getEncodingStmt,
+		getExpiriesStmt:          q.getExpiriesStmt,
 		getOldestProgramStmt:     q.getOldestProgramStmt,
 		getResourcesStmt:         q.getResourcesStmt,
 		getRoleParentsStmt:       q.getRoleParentsStmt,
@@ -596,12 +748,16 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		hasResourceStmt:          q.hasResourceStmt,
 		hasRoleStmt:              q.hasRoleStmt,
 		hasRuleAnywhereStmt:      q.hasRuleAnywhereStmt,
+		hasRuleExpiryStmt:        q.hasRuleExpiryStmt,
+		insertBundleMemberStmt:   q.insertBundleMemberStmt,
 		insertResourceStmt:       q.insertResourceStmt,
 		insertRoleStmt:           q.insertRoleStmt,
 		insertRoleParentStmt:     q.insertRoleParentStmt,
+		listBundlesStmt:          q.listBundlesStmt,
 		listDanglingLinksStmt:    q.listDanglingLinksStmt,
 		listDanglingRulesStmt:    q.listDanglingRulesStmt,
 		listHalfRenamedStmt:      q.listHalfRenamedStmt,
+		listParentExpiriesStmt:   q.listParentExpiriesStmt,
 		listPrivilegesStmt:       q.listPrivilegesStmt,
 		listResourceChildrenStmt: q.listResourceChildrenStmt,
 		listResourceRulesStmt:    q.listResourceRulesStmt,
@@ -609,8 +765,10 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listRoleChildrenStmt:     q.listRoleChildrenStmt,
 		listRoleRulesStmt:        q.listRoleRulesStmt,
 		listRolesStmt:            q.listRolesStmt,
+		listRuleExpiriesStmt:     q.listRuleExpiriesStmt,
 		listRulesStmt:            q.listRulesStmt,
 		listSchemaObjectsStmt:    q.listSchemaObjectsStmt,
+		loadBundlesStmt:          q.loadBundlesStmt,
 		loadExcerptStmt:          q.loadExcerptStmt,
 		loadRulesStmt:            q.loadRulesStmt,
 		moveResourceStmt:         q.moveResourceStmt,
@@ -622,7 +780,9 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		roleLingersStmt:          q.roleLingersStmt,
 		rolesUnderStmt:           q.rolesUnderStmt,
 		scanResourcesStmt:        q.scanResourcesStmt,
+		setParentExpiryStmt:      q.setParentExpiryStmt,
 		setRuleStmt:              q.setRuleStmt,
+		setRuleExpiryStmt:        q.setRuleExpiryStmt,
 		takeWriteLockStmt:        q.takeWriteLockStmt,
 	}
 }

@@ -11,19 +11,22 @@ import (
 )
 
 const grantedResources = `-- name: GrantedResources :many
-SELECT k.resource FROM json_each(CAST(?1 AS TEXT)) p CROSS JOIN json_each(CAST(?2 AS TEXT)) j CROSS JOIN acl_rules k
+SELECT k.resource FROM json_each(CAST(?2 AS TEXT)) p CROSS JOIN json_each(CAST(?3 AS TEXT)) j CROSS JOIN acl_rules k
 WHERE k.privilege = p.value AND k.role = j.value AND k.effect = 'allow'
-LIMIT CAST(?3 AS INTEGER)
+UNION ALL
+SELECT k.resource FROM json_each(?3) j CROSS JOIN acl_rules k
+WHERE (SELECT 1 FROM acl_bundles) AND k.role = j.value AND (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) AND +k.effect = 'allow'
+LIMIT CAST(?1 AS INTEGER)
 `
 
 type GrantedResourcesParams struct {
+	MaxRows    int64
 	Privileges string
 	Roles      string
-	MaxRows    int64
 }
 
 func (q *Queries) GrantedResources(ctx context.Context, arg GrantedResourcesParams) ([]string, error) {
-	rows, err := q.query(ctx, q.grantedResourcesStmt, grantedResources, arg.Privileges, arg.Roles, arg.MaxRows)
+	rows, err := q.query(ctx, q.grantedResourcesStmt, grantedResources, arg.MaxRows, arg.Privileges, arg.Roles)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +50,8 @@ func (q *Queries) GrantedResources(ctx context.Context, arg GrantedResourcesPara
 
 const grantedRoles = `-- name: GrantedRoles :many
 SELECT k.role FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_rules k
-WHERE k.resource = j.value AND (+k.privilege = CAST(?2 AS TEXT) OR +k.privilege = '*') AND k.effect = 'allow'
+WHERE k.resource = j.value AND (+k.privilege = CAST(?2 AS TEXT) OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
+    AND k.effect = 'allow'
 LIMIT CAST(?3 AS INTEGER)
 `
 
@@ -174,7 +178,8 @@ type ScanResourcesRow struct {
 
 // The steps of AllowedResources and AllowedRoles. A resource with no rules of its own has the
 // answers of its parent, so with has_rules siblings cost one search between them. While a rename
-// is unfinished, any resource may have rules that have not followed it.
+// is unfinished, any resource may have rules that have not followed it. These only find
+// candidates for the search, so they may return too much: any bundle, and what has ended.
 func (q *Queries) ScanResources(ctx context.Context, arg ScanResourcesParams) ([]ScanResourcesRow, error) {
 	rows, err := q.query(ctx, q.scanResourcesStmt, scanResources, arg.After, arg.MaxRows)
 	if err != nil {

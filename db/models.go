@@ -8,17 +8,22 @@ import (
 	"database/sql"
 )
 
-type AclResource struct {
-	Name   string
-	Parent sql.NullString
+type AclBundle struct {
+	Bundle    string
+	Privilege string
 }
 
-type AclRule struct {
+type AclInternalLiveRule struct {
 	Role      string
 	Resource  string
 	Privilege string
 	Effect    string
 	Assertion sql.NullString
+}
+
+type AclResource struct {
+	Name   string
+	Parent sql.NullString
 }
 
 type SqliteSchema struct {

@@ -11,7 +11,8 @@ import (
 )
 
 const allRoles = `-- name: AllRoles :many
-SELECT r.name, e.parent
+SELECT r.name, e.parent,
+    CAST(coalesce((SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), '') AS TEXT) AS until
 FROM acl_roles r LEFT JOIN acl_role_parents e ON e.role = r.name
 ORDER BY r.name, e.position
 `
@@ -19,6 +20,7 @@ ORDER BY r.name, e.position
 type AllRolesRow struct {
 	Name   string
 	Parent sql.NullString
+	Until  string
 }
 
 func (q *Queries) AllRoles(ctx context.Context) ([]AllRolesRow, error) {
@@ -30,7 +32,7 @@ func (q *Queries) AllRoles(ctx context.Context) ([]AllRolesRow, error) {
 	var items []AllRolesRow
 	for rows.Next() {
 		var i AllRolesRow
-		if err := rows.Scan(&i.Name, &i.Parent); err != nil {
+		if err := rows.Scan(&i.Name, &i.Parent, &i.Until); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
@@ -112,7 +114,8 @@ func (q *Queries) GetRoleParents(ctx context.Context, role string) ([]GetRolePar
 }
 
 const getRoles = `-- name: GetRoles :many
-SELECT r.name, e.parent
+SELECT r.name, e.parent,
+    CAST(coalesce((SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), '') AS TEXT) AS until
 FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_roles r
 LEFT JOIN acl_role_parents e ON e.role = r.name
 WHERE r.name = j.value
@@ -122,6 +125,7 @@ ORDER BY r.name, e.position
 type GetRolesRow struct {
 	Name   string
 	Parent sql.NullString
+	Until  string
 }
 
 func (q *Queries) GetRoles(ctx context.Context, names string) ([]GetRolesRow, error) {
@@ -133,7 +137,7 @@ func (q *Queries) GetRoles(ctx context.Context, names string) ([]GetRolesRow, er
 	var items []GetRolesRow
 	for rows.Next() {
 		var i GetRolesRow
-		if err := rows.Scan(&i.Name, &i.Parent); err != nil {
+		if err := rows.Scan(&i.Name, &i.Parent, &i.Until); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
@@ -189,7 +193,7 @@ func (q *Queries) InsertRoleParent(ctx context.Context, arg InsertRoleParentPara
 }
 
 const listRoleChildren = `-- name: ListRoleChildren :many
-SELECT role FROM acl_role_parents WHERE parent = ?1 AND role > ?2 ORDER BY role LIMIT CAST(?3 AS INTEGER)
+SELECT role FROM acl_internal_live_parents WHERE parent = ?1 AND role > ?2 ORDER BY role LIMIT CAST(?3 AS INTEGER)
 `
 
 type ListRoleChildrenParams struct {

@@ -10,6 +10,52 @@ import (
 	"database/sql"
 )
 
+const allRules = `-- name: AllRules :many
+SELECT k.role, k.resource, k.privilege, k.effect, k.assertion, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+ORDER BY k.role, k.resource, k.privilege
+`
+
+type AllRulesRow struct {
+	Role      string
+	Resource  string
+	Privilege string
+	Effect    string
+	Assertion sql.NullString
+	Until     string
+}
+
+func (q *Queries) AllRules(ctx context.Context) ([]AllRulesRow, error) {
+	rows, err := q.query(ctx, q.allRulesStmt, allRules)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []AllRulesRow
+	for rows.Next() {
+		var i AllRulesRow
+		if err := rows.Scan(
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.Effect,
+			&i.Assertion,
+			&i.Until,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const deleteRule = `-- name: DeleteRule :execrows
 DELETE FROM acl_rules WHERE role = ? AND resource = ? AND privilege = ?
 `
@@ -44,27 +90,39 @@ func (q *Queries) DeleteRuleEverywhere(ctx context.Context, arg DeleteRuleEveryw
 }
 
 const getRules = `-- name: GetRules :many
-SELECT k.role, k.resource, k.privilege, k.effect, k.assertion FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_rules k
+SELECT k.role, k.resource, k.privilege, k.effect, k.assertion, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
 WHERE k.role = json_extract(j.value, '$[0]') AND k.resource = json_extract(j.value, '$[1]')
     AND k.privilege = json_extract(j.value, '$[2]')
 `
 
+type GetRulesRow struct {
+	Role      string
+	Resource  string
+	Privilege string
+	Effect    string
+	Assertion sql.NullString
+	Until     string
+}
+
 // Each key is an array of role, resource and privilege.
-func (q *Queries) GetRules(ctx context.Context, triples string) ([]AclRule, error) {
+func (q *Queries) GetRules(ctx context.Context, triples string) ([]GetRulesRow, error) {
 	rows, err := q.query(ctx, q.getRulesStmt, getRules, triples)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	var items []AclRule
+	var items []GetRulesRow
 	for rows.Next() {
-		var i AclRule
+		var i GetRulesRow
 		if err := rows.Scan(
 			&i.Role,
 			&i.Resource,
 			&i.Privilege,
 			&i.Effect,
 			&i.Assertion,
+			&i.Until,
 		); err != nil {
 			return nil, err
 		}
@@ -97,7 +155,10 @@ func (q *Queries) HasRuleAnywhere(ctx context.Context, arg HasRuleAnywhereParams
 }
 
 const listPrivileges = `-- name: ListPrivileges :many
-SELECT name FROM acl_internal_privileges WHERE name > ?1 AND name <> '*' ORDER BY name LIMIT CAST(?2 AS INTEGER)
+SELECT p.name FROM acl_internal_privileges p WHERE p.name > ?1 AND p.name <> '*' AND coalesce(
+    (SELECT 1 FROM acl_bundles b WHERE b.bundle = p.name), (SELECT 1 FROM acl_bundles c WHERE c.privilege = p.name),
+    (SELECT 1 FROM acl_internal_live_rules k WHERE k.privilege = p.name)
+) ORDER BY p.name LIMIT CAST(?2 AS INTEGER)
 `
 
 type ListPrivilegesParams struct {
@@ -129,7 +190,7 @@ func (q *Queries) ListPrivileges(ctx context.Context, arg ListPrivilegesParams) 
 }
 
 const listResourceRules = `-- name: ListResourceRules :many
-SELECT role, resource, privilege, effect, assertion FROM acl_rules
+SELECT role, resource, privilege, effect, assertion FROM acl_internal_live_rules
 WHERE resource = ?1 AND (role, privilege) > (CAST(?2 AS TEXT), CAST(?3 AS TEXT))
 ORDER BY role, privilege LIMIT CAST(?4 AS INTEGER)
 `
@@ -141,7 +202,7 @@ type ListResourceRulesParams struct {
 	MaxRows   int64
 }
 
-func (q *Queries) ListResourceRules(ctx context.Context, arg ListResourceRulesParams) ([]AclRule, error) {
+func (q *Queries) ListResourceRules(ctx context.Context, arg ListResourceRulesParams) ([]AclInternalLiveRule, error) {
 	rows, err := q.query(ctx, q.listResourceRulesStmt, listResourceRules,
 		arg.Resource,
 		arg.Role,
@@ -152,9 +213,9 @@ func (q *Queries) ListResourceRules(ctx context.Context, arg ListResourceRulesPa
 		return nil, err
 	}
 	defer rows.Close()
-	var items []AclRule
+	var items []AclInternalLiveRule
 	for rows.Next() {
-		var i AclRule
+		var i AclInternalLiveRule
 		if err := rows.Scan(
 			&i.Role,
 			&i.Resource,
@@ -176,7 +237,7 @@ func (q *Queries) ListResourceRules(ctx context.Context, arg ListResourceRulesPa
 }
 
 const listRoleRules = `-- name: ListRoleRules :many
-SELECT role, resource, privilege, effect, assertion FROM acl_rules
+SELECT role, resource, privilege, effect, assertion FROM acl_internal_live_rules
 WHERE role = ?1 AND (resource, privilege) > (CAST(?2 AS TEXT), CAST(?3 AS TEXT))
 ORDER BY resource, privilege LIMIT CAST(?4 AS INTEGER)
 `
@@ -188,7 +249,7 @@ type ListRoleRulesParams struct {
 	MaxRows   int64
 }
 
-func (q *Queries) ListRoleRules(ctx context.Context, arg ListRoleRulesParams) ([]AclRule, error) {
+func (q *Queries) ListRoleRules(ctx context.Context, arg ListRoleRulesParams) ([]AclInternalLiveRule, error) {
 	rows, err := q.query(ctx, q.listRoleRulesStmt, listRoleRules,
 		arg.Role,
 		arg.Resource,
@@ -199,9 +260,9 @@ func (q *Queries) ListRoleRules(ctx context.Context, arg ListRoleRulesParams) ([
 		return nil, err
 	}
 	defer rows.Close()
-	var items []AclRule
+	var items []AclInternalLiveRule
 	for rows.Next() {
-		var i AclRule
+		var i AclInternalLiveRule
 		if err := rows.Scan(
 			&i.Role,
 			&i.Resource,
@@ -223,7 +284,7 @@ func (q *Queries) ListRoleRules(ctx context.Context, arg ListRoleRulesParams) ([
 }
 
 const listRules = `-- name: ListRules :many
-SELECT role, resource, privilege, effect, assertion FROM acl_rules
+SELECT role, resource, privilege, effect, assertion FROM acl_internal_live_rules
 WHERE (role, resource, privilege) > (CAST(?1 AS TEXT), CAST(?2 AS TEXT), CAST(?3 AS TEXT))
 ORDER BY role, resource, privilege LIMIT CAST(?4 AS INTEGER)
 `
@@ -235,7 +296,7 @@ type ListRulesParams struct {
 	MaxRows   int64
 }
 
-func (q *Queries) ListRules(ctx context.Context, arg ListRulesParams) ([]AclRule, error) {
+func (q *Queries) ListRules(ctx context.Context, arg ListRulesParams) ([]AclInternalLiveRule, error) {
 	rows, err := q.query(ctx, q.listRulesStmt, listRules,
 		arg.Role,
 		arg.Resource,
@@ -246,9 +307,9 @@ func (q *Queries) ListRules(ctx context.Context, arg ListRulesParams) ([]AclRule
 		return nil, err
 	}
 	defer rows.Close()
-	var items []AclRule
+	var items []AclInternalLiveRule
 	for rows.Next() {
-		var i AclRule
+		var i AclInternalLiveRule
 		if err := rows.Scan(
 			&i.Role,
 			&i.Resource,

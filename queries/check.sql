@@ -7,13 +7,14 @@
 
 -- name: LoadRules :many
 -- The statement of a check whose closures are cached: the rules that could match, as indexes
--- into the two closures, and one row with no effect that says whether the closures still hold.
--- That row has the revision, the schema_id of GetState and, unless nothing at all has changed, a stamp
--- for each closure: the parents that its members have now, one to a line. A role with no
+-- into the two closures, and one more row that says whether the closures still hold.
+-- That row has the revision, the schema_id of GetState and, unless nothing at all has changed, the revision
+-- of the bundles (0 with none) and a stamp for each closure: the parents that its members have now, one to a line. A role with no
 -- parents gets a line too, to show that it still exists. While a rename is unfinished no stamp matches.
 -- One of the first two parts runs. Reading all rules of a role on a resource takes one seek;
--- looking the privilege and * up by key takes two, and wins when there are many privileges.
-SELECT CAST(s."key" AS INTEGER) AS place_or_revision, CAST(r."key" AS INTEGER) AS who_or_schema, k.effect,
+-- looking the privilege and * up by key takes two, and wins when there are many privileges and
+-- no bundle. Any rule for a bundle could match: what a bundle includes is a cached closure too.
+SELECT CAST(s."key" AS INTEGER) AS place_or_revision, CAST(r."key" AS INTEGER) AS who_or_schema, k.effect AS effect_or_bundles,
     k.privilege AS privilege_or_role_stamp, k.assertion AS assertion_or_resource_stamp
 FROM json_each(CAST(@resources AS TEXT)) s
 CROSS JOIN json_each(CAST(@roles AS TEXT)) r
@@ -21,7 +22,10 @@ CROSS JOIN acl_rules k
 WHERE NOT CAST(@by_key AS BOOLEAN)
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value
-    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND k.effect = 'deny'))
+    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR CASE WHEN @privilege = '*' THEN k.effect = 'deny'
+        ELSE (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) END)
+    AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+        AND +unixepoch(x.until) <= CAST(@now AS INTEGER)) IS NULL
 UNION ALL
 SELECT s."key", r."key", k.effect, k.privilege, k.assertion
 FROM json_each(@resources) s
@@ -31,10 +35,16 @@ CROSS JOIN acl_rules k
 WHERE @by_key
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
+    AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+        AND +unixepoch(x.until) <= CAST(@now AS INTEGER)) IS NULL
 UNION ALL
-SELECT t.revision, t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v), '',
+SELECT t.revision, t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v),
+    CASE WHEN t.revision = CAST(@revision AS INTEGER) THEN ''
+        WHEN (SELECT 1 FROM acl_bundles) THEN coalesce((SELECT b.revision FROM acl_internal_bundle_state b), t.revision) ELSE 0 END,
     CASE WHEN t.revision = CAST(@revision AS INTEGER) THEN '' ELSE coalesce((SELECT '!' FROM acl_internal_renames), (
-        SELECT group_concat(j."key" || ' ' || coalesce(e.position || ' ' || e.parent, ''), char(10))
+        SELECT group_concat(j."key" || ' ' || coalesce(e.position || ' ' || coalesce(
+            (SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), ''
+        ) || ' ' || e.parent, ''), char(10))
         FROM json_each(@roles) j CROSS JOIN acl_roles o LEFT JOIN acl_role_parents e ON e.role = o.name WHERE o.name = j.value
     ), '') END,
     CASE WHEN t.revision <> @revision THEN (
@@ -47,6 +57,7 @@ FROM acl_state t;
 -- Everything that decides questions about some roles and resources, from one state of the
 -- database: their ancestors, the rules between them, and acl_state. The kind of a row is its
 -- effect, 'role', 'resource', 'half renamed' or 'state'. A privilege of * loads the rules of all.
+-- Rules and links that have ended come too, with their time.
 -- Rules are probed role by role. But with many roles, a resource that has fewer rules than that
 -- is read through instead, or the work would be roles times resources.
 WITH RECURSIVE who(name) AS (
@@ -62,31 +73,49 @@ WITH RECURSIVE who(name) AS (
     FROM place WHERE place.parent <> '*'
 )
 SELECT k.effect AS kind, k.role AS name, k.resource AS resource_or_parent, k.privilege AS privilege_or_schema,
-    k.assertion AS assertion_or_hint, CAST(0 AS INTEGER) AS position_or_revision
+    k.assertion AS assertion_or_bundles, CAST(0 AS INTEGER) AS position_or_revision,
+    CAST(coalesce((SELECT unixepoch(x.until) FROM acl_rule_expiry x
+        WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege), '') AS TEXT) AS until_or_hint
 FROM place CROSS JOIN who CROSS JOIN acl_rules k
 WHERE (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1
         OFFSET (SELECT CASE WHEN count(*) > 16 THEN count(*) ELSE 0 END FROM who)) IS NOT NULL
     AND k.resource = place.name AND k.role = who.name
-    AND (CAST(@privilege AS TEXT) = '*' OR +k.privilege = @privilege OR +k.privilege = '*')
+    AND (CAST(@privilege AS TEXT) = '*' OR +k.privilege = @privilege OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
 UNION ALL
-SELECT k.effect, k.role, k.resource, k.privilege, k.assertion, 0
+SELECT k.effect, k.role, k.resource, k.privilege, k.assertion, 0,
+    coalesce((SELECT unixepoch(x.until) FROM acl_rule_expiry x
+        WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege), '')
 FROM place CROSS JOIN acl_rules k
 WHERE (SELECT count(*) FROM who) > 16
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1 OFFSET (SELECT count(*) FROM who)) IS NULL
     AND k.resource = place.name AND +k.role IN (SELECT name FROM who)
-    AND (@privilege = '*' OR +k.privilege = @privilege OR +k.privilege = '*')
+    AND (@privilege = '*' OR +k.privilege = @privilege OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
 UNION ALL
-SELECT 'role', who.name, coalesce(e.parent, ''), '', NULL, coalesce(e.position, 0)
+SELECT 'role', who.name, coalesce(e.parent, ''), '', NULL, coalesce(e.position, 0),
+    coalesce((SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), '')
 FROM who LEFT JOIN acl_role_parents e ON e.role = who.name
 WHERE who.name <> '*' AND (SELECT 1 FROM acl_roles r WHERE r.name = who.name) IS NOT NULL
 UNION ALL
-SELECT 'resource', place.name, place.parent, '', NULL, 0 FROM place WHERE place.parent IS NOT NULL
+SELECT 'resource', place.name, place.parent, '', NULL, 0, '' FROM place WHERE place.parent IS NOT NULL
 UNION ALL
-SELECT 'half renamed', m.new_name, m.kind, '', NULL, 0 FROM acl_internal_renames m
+SELECT 'half renamed', m.new_name, m.kind, '', NULL, 0, '' FROM acl_internal_renames m
 WHERE CASE m.kind
     WHEN 'role' THEN (SELECT 1 FROM acl_internal_half_renamed_roles h WHERE h.name = m.name)
     ELSE (SELECT 1 FROM acl_internal_half_renamed_resources g WHERE g.name = m.name) END
 UNION ALL
 SELECT 'state', '', '', t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v),
-    (SELECT 'many privileges' FROM acl_internal_privileges LIMIT 1 OFFSET 32), t.revision
+    CASE WHEN (SELECT 1 FROM acl_bundles) THEN coalesce((SELECT b.revision FROM acl_internal_bundle_state b), t.revision) ELSE 0 END,
+    t.revision, coalesce((SELECT 'many privileges' FROM acl_internal_privileges LIMIT 1 OFFSET 32), '')
+FROM acl_state t;
+
+-- name: LoadBundles :many
+-- Some bundles and those that they include. The row with no bundle has the revision of the bundles.
+WITH RECURSIVE down(name) AS (
+    SELECT CAST(j.value AS TEXT) AS name FROM json_each(CAST(@names AS TEXT)) j
+    UNION
+    SELECT b.privilege FROM down CROSS JOIN acl_bundles b WHERE b.bundle = down.name
+)
+SELECT b.bundle, b.privilege, CAST(0 AS INTEGER) AS revision FROM down CROSS JOIN acl_bundles b WHERE b.bundle = down.name
+UNION ALL
+SELECT '', '', CASE WHEN (SELECT 1 FROM acl_bundles) THEN coalesce((SELECT s.revision FROM acl_internal_bundle_state s), t.revision) ELSE 0 END
 FROM acl_state t;

@@ -1,6 +1,7 @@
 -- The steps of AllowedResources and AllowedRoles. A resource with no rules of its own has the
 -- answers of its parent, so with has_rules siblings cost one search between them. While a rename
--- is unfinished, any resource may have rules that have not followed it.
+-- is unfinished, any resource may have rules that have not followed it. These only find
+-- candidates for the search, so they may return too much: any bundle, and what has ended.
 
 -- name: ScanResources :many
 SELECT s.name, s.parent,
@@ -16,6 +17,9 @@ WHERE s.parent IS nullif(j.value, '*') LIMIT CAST(@max_rows AS INTEGER);
 -- name: GrantedResources :many
 SELECT k.resource FROM json_each(CAST(@privileges AS TEXT)) p CROSS JOIN json_each(CAST(@roles AS TEXT)) j CROSS JOIN acl_rules k
 WHERE k.privilege = p.value AND k.role = j.value AND k.effect = 'allow'
+UNION ALL
+SELECT k.resource FROM json_each(@roles) j CROSS JOIN acl_rules k
+WHERE (SELECT 1 FROM acl_bundles) AND k.role = j.value AND (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) AND +k.effect = 'allow'
 LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: RolesUnder :many
@@ -24,5 +28,6 @@ WHERE e.parent = j.value LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: GrantedRoles :many
 SELECT k.role FROM json_each(CAST(@resources AS TEXT)) j CROSS JOIN acl_rules k
-WHERE k.resource = j.value AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*') AND k.effect = 'allow'
+WHERE k.resource = j.value AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
+    AND k.effect = 'allow'
 LIMIT CAST(@max_rows AS INTEGER);

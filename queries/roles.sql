@@ -26,14 +26,16 @@ DELETE FROM acl_roles;
 SELECT CAST(count(*) AS BOOLEAN) FROM acl_roles WHERE name = ?;
 
 -- name: GetRoles :many
-SELECT r.name, e.parent
+SELECT r.name, e.parent,
+    CAST(coalesce((SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), '') AS TEXT) AS until
 FROM json_each(CAST(@names AS TEXT)) j CROSS JOIN acl_roles r
 LEFT JOIN acl_role_parents e ON e.role = r.name
 WHERE r.name = j.value
 ORDER BY r.name, e.position;
 
 -- name: AllRoles :many
-SELECT r.name, e.parent
+SELECT r.name, e.parent,
+    CAST(coalesce((SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), '') AS TEXT) AS until
 FROM acl_roles r LEFT JOIN acl_role_parents e ON e.role = r.name
 ORDER BY r.name, e.position;
 
@@ -43,4 +45,4 @@ WHERE name > @after AND instr(lower(name), lower(CAST(@text AS TEXT))) > 0
 ORDER BY name LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: ListRoleChildren :many
-SELECT role FROM acl_role_parents WHERE parent = @parent AND role > @after ORDER BY role LIMIT CAST(@max_rows AS INTEGER);
+SELECT role FROM acl_internal_live_parents WHERE parent = @parent AND role > @after ORDER BY role LIMIT CAST(@max_rows AS INTEGER);

@@ -13,24 +13,35 @@ SELECT CAST(count(*) AS BOOLEAN) FROM acl_rules WHERE role = ? AND privilege = ?
 
 -- name: GetRules :many
 -- Each key is an array of role, resource and privilege.
-SELECT k.* FROM json_each(CAST(@triples AS TEXT)) j CROSS JOIN acl_rules k
+SELECT k.*, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM json_each(CAST(@triples AS TEXT)) j CROSS JOIN acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
 WHERE k.role = json_extract(j.value, '$[0]') AND k.resource = json_extract(j.value, '$[1]')
     AND k.privilege = json_extract(j.value, '$[2]');
 
+-- name: AllRules :many
+SELECT k.*, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+ORDER BY k.role, k.resource, k.privilege;
+
 -- name: ListRules :many
-SELECT * FROM acl_rules
+SELECT * FROM acl_internal_live_rules
 WHERE (role, resource, privilege) > (CAST(@role AS TEXT), CAST(@resource AS TEXT), CAST(@privilege AS TEXT))
 ORDER BY role, resource, privilege LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: ListRoleRules :many
-SELECT * FROM acl_rules
+SELECT * FROM acl_internal_live_rules
 WHERE role = @role AND (resource, privilege) > (CAST(@resource AS TEXT), CAST(@privilege AS TEXT))
 ORDER BY resource, privilege LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: ListResourceRules :many
-SELECT * FROM acl_rules
+SELECT * FROM acl_internal_live_rules
 WHERE resource = @resource AND (role, privilege) > (CAST(@role AS TEXT), CAST(@privilege AS TEXT))
 ORDER BY role, privilege LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: ListPrivileges :many
-SELECT name FROM acl_internal_privileges WHERE name > @after AND name <> '*' ORDER BY name LIMIT CAST(@max_rows AS INTEGER);
+SELECT p.name FROM acl_internal_privileges p WHERE p.name > @after AND p.name <> '*' AND coalesce(
+    (SELECT 1 FROM acl_bundles b WHERE b.bundle = p.name), (SELECT 1 FROM acl_bundles c WHERE c.privilege = p.name),
+    (SELECT 1 FROM acl_internal_live_rules k WHERE k.privilege = p.name)
+) ORDER BY p.name LIMIT CAST(@max_rows AS INTEGER);

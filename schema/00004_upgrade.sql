@@ -1,5 +1,5 @@
--- Version 4 replaces the triggers and the views, so that they hold beside the application's own
--- triggers and foreign keys. The Down half, which is as long, only puts those of version 3 back.
+-- Version 4 adds bundles and expiry. It replaces the triggers and the views, which now also hold
+-- beside the application's own triggers and foreign keys. The Down half puts those of version 3 back.
 --
 -- Three facts about SQLite shape the triggers:
 --
@@ -19,6 +19,7 @@
 -- +goose Up
 
 -- A running program of version 3 stops answering once one of these is gone.
+DROP TRIGGER IF EXISTS acl_privileges_keep;
 DROP TRIGGER IF EXISTS acl_roles_before_insert;
 DROP TRIGGER IF EXISTS acl_roles_after_insert;
 DROP TRIGGER IF EXISTS acl_roles_before_update;
@@ -47,6 +48,46 @@ DROP VIEW IF EXISTS acl_role_ancestors;
 DROP VIEW IF EXISTS acl_internal_resource_order;
 DROP VIEW IF EXISTS acl_internal_role_order;
 DROP TABLE IF EXISTS acl_internal_removing;
+
+-- One row for each privilege that a bundle includes directly.
+CREATE TABLE acl_bundles (
+    bundle    TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    PRIMARY KEY (bundle, privilege)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_bundles_by_privilege ON acl_bundles (privilege);
+
+-- From "until" on, the rule or the link to a parent counts as absent.
+CREATE TABLE acl_rule_expiry (
+    role      TEXT NOT NULL,
+    resource  TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    until     TEXT NOT NULL, -- ISO 8601, in UTC unless it has an offset
+    PRIMARY KEY (resource, role, privilege)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_rule_expiry_by_time ON acl_rule_expiry (unixepoch(until), role, resource, privilege);
+
+CREATE TABLE acl_parent_expiry (
+    role   TEXT NOT NULL,
+    parent TEXT NOT NULL,
+    until  TEXT NOT NULL,
+    PRIMARY KEY (role, parent)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_parent_expiry_by_time ON acl_parent_expiry (unixepoch(until), role, parent);
+
+-- At most one row, which changes with every change to a bundle. So other writes leave cached bundles valid.
+CREATE TABLE acl_internal_bundle_state (
+    id       INTEGER NOT NULL PRIMARY KEY,
+    revision INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
+-- The rules and links whose key is being updated. Rows that a failed statement leaves here mean nothing.
+CREATE TABLE acl_internal_moves (
+    new_key TEXT NOT NULL PRIMARY KEY
+) STRICT, WITHOUT ROWID;
 
 -- Which programs may use the schema: those whose own latest version is oldest_program or later.
 -- A version with no row here is for its own programs only.
@@ -583,6 +624,333 @@ BEGIN
 END;
 -- +goose StatementEnd
 
+-- Bundles.
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_privileges_keep BEFORE DELETE ON acl_internal_privileges
+WHEN OLD.name = '' OR OLD.name = '*' OR EXISTS (SELECT 1 FROM acl_rules WHERE privilege = OLD.name)
+    OR EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = OLD.name) OR EXISTS (SELECT 1 FROM acl_bundles WHERE privilege = OLD.name)
+BEGIN
+    SELECT RAISE(IGNORE);
+END;
+-- +goose StatementEnd
+
+CREATE VIEW acl_internal_do_check_member AS SELECT bundle, privilege, bundle AS old_bundle, privilege AS old_privilege FROM acl_bundles WHERE 0;
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_do_check_member INSTEAD OF INSERT ON acl_internal_do_check_member
+BEGIN
+    INSERT INTO acl_internal_name_check VALUES (NEW.bundle, 1);
+    INSERT INTO acl_internal_name_check VALUES (NEW.privilege, 1);
+    SELECT CASE
+        WHEN NEW.bundle = '*' OR NEW.privilege = '*'
+            THEN RAISE(ABORT, 'aclsql: * means all and cannot be a bundle or be in one')
+        WHEN NEW.bundle <> NEW.privilege AND NOT EXISTS (SELECT 1 FROM acl_bundles WHERE privilege = NEW.bundle)
+            THEN NULL
+        WHEN EXISTS (
+            WITH RECURSIVE down(name) AS (
+                SELECT NEW.privilege
+                UNION
+                SELECT b.privilege FROM down CROSS JOIN acl_bundles b
+                WHERE b.bundle = down.name AND (b.bundle IS NOT NEW.old_bundle OR b.privilege IS NOT NEW.old_privilege)
+            )
+            SELECT 1 FROM down WHERE name = NEW.bundle
+        ) THEN RAISE(ABORT, 'aclsql: cycle: a bundle cannot include itself')
+    END;
+    INSERT INTO acl_internal_privileges (name) VALUES (NEW.bundle) ON CONFLICT DO NOTHING;
+    INSERT INTO acl_internal_privileges (name) VALUES (NEW.privilege) ON CONFLICT DO NOTHING;
+END;
+-- +goose StatementEnd
+
+CREATE VIEW acl_internal_do_note_bundles AS SELECT bundle FROM acl_bundles WHERE 0;
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_do_note_bundles INSTEAD OF INSERT ON acl_internal_do_note_bundles
+BEGIN
+    INSERT INTO acl_internal_bundle_state VALUES (1, random()) ON CONFLICT DO UPDATE SET revision = excluded.revision;
+    UPDATE acl_state SET revision = random();
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_check_insert BEFORE INSERT ON acl_bundles
+WHEN NOT EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = NEW.bundle AND privilege = NEW.privilege)
+BEGIN
+    INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, NULL, NULL);
+    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_check_update BEFORE UPDATE ON acl_bundles
+BEGIN
+    INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, OLD.bundle, OLD.privilege);
+    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_recheck_insert AFTER INSERT ON acl_bundles
+WHEN EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = NEW.bundle AND privilege = NEW.privilege)
+BEGIN
+    INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, NULL, NULL);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_recheck_update AFTER UPDATE ON acl_bundles
+BEGIN
+    INSERT INTO acl_internal_do_check_member SELECT bundle, privilege, NULL, NULL
+    FROM acl_bundles WHERE bundle = NEW.bundle AND privilege = NEW.privilege;
+    DELETE FROM acl_internal_privileges WHERE name IN (OLD.bundle, OLD.privilege);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_note_delete BEFORE DELETE ON acl_bundles
+BEGIN
+    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_carry_delete AFTER DELETE ON acl_bundles
+BEGIN
+    INSERT OR IGNORE INTO acl_internal_deletes VALUES ('privilege', OLD.privilege, NULL);
+    DELETE FROM acl_internal_privileges
+    WHERE name IN (OLD.bundle, OLD.privilege) AND NOT EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'privilege');
+    DELETE FROM acl_internal_deletes WHERE kind = 'privilege';
+END;
+-- +goose StatementEnd
+
+-- Expiry. A rule and a link to a parent each have these triggers:
+--
+-- reset_time  An insert starts with no time. A row that has ended counts as absent, so it makes way,
+--             and REPLACE sets the row again. Any other insert on a row that is there leaves its time.
+-- copy_time   Before a key changes, the time is copied to the new key. So the row has it under
+--             either key, wherever the statement stops. A time with no row means nothing.
+-- move_time   After a key has changed, the time under the old one goes.
+-- drop_time   The time goes with its row.
+
+CREATE VIEW acl_internal_do_check_time AS SELECT until FROM acl_rule_expiry WHERE 0;
+
+-- SQLite would also read "now", a time of day, a number, and the 30th of February.
+-- +goose StatementBegin
+CREATE TRIGGER acl_do_check_time INSTEAD OF INSERT ON acl_internal_do_check_time
+WHEN (NEW.until GLOB '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]*' AND instr(NEW.until, char(0)) = 0
+    AND date(substr(NEW.until, 1, 10), '+0 days') = substr(NEW.until, 1, 10)
+    AND unixepoch(NEW.until) BETWEEN unixepoch('0000-01-01') AND unixepoch('9999-12-31 23:59:59')) IS NOT 1
+BEGIN
+    SELECT RAISE(ABORT, 'aclsql: until must be an ISO 8601 time, such as 2027-01-04T09:00:00Z');
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_rule_expiry_check_insert BEFORE INSERT ON acl_rule_expiry
+BEGIN
+    INSERT INTO acl_internal_do_check_time VALUES (NEW.until);
+    SELECT RAISE(ABORT, 'aclsql: unknown rule: add it to acl_rules first')
+    WHERE NOT EXISTS (SELECT 1 FROM acl_rules WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege)
+        AND NOT EXISTS (SELECT 1 FROM acl_internal_moves WHERE new_key = NEW.role || char(10) || NEW.resource || char(10) || NEW.privilege);
+    UPDATE acl_state SET revision = random()
+    WHERE NOT EXISTS (SELECT 1 FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege AND until = NEW.until);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_rule_expiry_check_update BEFORE UPDATE ON acl_rule_expiry
+BEGIN
+    INSERT INTO acl_internal_do_check_time VALUES (NEW.until);
+    SELECT RAISE(ABORT, 'aclsql: unknown rule: add it to acl_rules first')
+    WHERE NOT EXISTS (SELECT 1 FROM acl_rules WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege);
+    UPDATE acl_state SET revision = random();
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_rule_expiry_note_delete BEFORE DELETE ON acl_rule_expiry
+BEGIN
+    UPDATE acl_state SET revision = random();
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_rules_reset_time BEFORE INSERT ON acl_rules
+WHEN EXISTS (SELECT 1 FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege)
+BEGIN
+    DELETE FROM acl_rules WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege
+        AND (SELECT unixepoch(x.until) FROM acl_rule_expiry x WHERE x.role = NEW.role AND x.resource = NEW.resource AND x.privilege = NEW.privilege) <= unixepoch();
+    DELETE FROM acl_internal_deletes WHERE kind = 'time';
+    INSERT OR IGNORE INTO acl_internal_deletes SELECT 'time', '', CASE WHEN count(*) THEN NULL ELSE 0 END
+    FROM acl_rules WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege;
+    DELETE FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege
+        AND EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'time');
+    SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept the time of a rule from following it')
+    FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege
+        AND (unixepoch(until) <= unixepoch() OR EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'time'));
+    DELETE FROM acl_internal_deletes WHERE kind = 'time';
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_rules_copy_time BEFORE UPDATE OF role, resource, privilege ON acl_rules
+WHEN NOT EXISTS (SELECT 1 FROM acl_rules WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege)
+BEGIN
+    DELETE FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege;
+    INSERT INTO acl_internal_moves VALUES (NEW.role || char(10) || NEW.resource || char(10) || NEW.privilege) ON CONFLICT DO NOTHING;
+    INSERT INTO acl_rule_expiry (role, resource, privilege, until) SELECT NEW.role, NEW.resource, NEW.privilege, until FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege;
+    DELETE FROM acl_internal_moves;
+    SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept the time of a rule from following it')
+    WHERE (SELECT until FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege)
+        IS NOT (SELECT until FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_rules_move_time AFTER UPDATE OF role, resource, privilege ON acl_rules
+WHEN (NEW.role, NEW.resource, NEW.privilege) <> (OLD.role, OLD.resource, OLD.privilege)
+    AND EXISTS (SELECT 1 FROM acl_rules WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege)
+    AND (EXISTS (SELECT 1 FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege)
+        OR EXISTS (SELECT 1 FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege))
+BEGIN
+    DELETE FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege
+        AND NOT EXISTS (SELECT 1 FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege);
+    INSERT INTO acl_rule_expiry (role, resource, privilege, until) SELECT NEW.role, NEW.resource, NEW.privilege, until FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege
+    ON CONFLICT DO UPDATE SET until = excluded.until WHERE until <> excluded.until;
+    SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept the time of a rule from following it')
+    WHERE (SELECT until FROM acl_rule_expiry WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege)
+        IS NOT (SELECT until FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege);
+    DELETE FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege;
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_rules_drop_time AFTER DELETE ON acl_rules
+WHEN EXISTS (SELECT 1 FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege)
+    AND NOT EXISTS (SELECT 1 FROM acl_rules WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege)
+BEGIN
+    DELETE FROM acl_rule_expiry WHERE role = OLD.role AND resource = OLD.resource AND privilege = OLD.privilege;
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_parent_expiry_check_insert BEFORE INSERT ON acl_parent_expiry
+BEGIN
+    INSERT INTO acl_internal_do_check_time VALUES (NEW.until);
+    SELECT RAISE(ABORT, 'aclsql: unknown link: add it to acl_role_parents first')
+    WHERE NOT EXISTS (SELECT 1 FROM acl_role_parents WHERE role = NEW.role AND parent = NEW.parent)
+        AND NOT EXISTS (SELECT 1 FROM acl_internal_moves WHERE new_key = NEW.role || char(10) || NEW.parent);
+    UPDATE acl_state SET revision = random()
+    WHERE NOT EXISTS (SELECT 1 FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent AND until = NEW.until);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_parent_expiry_check_update BEFORE UPDATE ON acl_parent_expiry
+BEGIN
+    INSERT INTO acl_internal_do_check_time VALUES (NEW.until);
+    SELECT RAISE(ABORT, 'aclsql: unknown link: add it to acl_role_parents first')
+    WHERE NOT EXISTS (SELECT 1 FROM acl_role_parents WHERE role = NEW.role AND parent = NEW.parent);
+    UPDATE acl_state SET revision = random();
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_parent_expiry_note_delete BEFORE DELETE ON acl_parent_expiry
+BEGIN
+    UPDATE acl_state SET revision = random();
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_role_parents_reset_time BEFORE INSERT ON acl_role_parents
+WHEN EXISTS (SELECT 1 FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent)
+BEGIN
+    DELETE FROM acl_role_parents WHERE role = NEW.role AND parent = NEW.parent
+        AND (SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = NEW.role AND x.parent = NEW.parent) <= unixepoch();
+    DELETE FROM acl_internal_deletes WHERE kind = 'time';
+    INSERT OR IGNORE INTO acl_internal_deletes SELECT 'time', '', CASE WHEN count(*) THEN NULL ELSE 0 END
+    FROM acl_role_parents WHERE role = NEW.role AND parent = NEW.parent;
+    DELETE FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent
+        AND EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'time');
+    SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept the time of a link from following it')
+    FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent
+        AND (unixepoch(until) <= unixepoch() OR EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'time'));
+    DELETE FROM acl_internal_deletes WHERE kind = 'time';
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_role_parents_copy_time BEFORE UPDATE OF role, parent ON acl_role_parents
+WHEN NOT EXISTS (SELECT 1 FROM acl_role_parents WHERE role = NEW.role AND parent = NEW.parent)
+BEGIN
+    DELETE FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent;
+    INSERT INTO acl_internal_moves VALUES (NEW.role || char(10) || NEW.parent) ON CONFLICT DO NOTHING;
+    INSERT INTO acl_parent_expiry (role, parent, until) SELECT NEW.role, NEW.parent, until FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent;
+    DELETE FROM acl_internal_moves;
+    SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept the time of a link from following it')
+    WHERE (SELECT until FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent)
+        IS NOT (SELECT until FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_role_parents_move_time AFTER UPDATE OF role, parent ON acl_role_parents
+WHEN (NEW.role, NEW.parent) <> (OLD.role, OLD.parent)
+    AND EXISTS (SELECT 1 FROM acl_role_parents WHERE role = NEW.role AND parent = NEW.parent)
+    AND (EXISTS (SELECT 1 FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent)
+        OR EXISTS (SELECT 1 FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent))
+BEGIN
+    DELETE FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent
+        AND NOT EXISTS (SELECT 1 FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent);
+    INSERT INTO acl_parent_expiry (role, parent, until) SELECT NEW.role, NEW.parent, until FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent
+    ON CONFLICT DO UPDATE SET until = excluded.until WHERE until <> excluded.until;
+    SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept the time of a link from following it')
+    WHERE (SELECT until FROM acl_parent_expiry WHERE role = NEW.role AND parent = NEW.parent)
+        IS NOT (SELECT until FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent);
+    DELETE FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent;
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_role_parents_drop_time AFTER DELETE ON acl_role_parents
+WHEN EXISTS (SELECT 1 FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent)
+    AND NOT EXISTS (SELECT 1 FROM acl_role_parents WHERE role = OLD.role AND parent = OLD.parent)
+BEGIN
+    DELETE FROM acl_parent_expiry WHERE role = OLD.role AND parent = OLD.parent;
+END;
+-- +goose StatementEnd
+
+-- REPLACE at a position that is taken drops another link, and may fire no delete trigger.
+-- +goose StatementBegin
+CREATE TRIGGER acl_role_parents_displace_insert AFTER INSERT ON acl_role_parents
+WHEN EXISTS (SELECT 1 FROM acl_parent_expiry WHERE role = NEW.role)
+BEGIN
+    DELETE FROM acl_parent_expiry WHERE role = NEW.role
+        AND NOT EXISTS (SELECT 1 FROM acl_role_parents e WHERE e.role = NEW.role AND e.parent = acl_parent_expiry.parent);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_role_parents_displace_update AFTER UPDATE OF role, position ON acl_role_parents
+WHEN EXISTS (SELECT 1 FROM acl_parent_expiry WHERE role = NEW.role)
+BEGIN
+    DELETE FROM acl_parent_expiry WHERE role = NEW.role AND (role, parent) <> (OLD.role, OLD.parent)
+        AND NOT EXISTS (SELECT 1 FROM acl_role_parents e WHERE e.role = NEW.role AND e.parent = acl_parent_expiry.parent);
+END;
+-- +goose StatementEnd
+
+CREATE VIEW acl_internal_live_rules AS
+SELECT k.role, k.resource, k.privilege, k.effect, k.assertion FROM acl_rules k WHERE NOT EXISTS (
+    SELECT 1 FROM acl_rule_expiry x
+    WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege AND +unixepoch(x.until) <= unixepoch()
+);
+
+CREATE VIEW acl_internal_live_parents AS
+SELECT e.role, e.parent, e.position FROM acl_role_parents e WHERE NOT EXISTS (
+    SELECT 1 FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent AND +unixepoch(x.until) <= unixepoch()
+);
+
 -- The search in plain SQL. A view takes no arguments, so each walk is a correlated subquery, which
 -- runs only for the rows that a query asks for. No view calls a JSON function other than json_each:
 -- in SQLite 3.40 with trusted_schema off, that would break every ALTER TABLE in the database.
@@ -616,7 +984,7 @@ SELECT r.name AS role, CAST((
                 THEN w.seen || w.name || char(10) ELSE w.seen END
         FROM walk w
         LEFT JOIN acl_role_parents e ON e.role = w.name AND e.position = (
-            SELECT n.position FROM acl_role_parents n
+            SELECT n.position FROM acl_internal_live_parents n
             WHERE n.role = w.name AND n.position < w.below
                 AND instr(w.seen, char(10) || n.parent || char(10)) = 0
             ORDER BY n.position DESC LIMIT 1
@@ -654,6 +1022,17 @@ CREATE VIEW acl_resource_ancestors AS
 SELECT o.resource AS resource, CAST(j.value AS TEXT) AS ancestor, CAST(j."key" AS INTEGER) AS step
 FROM acl_internal_resource_order o CROSS JOIN json_each('[' || o.names || ']') j;
 
+-- For any two privileges, whether the first is a bundle that includes the second, at any depth.
+-- It walks down, since any number of bundles may include one privilege.
+CREATE VIEW acl_internal_includes AS
+SELECT b.name AS bundle, p.name AS privilege, CAST(CASE WHEN EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = b.name) THEN EXISTS (
+    WITH RECURSIVE down(name) AS (
+        SELECT b.name UNION SELECT m.privilege FROM down CROSS JOIN acl_bundles m WHERE m.bundle = down.name
+    )
+    SELECT 1 FROM down WHERE name = p.name
+) ELSE 0 END AS INTEGER) AS included
+FROM acl_internal_privileges b CROSS JOIN acl_internal_privileges p;
+
 -- The first matching rule for every question. OFFSET keeps SQLite from merging "asker" into
 -- the loops around it, where the role walk would run again for each resource.
 CREATE VIEW acl_internal_search AS
@@ -673,16 +1052,21 @@ JOIN acl_internal_privileges p
 LEFT JOIN acl_rules f ON (f.resource, f.role, f.privilege) = (
     SELECT k.resource, k.role, k.privilege
     FROM (
-        SELECT CASE WHEN r.name = '*' THEN '["*"]' ELSE (SELECT '[' || names || ',"*"]' FROM acl_internal_role_order WHERE role = r.name) END AS names
+        SELECT CASE WHEN r.name = '*' THEN '["*"]' ELSE (SELECT '[' || names || ',"*"]' FROM acl_internal_role_order WHERE role = r.name) END AS names,
+            CAST(p.name AS TEXT) AS privilege
         LIMIT 1 OFFSET 0
     ) asker
     CROSS JOIN json_each(CASE WHEN s.name = '*' THEN '["*"]' ELSE (SELECT '[' || names || ',"*"]' FROM acl_internal_resource_order WHERE resource = s.name) END) place
     CROSS JOIN json_each(asker.names) who
-    CROSS JOIN acl_rules k
+    CROSS JOIN acl_internal_live_rules k
     WHERE (SELECT 1 FROM acl_rules WHERE resource = place.value) IS NOT NULL
         AND k.resource = place.value AND k.role = who.value
-        AND (+k.privilege = p.name OR +k.privilege = '*' OR (p.name = '*' AND k.effect = 'deny'))
-    ORDER BY place."key", who."key", k.privilege = '*', k.assertion IS NOT NULL, k.privilege
+        AND CASE
+            WHEN k.privilege = p.name OR k.privilege = '*' THEN 1
+            WHEN p.name = '*' THEN k.effect = 'deny'
+            ELSE (SELECT i.included FROM acl_internal_includes i WHERE i.bundle = k.privilege AND i.privilege = p.name)
+        END
+    ORDER BY place."key", who."key", k.privilege = '*', k.privilege <> asker.privilege, k.effect DESC, k.assertion IS NOT NULL, k.privilege
     LIMIT 1
 );
 
@@ -690,6 +1074,43 @@ INSERT INTO acl_compatibility (schema_version, oldest_program) VALUES (4, 4);
 UPDATE acl_state SET schema_version = 4, revision = random();
 
 -- +goose Down
+
+-- Without its time an allow would last for ever, and without its bundle a deny would cover nothing.
+CREATE TABLE acl_internal_guard (
+    blocked INTEGER CONSTRAINT "aclsql: version 3 has no bundles or times, and dropping them could widen access: replace or remove each first, and mend what aclsql migrate --repair lists" CHECK (NOT blocked)
+);
+INSERT INTO acl_internal_guard SELECT EXISTS (SELECT 1 FROM acl_bundles)
+    OR EXISTS (SELECT 1 FROM acl_rule_expiry JOIN acl_rules USING (role, resource, privilege))
+    OR EXISTS (SELECT 1 FROM acl_parent_expiry JOIN acl_role_parents USING (role, parent))
+    OR EXISTS (SELECT 1 FROM acl_internal_half_renamed_roles) OR EXISTS (SELECT 1 FROM acl_internal_half_renamed_resources);
+DROP TABLE acl_internal_guard;
+
+DROP TRIGGER IF EXISTS acl_role_parents_displace_update;
+DROP TRIGGER IF EXISTS acl_role_parents_displace_insert;
+DROP TRIGGER IF EXISTS acl_role_parents_drop_time;
+DROP TRIGGER IF EXISTS acl_role_parents_move_time;
+DROP TRIGGER IF EXISTS acl_role_parents_copy_time;
+DROP TRIGGER IF EXISTS acl_role_parents_reset_time;
+DROP TRIGGER IF EXISTS acl_parent_expiry_note_delete;
+DROP TRIGGER IF EXISTS acl_parent_expiry_check_update;
+DROP TRIGGER IF EXISTS acl_parent_expiry_check_insert;
+DROP TRIGGER IF EXISTS acl_rules_drop_time;
+DROP TRIGGER IF EXISTS acl_rules_move_time;
+DROP TRIGGER IF EXISTS acl_rules_copy_time;
+DROP TRIGGER IF EXISTS acl_rules_reset_time;
+DROP TRIGGER IF EXISTS acl_rule_expiry_note_delete;
+DROP TRIGGER IF EXISTS acl_rule_expiry_check_update;
+DROP TRIGGER IF EXISTS acl_rule_expiry_check_insert;
+DROP TRIGGER IF EXISTS acl_do_check_time;
+DROP TRIGGER IF EXISTS acl_bundles_carry_delete;
+DROP TRIGGER IF EXISTS acl_bundles_note_delete;
+DROP TRIGGER IF EXISTS acl_bundles_recheck_update;
+DROP TRIGGER IF EXISTS acl_bundles_recheck_insert;
+DROP TRIGGER IF EXISTS acl_bundles_check_update;
+DROP TRIGGER IF EXISTS acl_bundles_check_insert;
+DROP TRIGGER IF EXISTS acl_do_note_bundles;
+DROP TRIGGER IF EXISTS acl_do_check_member;
+DROP TRIGGER IF EXISTS acl_privileges_keep;
 DROP TRIGGER IF EXISTS acl_rules_carry_delete;
 DROP TRIGGER IF EXISTS acl_rules_note_delete;
 DROP TRIGGER IF EXISTS acl_rules_recheck_update;
@@ -728,12 +1149,18 @@ DROP TRIGGER IF EXISTS acl_do_delete_resource;
 DROP TRIGGER IF EXISTS acl_do_rename_role;
 DROP TRIGGER IF EXISTS acl_do_remove_role;
 DROP VIEW IF EXISTS acl_internal_search;
+DROP VIEW IF EXISTS acl_internal_includes;
 DROP VIEW IF EXISTS acl_resource_ancestors;
 DROP VIEW IF EXISTS acl_role_ancestors;
 DROP VIEW IF EXISTS acl_internal_resource_order;
 DROP VIEW IF EXISTS acl_internal_role_order;
 DROP VIEW IF EXISTS acl_internal_sound_resources;
 DROP VIEW IF EXISTS acl_internal_sound_roles;
+DROP VIEW IF EXISTS acl_internal_live_parents;
+DROP VIEW IF EXISTS acl_internal_live_rules;
+DROP VIEW IF EXISTS acl_internal_do_check_time;
+DROP VIEW IF EXISTS acl_internal_do_note_bundles;
+DROP VIEW IF EXISTS acl_internal_do_check_member;
 DROP VIEW IF EXISTS acl_internal_do_check_rule;
 DROP VIEW IF EXISTS acl_internal_do_check_place;
 DROP VIEW IF EXISTS acl_internal_do_check_link;
@@ -750,15 +1177,29 @@ DROP VIEW IF EXISTS acl_internal_half_renamed_roles;
 DROP VIEW IF EXISTS acl_internal_half_deleted_roles;
 DROP VIEW IF EXISTS acl_internal_resource_uses;
 DROP VIEW IF EXISTS acl_internal_role_uses;
+DROP TABLE IF EXISTS acl_internal_guard;
 DROP TABLE IF EXISTS acl_internal_renames;
 DROP TABLE IF EXISTS acl_internal_deletes;
 DROP TABLE IF EXISTS acl_compatibility;
+DROP TABLE IF EXISTS acl_internal_moves;
+DROP TABLE IF EXISTS acl_internal_bundle_state;
+DROP TABLE IF EXISTS acl_parent_expiry;
+DROP TABLE IF EXISTS acl_rule_expiry;
+DROP TABLE IF EXISTS acl_bundles;
 
 -- The rest is version 3, as the earlier files have it.
 
 CREATE TABLE acl_internal_removing (
     name TEXT NOT NULL PRIMARY KEY
 ) STRICT, WITHOUT ROWID;
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_privileges_keep BEFORE DELETE ON acl_internal_privileges
+WHEN OLD.name = '' OR OLD.name = '*' OR EXISTS (SELECT 1 FROM acl_rules WHERE privilege = OLD.name)
+BEGIN
+    SELECT RAISE(IGNORE);
+END;
+-- +goose StatementEnd
 
 -- +goose StatementBegin
 CREATE TRIGGER acl_roles_before_insert BEFORE INSERT ON acl_roles

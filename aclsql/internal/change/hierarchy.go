@@ -6,7 +6,8 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
-// hierarchy is the roles or the resources as they will be.
+// hierarchy is the roles, the resources or the bundles as they will be. The
+// members of a bundle are its parents here.
 type hierarchy struct {
 	kind               search.Kind
 	want, kept, pruned map[string][]string

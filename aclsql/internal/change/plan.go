@@ -12,9 +12,9 @@ type Plan struct {
 	Old, New   Policy // the entries that differ, as they are and as they will be
 	Remove     Policy // those of Old that will not be at all
 
-	// The names in New, each after its ancestors. Written in that order, no step
+	// The names to write, each after its ancestors or members. In that order no step
 	// makes a cycle for a trigger to refuse.
-	Roles, Resources []string
+	Roles, Resources, Bundles []string
 }
 
 // Problem is a name that would not exist, or else a cycle.
@@ -33,10 +33,17 @@ func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
 	p := &Plan{Want: want, Have: have}
 	roles := newHierarchy(search.KindRole, want.RoleParents, have.RoleParents, prune, &problems)
 	resources := newHierarchy(search.KindResource, want.ResourceParents, have.ResourceParents, prune, &problems)
+	bundles := newHierarchy(search.KindBundle, want.BundleMembers, have.BundleMembers, prune, &problems)
+	sameRole := func(name string) bool {
+		parents := want.RoleParents[name]
+		return slices.Equal(parents, have.RoleParents[name]) && !slices.ContainsFunc(parents, func(parent string) bool {
+			return want.LinkEnds[Link{name, parent}] != have.LinkEnds[Link{name, parent}]
+		})
+	}
 
 	for _, e := range want.Roles {
 		roles.require(e.Parents...)
-		if old, had := have.RoleParents[e.Name]; !had || !slices.Equal(old, e.Parents) {
+		if !have.HasRole(e.Name) || !sameRole(e.Name) {
 			p.New.Roles, p.Roles = append(p.New.Roles, e), append(p.Roles, e.Name)
 		}
 	}
@@ -53,14 +60,20 @@ func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
 			p.New.Rules = append(p.New.Rules, r)
 		}
 	}
-	p.Roles, p.Resources = roles.sorted(p.Roles), resources.sorted(p.Resources)
+	for _, e := range want.Bundles {
+		if !slices.Equal(have.BundleMembers[e.Name], e.Privileges) {
+			if p.Bundles = append(p.Bundles, e.Name); len(e.Privileges) > 0 {
+				p.New.Bundles = append(p.New.Bundles, e)
+			}
+		}
+	}
+	p.Roles, p.Resources, p.Bundles = roles.sorted(p.Roles), resources.sorted(p.Resources), bundles.sorted(p.Bundles)
 	if len(problems) > 0 {
 		return nil, problems
 	}
 
 	p.Old.Roles, p.Remove.Roles = superseded(have.Roles, prune, func(e Role) (wanted, same bool) {
-		parents, ok := want.RoleParents[e.Name]
-		return ok, slices.Equal(parents, e.Parents)
+		return want.HasRole(e.Name), sameRole(e.Name)
 	})
 	p.Old.Resources, p.Remove.Resources = superseded(have.Resources, prune, func(e Resource) (wanted, same bool) {
 		parents, ok := want.ResourceParents[e.Name]
@@ -70,7 +83,21 @@ func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
 		next, ok := want.Rule(r.Key)
 		return ok, next == r
 	})
+	p.Old.Bundles, p.Remove.Bundles = superseded(have.Bundles, prune, func(e Bundle) (wanted, same bool) {
+		members, ok := want.BundleMembers[e.Name]
+		return ok, slices.Equal(members, e.Privileges)
+	})
+	p.Old.copyLinkEnds(have)
+	p.New.copyLinkEnds(want)
 	return p, nil
+}
+
+func (p *Policy) copyLinkEnds(from *Index) {
+	for _, e := range p.Roles {
+		for _, parent := range e.Parents {
+			p.SetLinkEnd(Link{e.Name, parent}, from.LinkEnds[Link{e.Name, parent}])
+		}
+	}
 }
 
 // superseded returns the stored entries that will change or go, and those that will go.

@@ -12,6 +12,28 @@ type Policy struct {
 	Roles     []Role
 	Resources []Resource
 	Rules     []Rule
+	Bundles   []Bundle
+	LinkEnds  map[Link]search.Moment // of the links that have one
+}
+
+// Link is a role and one of its parents.
+type Link struct{ Role, Parent string }
+
+// Bundle is a bundle with its members, in order of name. With none it is no bundle.
+type Bundle struct {
+	Name       string
+	Privileges []string
+}
+
+// SetLinkEnd gives a link an end, unless that is Never.
+func (p *Policy) SetLinkEnd(link Link, until search.Moment) {
+	if until == search.Never {
+		return
+	}
+	if p.LinkEnds == nil {
+		p.LinkEnds = map[Link]search.Moment{}
+	}
+	p.LinkEnds[link] = until
 }
 
 // Role is a role with all of its parents.
@@ -38,16 +60,18 @@ type Key struct{ Role, Resource, Privilege string }
 type Rule struct {
 	Key
 	Effect, Assertion string
+	Until             search.Moment
 }
 
 // Size is the number of entries.
-func (p Policy) Size() int { return len(p.Roles) + len(p.Resources) + len(p.Rules) }
+func (p Policy) Size() int { return len(p.Roles) + len(p.Resources) + len(p.Rules) + len(p.Bundles) }
 
 // Index is a policy with its entries by key.
 type Index struct {
 	Policy
 	RoleParents     map[string][]string
 	ResourceParents map[string][]string
+	BundleMembers   map[string][]string
 	rules           map[Key]int // the place in Rules
 }
 
@@ -57,6 +81,7 @@ func NewIndex(p Policy) *Index {
 		Policy:          p,
 		RoleParents:     make(map[string][]string, len(p.Roles)),
 		ResourceParents: make(map[string][]string, len(p.Resources)),
+		BundleMembers:   make(map[string][]string, len(p.Bundles)),
 		rules:           make(map[Key]int, len(p.Rules)),
 	}
 	for _, e := range p.Roles {
@@ -64,6 +89,9 @@ func NewIndex(p Policy) *Index {
 	}
 	for _, e := range p.Resources {
 		x.ResourceParents[e.Name] = e.Parents()
+	}
+	for _, e := range p.Bundles {
+		x.BundleMembers[e.Name] = e.Privileges
 	}
 	for i, r := range p.Rules {
 		x.rules[r.Key] = i
@@ -91,6 +119,15 @@ func (x *Index) Rule(key Key) (Rule, bool) {
 		return x.Rules[i], true
 	}
 	return Rule{}, false
+}
+
+// SetRuleEnd gives a rule an end, and reports whether there is such a rule.
+func (x *Index) SetRuleEnd(key Key, until search.Moment) bool {
+	i, ok := x.rules[key]
+	if ok {
+		x.Rules[i].Until = until
+	}
+	return ok
 }
 
 func has[K comparable, V any](m map[K]V, key K) bool {

@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
-	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
@@ -17,53 +16,69 @@ import (
 // confirm: either the revision of the policy is one at which the closure held,
 // or the stamp, the parents of each of its members, is the same as then. So a
 // write elsewhere costs it nothing, and other transactions, rolled back or not,
-// can share the cache.
+// can share the cache. A link that ends changes neither, so a closure also knows
+// the span of time for which it was worked out.
 type closure struct {
-	names    []string // ending with All
-	list     string   // names as JSON
-	stamp    string
-	schema   int64        // under another, the revision might not have moved
-	revision atomic.Int64 // the latest at which the stamp matched
+	names       []string // ending with All
+	list        string   // names as JSON
+	stamp       string
+	from, until search.Moment
+	confirmed   atomic.Pointer[state] // the latest in which the stamp matched
 }
 
-func (c *closure) confirm(now store.State, stamp string) bool {
-	if stamp != c.stamp || now.Schema != c.schema {
+func (c *closure) holdsAt(now search.Moment) bool { return c.from <= now && !c.until.Ended(now) }
+
+// confirm refuses another schema, under which the revision might not have moved.
+func (c *closure) confirm(now *state, stamp string) bool {
+	if stamp != c.stamp || now.Schema != c.confirmed.Load().Schema {
 		return false
 	}
-	c.revision.Store(now.Revision)
+	c.confirmed.Store(now)
 	return true
 }
 
 func (x *Excerpt) closure(names []string, stamp string) *closure {
-	c := &closure{names: names, list: tables.JSONList(names...), stamp: stamp, schema: x.Schema}
-	c.revision.Store(x.Revision)
+	c := &closure{names: names, list: tables.JSONList(names...), stamp: stamp}
+	c.confirmed.Store(x.state)
 	return c
 }
 
 // size estimates the heap that c keeps, with its slot in the cache.
 func (c *closure) size() int {
-	return 220 + 24*cap(c.names) + 2*len(c.list) + len(c.stamp)
+	return 260 + 24*cap(c.names) + 2*len(c.list) + len(c.stamp)
 }
 
 // The stamps are the text that LoadRules builds. Should the two ever differ,
 // checks are slower and none is wrong.
 
-// roleClosure needs an excerpt that has just the roles of order.
-func (x *Excerpt) roleClosure(order []search.RoleID) *closure {
-	places := make([]int64, len(order))
+func (x *Excerpt) roleClosure(order []search.RoleID, now search.Moment) *closure {
+	// The excerpt also has the roles beyond a link that has ended. They keep the place 0.
+	places := make([]int64, len(x.links)+1)
 	for place, id := range order {
-		places[id] = int64(place)
+		places[id] = int64(place) + 1
 	}
-	slices.SortFunc(x.links, func(a, b link) int {
+	links := slices.DeleteFunc(x.links, func(l link) bool { return places[l.role] == 0 })
+	slices.SortFunc(links, func(a, b link) int {
 		return cmp.Or(cmp.Compare(places[a.role], places[b.role]), cmp.Compare(a.position, b.position))
 	})
+	var from, until search.Moment
 	stamp := make([]byte, 0, 64)
-	for _, l := range x.links {
-		if stamp = stampLine(stamp, places[l.role]); l.parent != "" {
-			stamp = append(append(strconv.AppendInt(stamp, l.position, 10), ' '), l.parent...)
+	for _, l := range links {
+		if stamp = stampLine(stamp, places[l.role]-1); l.parent == "" {
+			continue
+		}
+		if stamp = append(strconv.AppendInt(stamp, l.position, 10), ' '); l.until != search.Never {
+			stamp = strconv.AppendInt(stamp, l.until.Unix(), 10)
+		}
+		if stamp = append(append(stamp, ' '), l.parent...); l.until.Ended(now) {
+			from = max(from, l.until) // a clock can be set back
+		} else {
+			until = search.Earlier(until, l.until)
 		}
 	}
-	return x.closure(x.Names(order), string(stamp))
+	c := x.closure(x.Names(order), string(stamp))
+	c.from, c.until = from, until
+	return c
 }
 
 func (x *Excerpt) resourceClosure(path []string) *closure {

@@ -14,7 +14,7 @@ import (
 // Excerpt is as much of the policy as some questions need, from one state of the database.
 type Excerpt struct {
 	*search.Policy
-	store.State
+	*state
 	links          []link
 	rows           int // how many it took
 	manyPrivileges bool
@@ -24,7 +24,7 @@ type Excerpt struct {
 // that is wanted for its hierarchies, not its rules.
 const NoPrivilege = ""
 
-// Load loads, in one statement, what decides privilege for any of the roles on
+// Load loads, from one state, what decides privilege for any of the roles on
 // any of the resources. With [search.All] it serves for any privilege.
 func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources []string, privilege string) (*Excerpt, error) {
 	rows, err := q.LoadExcerpt(ctx, db.LoadExcerptParams{
@@ -40,11 +40,17 @@ func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources [
 	if err != nil {
 		return nil, err
 	}
-	r.manyPrivileges.Store(x.manyPrivileges)
+	r.manyPrivileges.Store(x.manyPrivileges && x.bundles == noBundles)
 	if err := q.Trust(ctx, x.Schema); err != nil {
 		return nil, err
 	}
-	x.Policy = b.Build()
+	var bundles search.Bundles
+	if privilege != NoPrivilege && x.bundles != noBundles {
+		if bundles, err = r.bundlesAt(ctx, q, x.state, b.Privileges(privilege)); err != nil {
+			return nil, err
+		}
+	}
+	x.Policy = b.Build(bundles)
 	return x, nil
 }
 
@@ -62,25 +68,35 @@ func LoadAll(ctx context.Context, q store.Queries) (*search.Policy, error) {
 	for _, h := range half {
 		b.HalfRenamed(search.Kind(h.Kind), h.NewName)
 	}
-	return b.Build(), nil
+	return b.Build(bundlesOf(p)), nil
 }
 
 // Build makes a policy that is in no database ready to search.
-func Build(p change.Policy) *search.Policy { return builderOf(p).Build() }
+func Build(p change.Policy) *search.Policy { return builderOf(p).Build(bundlesOf(p)) }
 
 func builderOf(p change.Policy) *search.Builder {
 	b := search.NewBuilder(len(p.Roles), len(p.Resources))
 	for _, e := range p.Roles {
 		id := b.Role(e.Name)
 		for i, parent := range e.Parents {
-			b.Parent(id, parent, int64(i))
+			b.Parent(id, parent, int64(i), p.LinkEnds[change.Link{Role: e.Name, Parent: parent}])
 		}
 	}
 	for _, e := range p.Resources {
 		b.Resource(e.Name, e.Parent)
 	}
 	for _, r := range p.Rules {
-		b.Rule(search.Rule{Allow: r.Effect == "allow", Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Assertion: r.Assertion})
+		b.Rule(search.Rule{Allow: r.Effect == "allow", Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Assertion: r.Assertion, Until: r.Until})
 	}
 	return b
+}
+
+func bundlesOf(p change.Policy) search.Bundles {
+	bundles := search.Bundles{}
+	for _, e := range p.Bundles {
+		for _, privilege := range e.Privileges {
+			bundles.Add(e.Name, privilege)
+		}
+	}
+	return bundles
 }

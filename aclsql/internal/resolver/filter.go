@@ -19,6 +19,7 @@ acl_row(name) AS (SELECT CAST((
 {expr}
 ) AS TEXT)),
 acl_held(place, name) AS MATERIALIZED (SELECT key, value FROM json_each(?)),
+acl_asked(name) AS MATERIALIZED (SELECT CAST(? AS TEXT)),
 acl_line(place, name, step) AS MATERIALIZED (
 	SELECT h.place, a.ancestor, a.step FROM acl_held h CROSS JOIN acl_role_ancestors a WHERE a.role = h.name
 ),
@@ -37,9 +38,9 @@ acl_walk(name, parent, verdict) AS (
 SELECT verdict FROM acl_walk WHERE name = '*'), 0)`
 
 const verdictSQL = `CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = {name}) THEN (
-		SELECT {keep} FROM acl_who o CROSS JOIN acl_rules k
+		SELECT {keep} FROM acl_who o CROSS JOIN acl_internal_live_rules k
 		WHERE k.resource = {name} AND k.role = o.name AND {match}
-		ORDER BY o.place, o.step, k.privilege = '*', k.assertion IS NOT NULL LIMIT 1
+		ORDER BY o.place, o.step, k.privilege = '*', k.privilege <> (SELECT name FROM acl_asked), k.effect DESC, k.assertion IS NOT NULL LIMIT 1
 	) END`
 
 // Filter returns the condition that is true where ask is allowed on the resource
@@ -49,7 +50,8 @@ func Filter(ask search.Ask, resourceExpr string, conditional bool) (string, []an
 	if conditional {
 		keep = "k.effect = 'allow' OR k.assertion IS NOT NULL"
 	}
-	match := "k.privilege IN (?, '*')"
+	match := `(+k.privilege IN (?, '*') OR (
+			SELECT included FROM acl_internal_includes WHERE bundle = k.privilege AND privilege = (SELECT name FROM acl_asked)))`
 	if ask.Privilege == search.All {
 		match = "(+k.privilege = ? OR k.effect = 'deny')"
 	}
@@ -61,5 +63,5 @@ func Filter(ask search.Ask, resourceExpr string, conditional bool) (string, []an
 		"{verdict s.name}", verdict("s.name"),
 		"{verdict w.parent}", verdict("w.parent"),
 	).Replace(filterSQL)
-	return cond, []any{tables.JSONList(ask.Held...), ask.Privilege, ask.Privilege}
+	return cond, []any{tables.JSONList(ask.Held...), ask.Privilege, ask.Privilege, ask.Privilege}
 }

@@ -1,6 +1,6 @@
 // Package resolver goes from a question to the rows that decide it: for a
 // check, for a listing, and as the SQL of a filter. It caches closures, which are
-// the ancestors of a role or resource in search order, and never a rule.
+// the ancestors of a role or resource and the contents of a bundle, and never a rule.
 //
 // It may assume that names are valid. It only reads the database, through the
 // queries that it is given, and it runs no assertion.
@@ -23,12 +23,14 @@ import (
 // transaction of one database.
 type Resolver struct {
 	roles, resources *cache.Cache[closure]
+	bundles          *cache.Cache[cachedBundle]
 	manyPrivileges   atomic.Bool // a hint for LoadRules; a wrong one costs only time
 }
 
 // New returns a Resolver whose cache takes at most so many bytes.
 func New(cacheSize int) *Resolver {
-	return &Resolver{roles: cache.New[closure](cacheSize / 2), resources: cache.New[closure](cacheSize / 2)}
+	share := cacheSize / 8
+	return &Resolver{roles: cache.New[closure](3 * share), resources: cache.New[closure](3 * share), bundles: cache.New[cachedBundle](2 * share)}
 }
 
 // maxPairs bounds roles times resources for LoadRules, which probes every pair.
@@ -39,13 +41,14 @@ const maxPairs = 1024
 func (r *Resolver) Resolve(ctx context.Context, q store.Queries, ask search.Ask) (search.Question, error) {
 	key := strings.Join(ask.Held, "\n")
 	roles, resources := r.roles.Get(key), r.resources.Get(ask.Resource)
-	if roles != nil && resources != nil && len(roles.names)*len(resources.names) <= maxPairs {
-		if found, fresh, err := r.loadRules(ctx, q, ask.Privilege, roles, resources); fresh || err != nil {
+	// The closure of a stored resource serves a path of that name too, which starts there.
+	if roles != nil && resources != nil && roles.holdsAt(ask.Now) && (!ask.Path || ask.Resource != search.All) && len(roles.names)*len(resources.names) <= maxPairs {
+		if found, fresh, err := r.loadRules(ctx, q, ask, roles, resources); fresh || err != nil {
 			return found, err
 		}
 	}
 
-	x, err := r.Load(ctx, q, ask.Held, []string{ask.Resource}, ask.Privilege)
+	x, err := r.Load(ctx, q, ask.Held, ask.Starts(), ask.Privilege)
 	if err != nil {
 		return search.Question{}, err
 	}
@@ -54,7 +57,7 @@ func (r *Resolver) Resolve(ctx context.Context, q store.Queries, ask search.Ask)
 		return search.Question{}, err
 	}
 	if len(found.Roles) <= maxPairs {
-		c := x.roleClosure(found.Roles)
+		c := x.roleClosure(found.Roles, ask.Now)
 		r.roles.Put(strings.Clone(key), c, c.size()+len(key))
 	}
 	if path := found.Resource.Path(); len(path) <= maxPairs {
@@ -73,38 +76,52 @@ var ranks = func() (r [maxPairs]search.RoleID) {
 }()
 
 // loadRules loads the rules between two cached closures, and reports whether they still hold.
-func (r *Resolver) loadRules(ctx context.Context, q store.Queries, privilege string, roles, resources *closure) (_ search.Question, fresh bool, err error) {
-	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: privilege}
-	arg.ByKey = privilege != search.All && r.manyPrivileges.Load()
-	// Unless both were confirmed at one revision, the stamps are needed whatever it is now.
-	arg.Revision = roles.revision.Load()
-	if arg.Revision != resources.revision.Load() {
+func (r *Resolver) loadRules(ctx context.Context, q store.Queries, ask search.Ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
+	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: ask.Privilege, Now: ask.Now.Unix()}
+	arg.ByKey = ask.Privilege != search.All && r.manyPrivileges.Load()
+	// Unless both were confirmed in one state, the stamps are needed whatever it is now.
+	at := roles.confirmed.Load()
+	if arg.Revision = at.Revision; *at != *resources.confirmed.Load() {
 		arg.Revision = rand.Int64() // any value that is not the revision
 	}
 	rows, err := q.LoadRules(ctx, arg)
 	if err != nil {
 		return search.Question{}, false, err
 	}
-	path, proof := decodeRules(rows, roles.names, resources.names)
-	switch {
-	case proof.missing:
-	case proof.Revision == arg.Revision:
-		fresh = roles.schema == proof.Schema && resources.schema == proof.Schema
-	default:
-		fresh = roles.confirm(proof.State, proof.roleStamp) && resources.confirm(proof.State, proof.resourceStamp)
+	rules, proof, err := decodeRules(rows, roles.names, resources.names)
+	if err != nil {
+		return search.Question{}, false, err
 	}
-
-	if !fresh {
+	if fresh = proof.Schema == at.Schema; proof.Revision != arg.Revision {
+		at = new(proof.state)
+		fresh = roles.confirm(at, proof.roleStamp) && resources.confirm(at, proof.resourceStamp)
+	}
+	if !fresh || arg.ByKey && at.bundles != noBundles {
 		return search.Question{}, false, nil
 	}
-	if err := q.Trust(ctx, proof.Schema); err != nil {
+	if err := q.Trust(ctx, at.Schema); err != nil {
 		return search.Question{}, false, err
 	}
 
+	var others []string
+	for i := range rules {
+		if name := rules[i].Privilege; name != ask.Privilege && name != search.All && ask.Privilege != search.All {
+			others = append(others, name)
+		}
+	}
+	bundles, err := r.bundlesAt(ctx, q, at, others)
+	if err != nil {
+		return search.Question{}, false, err
+	}
+	path := make([]search.Resource, len(resources.names))
+	for _, rule := range rules {
+		rule.Bundle = bundles[rule.Privilege]
+		path[rule.place].Add(rule.Rule)
+	}
 	var parent *search.Resource
 	for i := range slices.Backward(path) {
 		path[i].Link(parent)
 		parent = &path[i]
 	}
-	return search.Question{Roles: ranks[:len(roles.names)], Resource: parent, Privilege: privilege}, true, nil
+	return search.Question{Roles: ranks[:len(roles.names)], Resource: parent, Privilege: ask.Privilege, Now: ask.Now}, true, nil
 }

@@ -1,41 +1,55 @@
 package resolver
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
 // The statements of a check return several kinds of row in shared columns. No
 // other file looks at those columns.
 
-// proof is what LoadRules says about the closures that it was given.
-type proof struct {
+// state identifies what a statement saw.
+type state struct {
 	store.State
-	missing                  bool   // acl_state has no row
-	roleStamp, resourceStamp string // empty if the revision is the one it was given
+	bundles int64 // their own revision
 }
 
-// decodeRules puts each rule on its step of the path.
-func decodeRules(rows []db.LoadRulesRow, roles, resources []string) ([]search.Resource, proof) {
-	path, p := make([]search.Resource, len(resources)), proof{missing: true}
+const noBundles = 0
+
+// proof is what LoadRules says about the closures that it was given. If the
+// revision is the one that it was given, it says no more than that and the schema.
+type proof struct {
+	state
+	roleStamp, resourceStamp string
+}
+
+// decodeRules returns the rules, each with its place on the path.
+func decodeRules(rows []db.LoadRulesRow, roles, resources []string) (rules []placedRule, p proof, err error) {
+	rules, err = make([]placedRule, 0, max(len(rows)-1, 0)), store.ErrNoState
 	for _, row := range rows {
-		if row.Effect == "" {
-			p = proof{
-				State:     store.State{Revision: row.PlaceOrRevision, Schema: row.WhoOrSchema},
-				roleStamp: row.PrivilegeOrRoleStamp, resourceStamp: row.AssertionOrResourceStamp.String,
-			}
+		if effect := row.EffectOrBundles; effect == "allow" || effect == "deny" {
+			place, who := row.PlaceOrRevision, row.WhoOrSchema
+			rules = append(rules, placedRule{place, search.Rule{
+				Who: ranks[who], Allow: effect == "allow", Role: roles[who], Resource: resources[place],
+				Privilege: row.PrivilegeOrRoleStamp, Assertion: row.AssertionOrResourceStamp.String,
+			}})
 			continue
 		}
-		place, who := row.PlaceOrRevision, row.WhoOrSchema
-		path[place].Add(search.Rule{
-			Who: ranks[who], Allow: row.Effect == "allow", Role: roles[who], Resource: resources[place],
-			Privilege: row.PrivilegeOrRoleStamp, Assertion: row.AssertionOrResourceStamp.String,
-		})
+		p = proof{roleStamp: row.PrivilegeOrRoleStamp, resourceStamp: row.AssertionOrResourceStamp.String}
+		p.Revision, p.Schema = row.PlaceOrRevision, row.WhoOrSchema
+		p.bundles, err = strconv.ParseInt(cmp.Or(row.EffectOrBundles, "0"), 10, 64)
 	}
-	return path, p
+	return rules, p, err
+}
+
+type placedRule struct {
+	place int64
+	search.Rule
 }
 
 // link is one parent of a role. A role with none has one link, with no parent.
@@ -43,6 +57,7 @@ type link struct {
 	role     search.RoleID
 	parent   string
 	position int64
+	until    search.Moment
 }
 
 // decodeExcerpt gives the entries to b, and returns the rest.
@@ -51,23 +66,38 @@ func decodeExcerpt(rows []db.LoadExcerptRow, b *search.Builder) (x *Excerpt, err
 	for _, row := range rows {
 		switch row.Kind {
 		case "role":
-			l := link{role: b.Role(row.Name), parent: row.ResourceOrParent, position: row.PositionOrRevision}
+			l := link{b.Role(row.Name), row.ResourceOrParent, row.PositionOrRevision, tables.Until(row.UntilOrHint)}
 			if x.links = append(x.links, l); l.parent != "" {
-				b.Parent(l.role, l.parent, l.position)
+				b.Parent(l.role, l.parent, l.position, l.until)
 			}
 		case "resource":
 			b.Resource(row.Name, row.ResourceOrParent)
 		case "half renamed":
 			b.HalfRenamed(search.Kind(row.ResourceOrParent), row.Name)
 		case "state":
-			x.Revision, x.manyPrivileges = row.PositionOrRevision, row.AssertionOrHint.Valid
-			x.Schema, err = strconv.ParseInt(row.PrivilegeOrSchema, 10, 64)
+			var errs [2]error
+			x.state = &state{State: store.State{Revision: row.PositionOrRevision}}
+			x.Schema, errs[0] = strconv.ParseInt(row.PrivilegeOrSchema, 10, 64)
+			x.bundles, errs[1] = strconv.ParseInt(row.AssertionOrBundles.String, 10, 64)
+			x.manyPrivileges, err = row.UntilOrHint != "", cmp.Or(errs[:]...)
 		default:
 			b.Rule(search.Rule{
 				Allow: row.Kind == "allow", Role: row.Name, Resource: row.ResourceOrParent,
-				Privilege: row.PrivilegeOrSchema, Assertion: row.AssertionOrHint.String,
+				Privilege: row.PrivilegeOrSchema, Assertion: row.AssertionOrBundles.String, Until: tables.Until(row.UntilOrHint),
 			})
 		}
 	}
 	return x, err
+}
+
+func decodeBundles(rows []db.LoadBundlesRow) (bundles search.Bundles, revision int64) {
+	bundles = search.Bundles{}
+	for _, row := range rows {
+		if row.Bundle == "" {
+			revision = row.Revision
+		} else {
+			bundles.Add(row.Bundle, row.Privilege)
+		}
+	}
+	return bundles, revision
 }

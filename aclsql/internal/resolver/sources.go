@@ -50,7 +50,7 @@ func (s resourceSource) granted(ctx context.Context, n int) ([]item, error) {
 	if err != nil {
 		return nil, err
 	}
-	order, err := p.OrderOf(s.ask.Held)
+	order, err := p.OrderOf(s.ask.Held, s.ask.Now)
 	if err != nil {
 		return nil, err
 	}
@@ -65,10 +65,10 @@ func (s resourceSource) load(ctx context.Context, names []string) (*Excerpt, fun
 	if err != nil {
 		return nil, nil, err
 	}
-	roles, err := p.OrderOf(s.ask.Held)
+	roles, err := p.OrderOf(s.ask.Held, s.ask.Now)
 	return p, func(name string) (search.Question, error) {
 		at, err := p.Find(name)
-		return search.Question{Roles: roles, Resource: at, Privilege: s.ask.Privilege}, err
+		return search.Question{Roles: roles, Resource: at, Privilege: s.ask.Privilege, Now: s.ask.Now}, err
 	}, err
 }
 
@@ -115,7 +115,7 @@ func (s roleSource) load(ctx context.Context, names []string) (*Excerpt, func(st
 	}
 	_, err = p.Question(s.ask)
 	return p, func(name string) (search.Question, error) {
-		return p.Question(search.Ask{Held: []string{name}, Resource: s.ask.Resource, Privilege: s.ask.Privilege})
+		return p.Question(search.Ask{Held: []string{name}, Resource: s.ask.Resource, Privilege: s.ask.Privilege, Now: s.ask.Now})
 	}, err
 }
 

@@ -18,6 +18,7 @@ type edge struct {
 	role     RoleID
 	parent   string
 	position int64
+	until    Moment
 }
 
 type placed struct {
@@ -49,8 +50,9 @@ func (b *Builder) Role(name string) RoleID {
 }
 
 // Parent gives a role a parent.
-func (b *Builder) Parent(role RoleID, parent string, position int64) {
-	b.edges = append(b.edges, edge{role, parent, position})
+func (b *Builder) Parent(role RoleID, parent string, position int64, until Moment) {
+	b.edges = append(b.edges, edge{role, parent, position, until})
+	b.policy.timed = b.policy.timed || until != Never
 }
 
 // Resource adds a resource. The parent of a top-level resource is [All].
@@ -60,8 +62,18 @@ func (b *Builder) Resource(name, parent string) {
 	b.resources = append(b.resources, placed{r, parent})
 }
 
-// Rule adds a rule. Build fills in its Who.
+// Rule adds a rule. Build fills in its Who and its Bundle.
 func (b *Builder) Rule(r Rule) { b.rules = append(b.rules, r) }
+
+// Privileges returns the privilege of each rule, but for All and one other.
+func (b *Builder) Privileges(but string) (names []string) {
+	for i := range b.rules {
+		if name := b.rules[i].Privilege; name != All && name != but {
+			names = append(names, name)
+		}
+	}
+	return names
+}
 
 // HalfRenamed marks a role or resource as damaged, if it is there.
 func (b *Builder) HalfRenamed(kind Kind, name string) {
@@ -73,8 +85,9 @@ func (b *Builder) HalfRenamed(kind Kind, name string) {
 
 // Build returns the policy. A missing parent or a cycle of resources is damage.
 // A rule for a missing name is left out, as only damage could lead to it.
-func (b *Builder) Build() *Policy {
+func (b *Builder) Build(bundles Bundles) *Policy {
 	p := &b.policy
+	p.bundles = bundles
 	slices.SortFunc(b.edges, func(x, y edge) int {
 		return cmp.Or(cmp.Compare(x.role, y.role), cmp.Compare(x.position, y.position))
 	})
@@ -86,7 +99,9 @@ func (b *Builder) Build() *Policy {
 			p.damaged().roles[e.role] = damaged("the role %q has the missing parent %q", p.names[e.role], e.parent)
 			continue
 		}
-		p.parents = append(p.parents, parent)
+		if p.parents = append(p.parents, parent); p.timed {
+			p.until = append(p.until, e.until)
+		}
 		p.start[e.role+1]++
 	}
 	for i := range p.names {
@@ -105,6 +120,7 @@ func (b *Builder) Build() *Policy {
 			continue
 		}
 		r.Who, r.Role, r.Resource = who, p.names[who], at.Name // share the strings
+		r.Bundle, p.timed = bundles[r.Privilege], p.timed || r.Until != Never
 		at.Add(r)
 	}
 	b.link()

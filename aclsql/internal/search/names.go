@@ -1,6 +1,9 @@
 package search
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // All stands for every role, resource or privilege.
 const All = "*"
@@ -12,12 +15,15 @@ type Kind string
 const (
 	KindRole     Kind = "role"
 	KindResource Kind = "resource"
+	KindBundle   Kind = "bundle"
 )
 
 // Ask is a question by name.
 type Ask struct {
 	Held                []string // the roles of whoever asks; the last is searched first
 	Resource, Privilege string
+	Path                bool // the resource need not be stored: see Starts
+	Now                 Moment
 }
 
 // UnknownError is a name that the policy lacks.
@@ -30,15 +36,24 @@ func (e *UnknownError) Error() string { return fmt.Sprintf("unknown %s %q", e.Ki
 
 // Question looks up the names of a question.
 func (p *Policy) Question(ask Ask) (Question, error) {
-	roles, err := p.OrderOf(ask.Held)
+	roles, err := p.OrderOf(ask.Held, ask.Now)
 	if err != nil {
 		return Question{}, err
 	}
-	at, err := p.Find(ask.Resource)
+	start := ask.Resource
+	if ask.Path {
+		starts := ask.Starts()
+		i := slices.IndexFunc(starts, func(name string) bool { return p.resources[name] != nil })
+		if i < 0 {
+			return Question{}, &UnknownError{KindResource, ask.Resource}
+		}
+		start = starts[i]
+	}
+	at, err := p.Find(start)
 	if err != nil {
 		return Question{}, err
 	}
-	return Question{Roles: roles, Resource: at, Privilege: ask.Privilege}, nil
+	return Question{Roles: roles, Resource: at, Privilege: ask.Privilege, Now: ask.Now}, nil
 }
 
 // Find is [Policy.Resource] that fails for an unknown name or for damage.
@@ -51,7 +66,7 @@ func (p *Policy) Find(resource string) (*Resource, error) {
 }
 
 // OrderOf is [Policy.Order] by name, that fails for an unknown name or for damage.
-func (p *Policy) OrderOf(held []string) ([]RoleID, error) {
+func (p *Policy) OrderOf(held []string, now Moment) ([]RoleID, error) {
 	ids := make([]RoleID, len(held))
 	for i, name := range held {
 		var ok bool
@@ -59,6 +74,6 @@ func (p *Policy) OrderOf(held []string) ([]RoleID, error) {
 			return nil, &UnknownError{KindRole, name}
 		}
 	}
-	order := p.Order(make([]RoleID, 0, 4), ids...)
+	order := p.Order(make([]RoleID, 0, 4), now, ids...)
 	return order, p.Sound(order, nil)
 }

@@ -12,6 +12,9 @@ type Policy struct {
 	names     []string
 	start     []int32 // the parents of role i are parents[start[i]:start[i+1]]
 	parents   []RoleID
+	until     []Moment // of each of those links; nil if none has an end
+	bundles   Bundles
+	timed     bool
 	resources map[string]*Resource
 	damage    *damage
 }
@@ -34,16 +37,32 @@ func (p *Policy) Names(roles []RoleID) []string {
 	return names
 }
 
-// Parents returns the parents of a role as listed, so the last is searched first.
-// The caller must not change them.
-func (p *Policy) Parents(role RoleID) []RoleID { return p.parents[p.start[role]:p.start[role+1]] }
+// Timed reports whether any rule or link has an end. If not, the time makes no difference.
+func (p *Policy) Timed() bool { return p.timed }
+
+// IsBundle reports whether the policy was built with a bundle of this name.
+func (p *Policy) IsBundle(name string) bool { return p.bundles[name] != nil }
+
+// Parents returns the parents that a role has at a time, as listed, so the last is searched first.
+func (p *Policy) Parents(role RoleID, now Moment) (parents []RoleID) {
+	for i := p.start[role]; i < p.start[role+1]; i++ {
+		if p.holds(i, now) {
+			parents = append(parents, p.parents[i])
+		}
+	}
+	return parents
+}
+
+func (p *Policy) holds(link int32, now Moment) bool {
+	return p.until == nil || !p.until[link].Ended(now)
+}
 
 // scanLimit is how many visited roles are cheaper to scan than to hash.
 const scanLimit = 48
 
 // Order returns the search order for someone who holds roles: depth first, the
 // last listed first, each role once, and then [All]. It builds the result in buf.
-func (p *Policy) Order(buf []RoleID, roles ...RoleID) []RoleID {
+func (p *Policy) Order(buf []RoleID, now Moment, roles ...RoleID) []RoleID {
 	var (
 		space [32]RoleID
 		seen  map[RoleID]bool
@@ -74,24 +93,30 @@ func (p *Policy) Order(buf []RoleID, roles ...RoleID) []RoleID {
 			seen[role] = true
 		}
 		order = append(order, role)
-		for _, parent := range p.Parents(role) { //nolint:staticcheck // a call to memmove costs more than so few appends
-			stack = append(stack, parent)
+		for i := p.start[role]; i < p.start[role+1]; i++ {
+			if p.holds(i, now) {
+				stack = append(stack, p.parents[i])
+			}
 		}
 	}
 	return append(order, allRoles)
 }
 
 // Route returns the chain of parents by which the search in order came to
-// role, starting from a role that was held.
-func (p *Policy) Route(order []RoleID, role RoleID) []RoleID {
-	route := []RoleID{role}
+// role, starting from a role that was held, and when the first of its links ends.
+func (p *Policy) Route(order []RoleID, role RoleID, now Moment) (route []RoleID, until Moment) {
+	route = []RoleID{role}
 	// The search came from the latest earlier role that has this one as a parent.
 	for _, earlier := range slices.Backward(order[:slices.Index(order, role)]) {
-		if slices.Contains(p.Parents(earlier), role) {
-			role = earlier
-			route = append(route, role)
+		for i := p.start[earlier]; i < p.start[earlier+1]; i++ {
+			if p.parents[i] == role && p.holds(i, now) {
+				if role, route = earlier, append(route, earlier); p.until != nil {
+					until = Earlier(until, p.until[i])
+				}
+				break
+			}
 		}
 	}
 	slices.Reverse(route)
-	return route
+	return route, until
 }

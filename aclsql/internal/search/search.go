@@ -19,6 +19,8 @@ type Rule struct {
 	Who                                  RoleID
 	Allow                                bool
 	Role, Resource, Privilege, Assertion string
+	Until                                Moment
+	Bundle                               *Bundle // if Privilege is one
 }
 
 // Resource is one step of a path that ends at the resource [All].
@@ -31,6 +33,7 @@ type Resource struct {
 	next  *Resource // the nearest ancestor that has rules
 
 	reached, linked bool
+	bundled         bool // one of its rules is for a bundle
 }
 
 // Question is one search, ready to run.
@@ -38,6 +41,7 @@ type Question struct {
 	Roles     []RoleID // in search order, ending with the role All
 	Resource  *Resource
 	Privilege string
+	Now       Moment // a rule that has ended by then does not match
 }
 
 // Decide returns the first matching rule that holds, or nil if there is none.
@@ -63,7 +67,7 @@ func (q Question) Matches(yield func(*Rule) bool) {
 			continue
 		}
 		for _, who := range q.Roles {
-			if rules := at.rulesOf(who); len(rules) > 0 && !matchPrivilege(rules, q.Privilege, yield) {
+			if rules := at.rulesOf(who); len(rules) > 0 && !q.matchPrivilege(rules, at.bundled, yield) {
 				return
 			}
 		}
@@ -71,24 +75,43 @@ func (q Question) Matches(yield func(*Rule) bool) {
 }
 
 // matchPrivilege yields the matches among the rules of one role on one resource.
-func matchPrivilege(rules []Rule, privilege string, yield func(*Rule) bool) bool {
-	if privilege != All {
-		if r := find(rules, privilege); r != nil && !yield(r) {
+func (q *Question) matchPrivilege(rules []Rule, bundled bool, yield func(*Rule) bool) bool {
+	if q.Privilege == All {
+		// Any one deny decides.
+		if !q.matchGroup(rules, func(r *Rule) bool { return !r.Allow && r.Privilege != All }, yield) {
 			return false
 		}
-	} else {
-		// Any one deny decides. Plain ones go first, so that no assertion runs in vain.
-		for _, plain := range [...]bool{true, false} {
-			for i := range rules {
-				r := &rules[i]
-				if !r.Allow && r.Privilege != All && (r.Assertion == "") == plain && !yield(r) {
-					return false
-				}
+	} else if r := find(rules, q.Privilege); r != nil && !r.Until.Ended(q.Now) && !yield(r) {
+		return false
+	} else if bundled && !q.matchBundles(rules, yield) {
+		return false
+	}
+	r := find(rules, All)
+	return r == nil || r.Until.Ended(q.Now) || yield(r)
+}
+
+// matchBundles yields the denies for bundles that include the privilege, and then the allows.
+func (q *Question) matchBundles(rules []Rule, yield func(*Rule) bool) bool {
+	for _, allow := range [...]bool{false, true} {
+		if !q.matchGroup(rules, func(r *Rule) bool {
+			return r.Allow == allow && r.Bundle != nil && r.Bundle.Contents()[q.Privilege] != ""
+		}, yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// matchGroup yields rules of equal rank and effect. Plain ones go first, so that no assertion runs in vain.
+func (q *Question) matchGroup(rules []Rule, member, yield func(*Rule) bool) bool {
+	for _, plain := range [...]bool{true, false} {
+		for i := range rules {
+			if r := &rules[i]; (r.Assertion == "") == plain && member(r) && !r.Until.Ended(q.Now) && !yield(r) {
+				return false
 			}
 		}
 	}
-	r := find(rules, All)
-	return r == nil || yield(r)
+	return true
 }
 
 func (r *Resource) rulesOf(who RoleID) []Rule {
@@ -126,7 +149,7 @@ func (r *Resource) Link(parent *Resource) {
 	})
 	r.who = make([]RoleID, len(r.rules))
 	for i := range r.rules {
-		r.who[i] = r.rules[i].Who
+		r.who[i], r.bundled = r.rules[i].Who, r.bundled || r.rules[i].Bundle != nil
 	}
 	r.Parent, r.next, r.linked = parent, parent, true
 	if parent != nil && len(parent.rules) == 0 {

@@ -3,6 +3,7 @@ package search_test
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -11,31 +12,46 @@ import (
 
 // build reads entries in the words of the corpus, with a semicolon between them.
 func build(text string) *search.Policy {
-	b := search.NewBuilder(0, 0)
+	b, bundles := search.NewBuilder(0, 0), search.Bundles{}
 	for entry := range strings.SplitSeq(text, ";") {
 		switch w := strings.Fields(entry); w[0] {
 		case "role":
 			id := b.Role(w[1])
 			for i := len(w) - 1; i >= 2; i-- { // backwards, as only the position may count
-				b.Parent(id, w[i], int64(i))
+				parent, until := timed(w[i])
+				b.Parent(id, parent, int64(i), until)
 			}
 		case "resource":
 			b.Resource(w[1], append(w, search.All)[2])
 		case "half":
 			b.HalfRenamed(search.Kind(w[1]), w[2])
+		case "bundle":
+			for _, member := range w[2:] {
+				bundles.Add(w[1], member)
+			}
 		default:
-			b.Rule(search.Rule{Allow: w[0] == "allow", Role: w[1], Resource: w[2], Privilege: w[3], Assertion: append(w, "", "")[5]})
+			privilege, until := timed(w[3])
+			b.Rule(search.Rule{Allow: w[0] == "allow", Role: w[1], Resource: w[2], Privilege: privilege, Until: until, Assertion: append(w, "", "")[5]})
 		}
 	}
-	return b.Build()
+	return b.Build(bundles)
 }
 
-// ask takes "ROLE,ROLE RESOURCE PRIVILEGE".
+// timed reads NAME or NAME@SECONDS.
+func timed(word string) (string, search.Moment) {
+	name, text, _ := strings.Cut(word, "@")
+	if seconds, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return name, search.FromUnix(seconds)
+	}
+	return name, search.Never
+}
+
+// ask asks at second 10. It takes "ROLE,ROLE RESOURCE PRIVILEGE".
 func ask(t *testing.T, policy, question string) (*search.Policy, search.Question) {
 	t.Helper()
 	p := build(policy)
 	w := strings.Fields(question)
-	q, err := p.Question(search.Ask{Held: strings.Split(w[0], ","), Resource: w[1], Privilege: w[2]})
+	q, err := p.Question(search.Ask{Held: strings.Split(w[0], ","), Resource: w[1], Privilege: w[2], Now: search.FromUnix(10)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,7 +84,8 @@ func TestRolesAreOrderedDepthFirstWithTheLastParentFirst(t *testing.T) {
 	}
 	p, q := ask(t, diamond, "user doc view")
 	base, _ := p.Role("base")
-	equal(t, fmt.Sprint(p.Names(p.Route(q.Roles, base))), "[user right base]")
+	route, _ := p.Route(q.Roles, base, q.Now)
+	equal(t, fmt.Sprint(p.Names(route)), "[user right base]")
 }
 
 func TestEachRoleComesOnceHoweverManyPathsLeadToIt(t *testing.T) {
@@ -124,5 +141,37 @@ func TestOnlyTheQuestionsThatMeetDamageFail(t *testing.T) {
 		if _, err := p.Question(search.Ask{Held: []string{"user"}, Resource: "doc"}); !errors.Is(err, search.ErrDamaged) {
 			t.Errorf("%s: got %v", damage, err)
 		}
+	}
+}
+
+func TestBundlesComeBetweenThePrivilegeAndAllWithDeniesFirst(t *testing.T) {
+	const policy = "bundle a x; bundle b a; bundle c b a; bundle d x; bundle e y; bundle loop x loop; " +
+		"allow * * *; allow * * a; deny * * b if z; deny * * c; allow * * d; deny * * e; allow * * x; allow * * loop"
+	_, q := ask(t, policy, "* * x")
+	equal(t, matches(q), "* * x; * * c; * * b; * * a; * * d; * * loop; * * *")
+	_, q = ask(t, policy, "* * b")
+	equal(t, matches(q), "* * b; * * c; * * *")
+	for r := range q.Matches {
+		if r.Privilege == "c" {
+			equal(t, fmt.Sprint(r.Bundle.Alone().Route("x")), "[x a c]")
+		}
+	}
+}
+
+func TestWhatHasEndedIsAbsentFromThatSecondOn(t *testing.T) {
+	p, q := ask(t, "role u a@10 b@11 c@0; role a; role b d@20; role c; role d; bundle all x; "+
+		"deny u * x@10; deny u * all@9; deny u * *@0; allow a * x; allow d * x@11", "u * x")
+	equal(t, fmt.Sprint(p.Names(q.Roles), matches(q)), "[u b d *]d * x")
+	_, until := p.Route(q.Roles, q.Roles[2], q.Now)
+	equal(t, until.Unix(), 11)
+	q.Privilege = search.All
+	equal(t, matches(q), "")
+}
+
+func TestAPathStartsAtItselfOrAtAPrefix(t *testing.T) {
+	for path, want := range map[string]string{
+		"/a/b/": "[/a/b/ /a/b /a /]", "/": "[/]", "a/b": "[a/b a]", "a": "[a]", "*": "[]", "*/a": "[*/a]", "/*": "[/* /]",
+	} {
+		equal(t, fmt.Sprint(search.Ask{Resource: path, Path: true}.Starts()), want)
 	}
 }

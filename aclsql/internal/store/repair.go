@@ -175,13 +175,17 @@ func (r *rebuilder) internalRows() {
 			r.rebuilt = append(r.rebuilt, table)
 		}
 	}
-	const named = "SELECT '' UNION SELECT '*' UNION SELECT privilege FROM acl_rules"
+	named := "SELECT '' UNION SELECT '*' UNION SELECT privilege FROM acl_rules"
+	if _, ok := find(definitions()[r.version], "acl_bundles"); ok {
+		named += " UNION SELECT bundle FROM acl_bundles UNION SELECT privilege FROM acl_bundles"
+	}
 	mend("acl_state", "INSERT OR IGNORE INTO acl_state (id, schema_version, revision, replacing) VALUES (1, ?, 0, 0)", r.version)
 	mend("acl_compatibility", "INSERT OR IGNORE INTO acl_compatibility (schema_version, oldest_program) VALUES (?1, ?1)", r.version)
 	mend("acl_internal_privileges", "INSERT OR IGNORE INTO acl_internal_privileges (name) "+named)
 	mend("acl_internal_privileges", "DELETE FROM acl_internal_privileges WHERE name NOT IN ("+named+")")
 	mend("acl_internal_removing", "DELETE FROM acl_internal_removing")
 	mend("acl_internal_deletes", "DELETE FROM acl_internal_deletes")
+	mend("acl_internal_moves", "DELETE FROM acl_internal_moves")
 	// A rename that is still half done stays, or its new name would be trusted.
 	mend("acl_internal_renames", `DELETE FROM acl_internal_renames WHERE (kind, name) NOT IN (
 		SELECT 'role', name FROM acl_internal_half_renamed_roles UNION ALL SELECT 'resource', name FROM acl_internal_half_renamed_resources)`)

@@ -16,7 +16,7 @@ func (s *Session) Check(ctx context.Context, work Work) error {
 			return s.inJoined(ctx, work)
 		}
 		err := work(ctx, Queries{Queries: s.readers.prepared, session: s})
-		if errors.Is(err, errUntried) {
+		if errors.Is(err, ErrMoved) {
 			return s.inReadTx(ctx, work)
 		} else if err != nil {
 			return err

@@ -22,8 +22,9 @@ type State struct {
 	Schema   int64 // the schema version and SQLite's schema cookie in one number, never 0
 }
 
-// errUntried makes Check run its work again in a transaction.
-var errUntried = errors.New("the schema has changed")
+// ErrMoved makes Check run its work again, in a transaction. It is for work that
+// turns out to need several statements to see one state.
+var ErrMoved = errors.New("the database changed between two statements")
 
 // Trust fails unless the schema that a statement saw is as the migrations left
 // it, since otherwise neither the revision nor the rows can be believed. It
@@ -34,7 +35,7 @@ func (q Queries) Trust(ctx context.Context, schema int64) error {
 		return nil
 	}
 	if q.tx == nil {
-		return errUntried // the next statement might see another schema
+		return ErrMoved // the next statement might see another schema
 	}
 	found, err := statusOf(ctx, q.tx)
 	if err == nil {

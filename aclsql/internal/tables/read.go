@@ -1,7 +1,7 @@
 // Package tables reads entries from the policy's tables and writes plans to them.
 //
 // It may assume that its caller holds a transaction and has checked every name.
-// It touches only the released tables, and leaves the rest to their triggers.
+// It touches only the public tables, and leaves the rest to their triggers.
 package tables
 
 import (
@@ -33,24 +33,55 @@ func Export(ctx context.Context, q *db.Queries) (change.Policy, error) {
 	if err != nil {
 		return change.Policy{}, err
 	}
-	rules, err := q.ListRules(ctx, db.ListRulesParams{MaxRows: NoLimit})
+	rules, err := q.AllRules(ctx)
 	if err != nil {
 		return change.Policy{}, err
 	}
-	return change.Policy{Roles: roleEntries(roles), Resources: resourceEntries(resources), Rules: ruleEntries(rules)}, nil
+	p := change.Policy{Resources: resourceEntries(resources), Rules: ruleEntries(rules)}
+	addRoles(&p, roles)
+	p.Bundles, err = Bundles(ctx, q, "", NoLimit)
+	return p, err
 }
 
-// roleEntries folds rows that are ordered by name and position.
-func roleEntries[Row db.AllRolesRow | db.GetRolesRow](rows []Row) []change.Role {
-	entries := []change.Role{}
+// addRoles folds rows that are ordered by name and position, and returns the new entries.
+func addRoles[Row db.AllRolesRow | db.GetRolesRow](p *change.Policy, rows []Row) []change.Role {
+	first := len(p.Roles)
 	for _, r := range rows {
 		row := db.AllRolesRow(r)
-		if n := len(entries); n == 0 || entries[n-1].Name != row.Name {
-			entries = append(entries, change.Role{Name: row.Name})
+		if n := len(p.Roles); n == first || p.Roles[n-1].Name != row.Name {
+			p.Roles = append(p.Roles, change.Role{Name: row.Name})
 		}
-		if last := &entries[len(entries)-1]; row.Parent.Valid {
+		if last := &p.Roles[len(p.Roles)-1]; row.Parent.Valid {
 			last.Parents = append(last.Parents, row.Parent.String)
+			p.SetLinkEnd(change.Link{Role: row.Name, Parent: row.Parent.String}, Until(row.Until))
 		}
+	}
+	return p.Roles[first:]
+}
+
+// Bundles reads at most n bundles after a name.
+func Bundles(ctx context.Context, q *db.Queries, after string, n int64) ([]change.Bundle, error) {
+	rows, err := q.ListBundles(ctx, db.ListBundlesParams{After: after, MaxRows: n})
+	return bundleEntries(rows), err
+}
+
+// BundleMembers reads the members of a bundle, of which another privilege has none.
+func BundleMembers(ctx context.Context, q *db.Queries, name string) ([]string, error) {
+	rows, err := q.GetBundles(ctx, JSONList(name))
+	if len(rows) == 0 {
+		return nil, err
+	}
+	return bundleEntries(rows)[0].Privileges, err
+}
+
+// bundleEntries folds rows that are ordered by bundle.
+func bundleEntries(rows []db.AclBundle) (entries []change.Bundle) {
+	for _, row := range rows {
+		if n := len(entries); n == 0 || entries[n-1].Name != row.Bundle {
+			entries = append(entries, change.Bundle{Name: row.Bundle})
+		}
+		last := &entries[len(entries)-1]
+		last.Privileges = append(last.Privileges, row.Privilege)
 	}
 	return entries
 }
@@ -63,11 +94,12 @@ func resourceEntries(rows []db.AclResource) []change.Resource {
 	return entries
 }
 
-func ruleEntries(rows []db.AclRule) []change.Rule {
+func ruleEntries[Row db.AllRulesRow | db.GetRulesRow](rows []Row) []change.Rule {
 	entries := make([]change.Rule, len(rows))
-	for i, row := range rows {
+	for i, r := range rows {
+		row := db.AllRulesRow(r)
 		key := change.Key{Role: row.Role, Resource: row.Resource, Privilege: row.Privilege}
-		entries[i] = change.Rule{Key: key, Effect: row.Effect, Assertion: row.Assertion.String}
+		entries[i] = change.Rule{Key: key, Effect: row.Effect, Assertion: row.Assertion.String, Until: Until(row.Until)}
 	}
 	return entries
 }
@@ -84,10 +116,9 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 	}
 
 	var p change.Policy
-	err := gather(want.RoleParents, ruleRoles, func(names string, found func(string, []string)) error {
+	err := gather(want.RoleParents, ruleRoles, false, func(names string, found func(string, []string)) error {
 		rows, err := q.GetRoles(ctx, names)
-		for _, e := range roleEntries(rows) {
-			p.Roles = append(p.Roles, e)
+		for _, e := range addRoles(&p, rows) {
 			found(e.Name, e.Parents)
 		}
 		return err
@@ -95,11 +126,23 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 	if err != nil {
 		return nil, err
 	}
-	err = gather(want.ResourceParents, ruleResources, func(names string, found func(string, []string)) error {
+	err = gather(want.ResourceParents, ruleResources, false, func(names string, found func(string, []string)) error {
 		rows, err := q.GetResources(ctx, names)
 		for _, e := range resourceEntries(rows) {
 			p.Resources = append(p.Resources, e)
 			found(e.Name, e.Parents())
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	// Other bundles may already include one that is new.
+	err = gather(want.BundleMembers, nil, true, func(names string, found func(string, []string)) error {
+		rows, err := q.GetBundles(ctx, names)
+		for _, e := range bundleEntries(rows) {
+			p.Bundles = append(p.Bundles, e)
+			found(e.Name, e.Privileges)
 		}
 		return err
 	})
@@ -122,8 +165,8 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 
 // gather fetches the entries of want, their parents and the extra names. Only
 // new parents for a stored entry can close a cycle through other stored ones,
-// so only then does it go on to all ancestors.
-func gather(want map[string][]string, extra []string, fetch func(names string, found func(name string, parents []string)) error) error {
+// so only then, or with moved, does it go on to all ancestors.
+func gather(want map[string][]string, extra []string, moved bool, fetch func(names string, found func(name string, parents []string)) error) error {
 	asked := map[string]bool{search.All: true}
 	var next []string
 	ask := func(names ...string) {
@@ -140,7 +183,6 @@ func gather(want map[string][]string, extra []string, fetch func(names string, f
 	}
 	ask(extra...)
 
-	moved := false
 	found := func(name string, parents []string) {
 		if wanted, ok := want[name]; !ok {
 			ask(parents...)

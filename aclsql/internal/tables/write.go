@@ -1,7 +1,6 @@
 package tables
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -28,7 +27,7 @@ func gone(left bool, err error) error {
 // Write carries a plan out. Removals come last, when no kept entry hangs on
 // them. An error from progress ends it.
 func Write(ctx context.Context, q *db.Queries, p *change.Plan, progress func(done, total int) error) error {
-	w := writer{total: p.New.Size() + p.Remove.Size(), progress: progress}
+	w := writer{total: len(p.Roles) + len(p.Resources) + len(p.Bundles) + len(p.New.Rules) + p.Remove.Size(), progress: progress}
 	each(&w, p.Roles, func(name string) (err error) {
 		var stored []db.GetRoleParentsRow
 		if p.Have.HasRole(name) {
@@ -36,10 +35,15 @@ func Write(ctx context.Context, q *db.Queries, p *change.Plan, progress func(don
 		} else {
 			err = written(q.InsertRole(ctx, name))
 		}
-		if err != nil {
-			return err
+		if err == nil {
+			err = setParents(ctx, q, name, stored, p.Want.RoleParents[name])
 		}
-		return setParents(ctx, q, name, stored, p.Want.RoleParents[name])
+		for _, parent := range p.Want.RoleParents[name] {
+			if link := (change.Link{Role: name, Parent: parent}); err == nil {
+				err = setParentTime(ctx, q, name, parent, p.Have.LinkEnds[link], p.Want.LinkEnds[link])
+			}
+		}
+		return err
 	})
 	each(&w, p.Resources, func(name string) error {
 		var parent sql.NullString
@@ -51,11 +55,21 @@ func Write(ctx context.Context, q *db.Queries, p *change.Plan, progress func(don
 		}
 		return written(q.InsertResource(ctx, db.InsertResourceParams{Name: name, Parent: parent}))
 	})
+	// Bundles that go come first, since those that stay may be about to include them the other way round.
+	each(&w, p.Remove.Bundles, func(e change.Bundle) error { return setMembers(ctx, q, e.Name, e.Privileges, nil) })
+	each(&w, p.Bundles, func(name string) error {
+		return setMembers(ctx, q, name, p.Have.BundleMembers[name], p.Want.BundleMembers[name])
+	})
 	each(&w, p.New.Rules, func(r change.Rule) error {
-		return written(q.SetRule(ctx, db.SetRuleParams{
+		err := written(q.SetRule(ctx, db.SetRuleParams{
 			Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Effect: r.Effect,
 			Assertion: sql.NullString{String: r.Assertion, Valid: r.Assertion != ""},
 		}))
+		if err != nil {
+			return err
+		}
+		old, _ := p.Have.Rule(r.Key)
+		return setRuleTime(ctx, q, r, old.Until != search.Never)
 	})
 	each(&w, p.Remove.Rules, func(r change.Rule) error {
 		_, err := RemoveRule(ctx, q, r.Key, "")
@@ -66,56 +80,19 @@ func Write(ctx context.Context, q *db.Queries, p *change.Plan, progress func(don
 	return w.err
 }
 
-// setParents numbers the parents from 0. The row of one that stays is never
-// deleted, since the application's own rows may hang on it.
-func setParents(ctx context.Context, q *db.Queries, role string, stored []db.GetRoleParentsRow, parents []string) error {
-	var wanted, at map[string]int64
-	if len(stored) > 0 {
-		wanted, at = make(map[string]int64, len(parents)), make(map[string]int64, len(stored))
-		for i, parent := range parents {
-			wanted[parent] = int64(i)
+// setMembers takes both lists in order.
+func setMembers(ctx context.Context, q *db.Queries, bundle string, old, next []string) (err error) {
+	for _, name := range old {
+		if _, stays := slices.BinarySearch(next, name); !stays && err == nil {
+			err = written(q.DeleteBundleMember(ctx, db.DeleteBundleMemberParams{Bundle: bundle, Privilege: name}))
 		}
 	}
-	move := func(parent string, position int64) error {
-		at[parent] = position
-		return written(q.MoveRoleParent(ctx, db.MoveRoleParentParams{Role: role, Parent: parent, Position: position}))
-	}
-	// A position has room for one parent, so those in the way of another step aside first.
-	spare := int64(len(parents))
-	for _, row := range stored {
-		var err error
-		switch position, stays := wanted[row.Parent]; {
-		case !stays:
-			err = written(q.DeleteRoleParent(ctx, db.DeleteRoleParentParams{Role: role, Parent: row.Parent}))
-		case row.Position >= 0 && row.Position < position:
-			for spare++; taken(stored, spare); {
-				spare++
-			}
-			err = move(row.Parent, spare)
-		default:
-			at[row.Parent] = row.Position
-		}
-		if err != nil {
-			return err
+	for _, name := range next {
+		if _, there := slices.BinarySearch(old, name); !there && err == nil {
+			err = written(q.InsertBundleMember(ctx, db.InsertBundleMemberParams{Bundle: bundle, Privilege: name}))
 		}
 	}
-	for i, parent := range parents {
-		var err error
-		if position, stays := at[parent]; !stays {
-			err = written(q.InsertRoleParent(ctx, db.InsertRoleParentParams{Role: role, Parent: parent, Position: int64(i)}))
-		} else if position != int64(i) {
-			err = move(parent, int64(i))
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func taken(stored []db.GetRoleParentsRow, position int64) bool {
-	_, found := slices.BinarySearchFunc(stored, position, func(row db.GetRoleParentsRow, p int64) int { return cmp.Compare(row.Position, p) })
-	return found
+	return err
 }
 
 // RemoveRule removes a rule if it has the effect, or with "" whatever its

@@ -1,0 +1,98 @@
+package tables
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/db"
+)
+
+// setParents numbers the parents from 0. The row of one that stays is never
+// deleted, since the application's own rows may hang on it.
+func setParents(ctx context.Context, q *db.Queries, role string, stored []db.GetRoleParentsRow, parents []string) error {
+	var wanted, at map[string]int64
+	if len(stored) > 0 {
+		wanted, at = make(map[string]int64, len(parents)), make(map[string]int64, len(stored))
+		for i, parent := range parents {
+			wanted[parent] = int64(i)
+		}
+	}
+	move := func(parent string, position int64) error {
+		at[parent] = position
+		return written(q.MoveRoleParent(ctx, db.MoveRoleParentParams{Role: role, Parent: parent, Position: position}))
+	}
+	// A position has room for one parent, so those in the way of another step aside first.
+	spare := int64(len(parents))
+	for _, row := range stored {
+		var err error
+		switch position, stays := wanted[row.Parent]; {
+		case !stays:
+			err = written(q.DeleteRoleParent(ctx, db.DeleteRoleParentParams{Role: role, Parent: row.Parent}))
+		case row.Position >= 0 && row.Position < position:
+			for spare++; taken(stored, spare); {
+				spare++
+			}
+			err = move(row.Parent, spare)
+		default:
+			at[row.Parent] = row.Position
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for i, parent := range parents {
+		var err error
+		if position, stays := at[parent]; !stays {
+			err = written(q.InsertRoleParent(ctx, db.InsertRoleParentParams{Role: role, Parent: parent, Position: int64(i)}))
+		} else if position != int64(i) {
+			err = move(parent, int64(i))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func taken(stored []db.GetRoleParentsRow, position int64) bool {
+	_, found := slices.BinarySearchFunc(stored, position, func(row db.GetRoleParentsRow, p int64) int { return cmp.Compare(row.Position, p) })
+	return found
+}
+
+// AddParent makes a link hold until a time. It held until old, if it is stored.
+// A new or ended one goes after the role's others.
+func AddParent(ctx context.Context, q *db.Queries, link change.Link, old, until, now search.Moment) error {
+	stored, err := q.GetRoleParents(ctx, link.Role)
+	if err != nil {
+		return err
+	}
+	var last int64
+	if n := len(stored); n > 0 {
+		if last = stored[n-1].Position + 1; last < stored[n-1].Position {
+			return fmt.Errorf("a parent of the role %q has the highest position there is: number them again with SetRoleParents", link.Role)
+		}
+	}
+	switch i := slices.IndexFunc(stored, func(row db.GetRoleParentsRow) bool { return row.Parent == link.Parent }); {
+	case i < 0:
+		err = written(q.InsertRoleParent(ctx, db.InsertRoleParentParams{Role: link.Role, Parent: link.Parent, Position: last}))
+	case old.Ended(now) && i < len(stored)-1:
+		err = written(q.MoveRoleParent(ctx, db.MoveRoleParentParams{Role: link.Role, Parent: link.Parent, Position: last}))
+	}
+	if err != nil {
+		return err
+	}
+	return setParentTime(ctx, q, link.Role, link.Parent, old, until)
+}
+
+// RemoveParent removes a link, and reports whether there was one.
+func RemoveParent(ctx context.Context, q *db.Queries, link change.Link) (bool, error) {
+	stored, err := q.GetRoleParents(ctx, link.Role)
+	if err != nil || !slices.ContainsFunc(stored, func(row db.GetRoleParentsRow) bool { return row.Parent == link.Parent }) {
+		return false, err
+	}
+	return true, written(q.DeleteRoleParent(ctx, db.DeleteRoleParentParams(link)))
+}
