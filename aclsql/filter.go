@@ -20,8 +20,8 @@ import (
 // has placeholders of its own, put their values just before args.
 //
 // The condition reads the policy when the query runs. It is false, never NULL,
-// for an unknown resource and when the first matching rule names an assertion
-// (see [Asker.FilterWithConditional]). With an error, cond is false for every row.
+// for an unknown resource and where the answer hangs on an assertion (see
+// [Asker.FilterWithConditional]). With an error, cond is false for every row.
 func (a *ACL) Filter(ctx context.Context, role, privilege, resourceExpr string) (cond string, args []any, err error) {
 	return a.As(RoleName(role)).Filter(ctx, privilege, resourceExpr)
 }
@@ -31,8 +31,8 @@ func (s Asker) Filter(ctx context.Context, privilege, resourceExpr string) (cond
 	return s.filter(ctx, privilege, resourceExpr, false)
 }
 
-// FilterWithConditional is [ACL.Filter] that also keeps the rows whose first
-// matching rule names an assertion. Some of them may be denied: pass the rows
+// FilterWithConditional is [ACL.Filter] that also keeps the rows whose answer
+// hangs on an assertion. Some of them may be denied: pass the rows
 // to [ACL.CheckMany] before showing them.
 func (s Asker) FilterWithConditional(ctx context.Context, privilege, resourceExpr string) (cond string, args []any, err error) {
 	return s.filter(ctx, privilege, resourceExpr, true)

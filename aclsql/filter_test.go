@@ -17,7 +17,7 @@ func docsEnv(t *testing.T) acltest.Env {
 		resource 2 vault
 		resource 3 latest
 		resource 007 latest
-		allow * 3 view if yes`)
+		deny * 3 view if no`)
 	acltest.Exec(t, e.DB, `
 		CREATE TABLE docs (id INTEGER PRIMARY KEY, name TEXT COLLATE NOCASE, role, parent, resource, place, step, verdict, "key", value);
 		INSERT INTO docs (id, name) VALUES (1, 'latest'), (2, 'vault'), (3, 'LATEST'), (4, '*'), (5, NULL), (7, '');
@@ -99,5 +99,24 @@ func TestAFilterThatFailedMatchesNothing(t *testing.T) {
 		cond, args, err := e.ACL.Filter(t.Context(), c[0], c[1], c[2])
 		fails(t, err, nil)
 		equal(t, filtered(t, e.DB, cond, args), nil)
+	}
+}
+
+func TestARuleWithAnAssertionHidesNoRowThatIsAllowedEitherWay(t *testing.T) {
+	e := newEnv(t, `
+		role member
+		role admin member
+		resource docs
+		resource doc/1 docs
+		allow admin * *
+		allow member docs edit if owner
+		deny member docs drop if owner`)
+	for _, c := range [][3]string{{"admin", "edit", "allow 1"}, {"member", "edit", "conditional 0"}, {"admin", "drop", "conditional 0"}, {"member", "drop", "deny 0"}} {
+		cond, args, err := e.ACL.Filter(t.Context(), c[0], c[1], "resource")
+		must(t, err)
+		for _, view := range []string{"acl_access", "acl_explain"} {
+			equal(t, acltest.Strings(t, e.DB, "SELECT decision || ' ' || "+cond+" FROM "+view+" WHERE role = ? AND resource = 'doc/1' AND privilege = ?",
+				append(args, c[0], c[1])...), []string{c[2]})
+		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // Asker has the listings and filters of an [ACL] for a [Role] value, such as a
@@ -30,11 +31,17 @@ func (a *ACL) AllowedResources(ctx context.Context, role, privilege string, p Pa
 
 // AllowedResources is [ACL.AllowedResources].
 func (s Asker) AllowedResources(ctx context.Context, privilege string, p Page) ([]string, error) {
-	k, err := s.acl.ask(ctx, Request{s.role, ResourceName(All), privilege})
+	return s.AllowedResourcesUnder(ctx, All, privilege, p)
+}
+
+// AllowedResourcesUnder is [ACL.AllowedResources] for root and the resources
+// below it. A page costs no more than that subtree, however large the rest is.
+func (s Asker) AllowedResourcesUnder(ctx context.Context, root, privilege string, p Page) ([]string, error) {
+	k, err := s.acl.ask(ctx, Request{s.role, ResourceName(root), privilege})
 	if err != nil {
 		return nil, err
 	}
-	return s.acl.listAllowed(ctx, p,
+	return s.acl.listAllowed(ctx, root, p,
 		func(q store.Queries) resolver.Source { return s.acl.resolver.Resources(q, k) },
 		func(name string) Request { return Request{s.role, ResourceName(name), privilege} })
 }
@@ -46,13 +53,13 @@ func (a *ACL) AllowedRoles(ctx context.Context, resource, privilege string, p Pa
 	if err != nil {
 		return nil, err
 	}
-	return a.listAllowed(ctx, p,
+	return a.listAllowed(ctx, All, p,
 		func(q store.Queries) resolver.Source { return a.resolver.Roles(q, k) },
 		func(name string) Request { return named(name, resource, privilege) })
 }
 
 // listAllowed fills a page with the candidates that their assertions allow.
-func (a *ACL) listAllowed(ctx context.Context, p Page, open func(store.Queries) resolver.Source, request func(name string) Request) ([]string, error) {
+func (a *ACL) listAllowed(ctx context.Context, root string, p Page, open func(store.Queries) resolver.Source, request func(name string) Request) ([]string, error) {
 	if _, err := maxRows(p.Limit); err != nil {
 		return nil, err
 	}
@@ -67,7 +74,9 @@ func (a *ACL) listAllowed(ctx context.Context, p Page, open func(store.Queries) 
 			last  bool
 		)
 		err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
-			found, last, err = resolver.Candidates(ctx, open(q), p.After, want)
+			if err = require(ctx, q, tables.Resources, root); err == nil {
+				found, last, err = resolver.Candidates(ctx, open(q), root, p.After, want)
+			}
 			return err
 		})
 		if err != nil {

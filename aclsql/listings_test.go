@@ -72,6 +72,13 @@ func TestListingsOfLargePoliciesAgreeWithChecks(t *testing.T) {
 		}
 		same(resources, e.ACL.AllowedResources)
 		same(roles, e.ACL.AllowedRoles)
+		root := rapid.OneOf(rapid.Just(name(0)), place).Draw(t, "root")
+		same(slices.DeleteFunc(resources, func(name string) bool {
+			x, _ := snap.Explain(ctx, request(fixed, name, privilege))
+			return !slices.Contains(x.Resources, root)
+		}), func(ctx context.Context, role, privilege string, p aclsql.Page) ([]string, error) {
+			return e.ACL.As(aclsql.RoleName(role)).AllowedResourcesUnder(ctx, root, privilege, p)
+		})
 	})
 }
 

@@ -32,6 +32,7 @@ const (
 	Allow       Verdict = "allow"
 	Deny        Verdict = "deny"
 	Conditional Verdict = "conditional"
+	NotAllowed  Verdict = "deny or conditional"
 	Unasked     Verdict = ""
 )
 
@@ -49,7 +50,7 @@ type Ask func(Question) (Verdict, error)
 // EntryPoint is one way of asking.
 type EntryPoint struct {
 	Name string
-	// Static is set if it runs no assertions and says Conditional on reaching one.
+	// Static is set if it runs no assertions and says Conditional where their outcomes would give different answers.
 	Static bool
 	// Begin is told the questions to come.
 	Begin func(context.Context, Env, []Case) (Ask, error)
@@ -60,7 +61,7 @@ func Verify(ctx context.Context, e Env, cases []Case, entries ...EntryPoint) err
 	if len(cases) == 0 {
 		return nil
 	}
-	firstMatch := e.ACL.Assume(func(aclsql.Rule) (bool, error) { return true, nil })
+	static := map[Question]Verdict{}
 	for _, entry := range entries {
 		ask, err := entry.Begin(ctx, e, cases)
 		if err != nil {
@@ -69,24 +70,41 @@ func Verify(ctx context.Context, e Env, cases []Case, entries ...EntryPoint) err
 		for _, c := range cases {
 			want := Of(c.Allowed)
 			if entry.Static {
-				d, err := firstMatch.Check(ctx, c.Request())
-				if err != nil {
-					return err
+				if static[c.Question] == "" {
+					if static[c.Question], err = everyOutcome(ctx, e, c); err != nil {
+						return err
+					}
 				}
-				if d.Rule != nil && d.Rule.Assertion != "" {
-					want = Conditional
-				}
+				want = static[c.Question]
 			}
 			got, err := ask(c.Question)
 			if err != nil {
 				return fmt.Errorf("%s%v: %w", entry.Name, c.Question, err)
 			}
-			if got != want && got != Unasked {
+			if got != want && got != Unasked && (got != NotAllowed || want == Allow) {
 				return fmt.Errorf("%s%v = %s, want %s", entry.Name, c.Question, got, want)
 			}
 		}
 	}
 	return nil
+}
+
+// everyOutcome tries each outcome of each assertion that a search can reach.
+func everyOutcome(ctx context.Context, e Env, c Case) (Verdict, error) {
+	// A search ends at the first assertion that holds, so the outcomes differ only in which that is.
+	for holding := 0; ; holding++ {
+		reached := 0
+		d, err := e.ACL.Assume(func(aclsql.Rule) (bool, error) { reached++; return reached > holding, nil }).Check(ctx, c.Request())
+		if err != nil || d.Allowed != c.Allowed {
+			if reached == 0 && holding == 0 {
+				return Of(c.Allowed), err // no assertion is to blame
+			}
+			return Conditional, err
+		}
+		if reached <= holding {
+			return Of(c.Allowed), nil
+		}
+	}
 }
 
 // Each returns an entry point that needs no preparation.
@@ -147,6 +165,7 @@ var Everywhere = []EntryPoint{
 		names, err := Pages(3, func(p aclsql.Page) ([]string, error) { return e.ACL.AllowedResources(ctx, k.Role, k.Privilege, p) })
 		return func(q Question) Verdict { return Of(slices.Contains(names, q.Resource)) }, err
 	}),
+	{Name: "AllowedResourcesUnder", Begin: under},
 	Grouped("AllowedRoles", false, anyRole, func(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
 		names, err := Pages(4, func(p aclsql.Page) ([]string, error) { return e.ACL.AllowedRoles(ctx, k.Resource, k.Privilege, p) })
 		return func(q Question) Verdict { return Of(slices.Contains(names, q.Role)) }, err
@@ -156,6 +175,7 @@ var Everywhere = []EntryPoint{
 		return func(q Question) Verdict { return Of(set.Contains(q.Privilege)) }, err
 	}),
 	Grouped("Filter", true, anyResource, filter),
+	Grouped("acl_allowed", true, func(q Question) (Question, bool) { return Question{}, q.Role != aclsql.All && q.Resource != aclsql.All }, allowedView),
 	Middleware,
 	view(func(ctx context.Context, e Env, query string) ([]string, error) { return e.prepared(ctx, query) }),
 }
@@ -190,6 +210,28 @@ func Pages(size int, list func(aclsql.Page) ([]string, error)) ([]string, error)
 			return all, nil
 		}
 	}
+}
+
+// under lists the subtree of the resource's topmost ancestor.
+func under(ctx context.Context, e Env, _ []Case) (Ask, error) {
+	roots, listed := map[string]string{}, map[Question][]string{}
+	return func(q Question) (_ Verdict, err error) {
+		if q.Resource == aclsql.All {
+			return Unasked, nil
+		}
+		if roots[q.Resource] == "" {
+			above, err := e.ACL.ResourceAncestors(ctx, q.Resource)
+			if err != nil {
+				return Unasked, err
+			}
+			roots[q.Resource] = append([]string{q.Resource}, above...)[len(above)]
+		}
+		k := Question{q.Role, roots[q.Resource], q.Privilege}
+		if listed[k] == nil {
+			listed[k], err = e.ACL.As(aclsql.RoleName(k.Role)).AllowedResourcesUnder(ctx, k.Resource, k.Privilege, aclsql.Page{})
+		}
+		return Of(slices.Contains(listed[k], q.Resource)), err
+	}, nil
 }
 
 func checkMany(ctx context.Context, e Env, cases []Case) (Ask, error) {
@@ -232,6 +274,23 @@ func filter(ctx context.Context, e Env, k Question) (func(Question) Verdict, err
 	}
 	return verdicts(e.prepared(ctx, `SELECT json_array(?, name, '', CASE WHEN `+sure+` THEN 'allow' WHEN `+maybe+
 		` THEN 'conditional' ELSE 'deny' END) FROM acl_resources docs`, slices.Concat([]any{k.Role}, args, more)...))
+}
+
+func allowedView(ctx context.Context, e Env, _ Question) (func(Question) Verdict, error) {
+	found, err := verdicts(e.prepared(ctx, `SELECT json_array(role, resource, privilege, 'allow') FROM acl_allowed`))
+	if err != nil {
+		return nil, err
+	}
+	named, err := e.prepared(ctx, `SELECT DISTINCT privilege FROM acl_access WHERE role = '*' AND resource = '*'`)
+	return func(q Question) Verdict {
+		switch {
+		case found(q) == Allow:
+			return Allow
+		case slices.Contains(named, q.Privilege):
+			return NotAllowed
+		}
+		return Unasked
+	}, err
 }
 
 // ViewThrough asks acl_access through a client that returns the one column of a query.

@@ -38,17 +38,18 @@ acl_walk(name, parent, verdict) AS (
 SELECT verdict FROM acl_walk WHERE name = '*'), 0)`
 
 const verdictSQL = `CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = {name}) THEN (
-		SELECT {keep} FROM acl_who o CROSS JOIN acl_internal_live_rules k
-		WHERE k.resource = {name} AND k.role = o.name AND {match}
-		ORDER BY o.place, o.step, k.privilege = '*', k.privilege <> (SELECT name FROM acl_asked), k.effect DESC, k.assertion IS NOT NULL LIMIT 1
+		SELECT k.effect = 'allow' FROM acl_who o CROSS JOIN acl_internal_live_rules k
+		WHERE k.resource = {name} AND k.role = o.name AND (k.assertion IS NULL OR k.effect = {holding}) AND {match}
+		ORDER BY o.place, o.step, k.privilege = '*', k.privilege <> (SELECT name FROM acl_asked), k.effect DESC LIMIT 1
 	) END`
 
 // Filter returns the condition that is true where ask is allowed on the resource
 // that resourceExpr names, and with conditional also where an assertion decides.
 func Filter(ask search.Ask, resourceExpr string, conditional bool) (string, []any) {
-	keep := "k.effect = 'allow' AND k.assertion IS NULL"
+	// A row is surely allowed if it is when every assertion goes against it, and may be if it is when all go its way.
+	holding := "'deny'"
 	if conditional {
-		keep = "k.effect = 'allow' OR k.assertion IS NOT NULL"
+		holding = "'allow'"
 	}
 	match := `(+k.privilege IN (?, '*') OR (
 			SELECT included FROM acl_internal_includes WHERE bundle = k.privilege AND privilege = (SELECT name FROM acl_asked)))`
@@ -56,7 +57,7 @@ func Filter(ask search.Ask, resourceExpr string, conditional bool) (string, []an
 		match = "(+k.privilege = ? OR k.effect = 'deny')"
 	}
 	verdict := func(name string) string {
-		return strings.NewReplacer("{name}", name, "{keep}", keep, "{match}", match).Replace(verdictSQL)
+		return strings.NewReplacer("{name}", name, "{holding}", holding, "{match}", match).Replace(verdictSQL)
 	}
 	cond := strings.NewReplacer(
 		"{expr}", resourceExpr,

@@ -12,7 +12,8 @@ import (
 // A listing can find its names in two ways. Scanning them in order is quick
 // when many are allowed; descending from the allow rules is quick when few are.
 // Nothing cheap tells which is the case, so the two take turns with doubling
-// budgets, and a page costs a small multiple of the better way.
+// budgets, and a page costs a small multiple of the better way. Within a subtree
+// there is a third way, which is to read all of it.
 
 // Source is the roles or the resources, inside one read transaction. Each
 // method returns at most n items.
@@ -35,8 +36,25 @@ type Candidate struct {
 }
 
 // Candidates returns at least want candidates after a name, in order, or the last there are.
-func Candidates(ctx context.Context, src Source, after string, want int) (found []Candidate, last bool, err error) {
+// Of resources it keeps only root and those below it, unless root is All.
+func Candidates(ctx context.Context, src Source, root, after string, want int) (found []Candidate, last bool, err error) {
+	outside := func(c Candidate) bool {
+		return root != search.All && c.Name != root && !slices.Contains(c.Question.Resource.Path(), root)
+	}
+	finish := func(rest []Candidate) ([]Candidate, bool, error) {
+		rest = slices.DeleteFunc(rest, func(c Candidate) bool { return c.Name <= after || c.Name == search.All || outside(c) })
+		slices.SortFunc(rest, func(x, y Candidate) int { return strings.Compare(x.Name, y.Name) })
+		return append(found, rest...), true, nil
+	}
 	for budget := 2 * min(max(want, 32), 128); ; budget *= 2 {
+		if root != search.All {
+			// Reading names is far cheaper than searching them, so this way gets more.
+			if all, complete, err := subtree(ctx, src, root, 8*budget); err != nil {
+				return nil, false, err
+			} else if complete {
+				return finish(all)
+			}
+		}
 		for left := budget; left > 0; left -= tables.Batch {
 			n := min(left, tables.Batch)
 			items, err := src.scan(ctx, after, n)
@@ -47,7 +65,7 @@ func Candidates(ctx context.Context, src Source, after string, want int) (found 
 			if err != nil {
 				return nil, false, err
 			}
-			if found = append(found, open...); len(items) < n || len(found) >= want {
+			if found = append(found, slices.DeleteFunc(open, outside)...); len(items) < n || len(found) >= want {
 				return found, len(items) < n, nil
 			}
 			after = items[n-1].name
@@ -57,11 +75,26 @@ func Candidates(ctx context.Context, src Source, after string, want int) (found 
 			return nil, false, err
 		}
 		if complete {
-			all = slices.DeleteFunc(all, func(c Candidate) bool { return c.Name <= after || c.Name == search.All })
-			slices.SortFunc(all, func(x, y Candidate) int { return strings.Compare(x.Name, y.Name) })
-			return append(found, all...), true, nil
+			return finish(all)
 		}
 	}
+}
+
+// subtree finds every candidate from root down, unless there are more than budget names.
+func subtree(ctx context.Context, src Source, root string, budget int) (all []Candidate, complete bool, err error) {
+	items := plainItems([]string{root})
+	for done := 0; done < len(items); {
+		var parents []string
+		for ; done < len(items); done++ {
+			parents = append(parents, items[done].name)
+		}
+		below, err := src.under(ctx, parents, budget+1-len(items))
+		if items = append(items, below...); err != nil || len(items) > budget {
+			return nil, false, err
+		}
+	}
+	all, _, err = sift(ctx, src, items)
+	return all, err == nil, err
 }
 
 // descend finds every Candidate, unless that takes more than budget rows. A
