@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"testing"
 
 	"github.com/aclsql/acl/aclsql"
@@ -11,7 +12,7 @@ import (
 )
 
 func TestEveryEntryPointPassesTheCorpus(t *testing.T) {
-	for _, entry := range acltest.Everywhere {
+	for _, entry := range append(slices.Clone(acltest.Everywhere), acltest.Exported) {
 		t.Run(entry.Name, func(t *testing.T) {
 			t.Parallel()
 			acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t) }, entry)

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
@@ -14,14 +15,16 @@ type model struct {
 	roles     map[string][]string
 	resources map[string]string
 	rules     map[[3]string]aclsql.Rule
+	bundles   map[string][]string
+	ends      map[[3]string]time.Time // by the key of a rule, or by role, parent and ""
 }
 
 func newModel() model {
-	return model{map[string][]string{}, map[string]string{}, map[[3]string]aclsql.Rule{}}
+	return model{map[string][]string{}, map[string]string{}, map[[3]string]aclsql.Rule{}, map[string][]string{}, map[[3]string]time.Time{}}
 }
 
 func (m model) clone() model {
-	return model{maps.Clone(m.roles), maps.Clone(m.resources), maps.Clone(m.rules)}
+	return model{maps.Clone(m.roles), maps.Clone(m.resources), maps.Clone(m.rules), maps.Clone(m.bundles), maps.Clone(m.ends)}
 }
 
 func (m model) hasRole(name string) bool     { _, ok := m.roles[name]; return ok }
@@ -31,12 +34,19 @@ func (m model) knows(role, resource string) bool {
 	return (role == all || m.hasRole(role)) && (resource == all || m.hasResource(resource))
 }
 
-// lineage lists every path's roles. Repeats cannot change a first match.
-func (m model) lineage(roles ...string) (list []string) {
+func (m model) ended(key [3]string) bool { return m.ends[key].Equal(acltest.Past) }
+
+// lineage lists every path's roles, through links that have ended only if stored is set. Repeats cannot change a first match.
+func (m model) lineage(stored bool, roles ...string) (list []string) {
 	for _, role := range slices.Backward(roles) {
-		list = append(append(list, role), m.lineage(m.roles[role]...)...)
+		parents := slices.DeleteFunc(slices.Clone(m.roles[role]), func(p string) bool { return !stored && m.ended([3]string{role, p}) })
+		list = append(append(list, role), m.lineage(stored, parents...)...)
 	}
 	return list
+}
+
+func (m model) includes(bundle, privilege string) bool {
+	return slices.ContainsFunc(m.bundles[bundle], func(member string) bool { return member == privilege || m.includes(member, privilege) })
 }
 
 func (m model) path(resource string) []string {
@@ -48,17 +58,20 @@ func (m model) path(resource string) []string {
 
 func (m model) allowed(held []string, resource, privilege string) bool {
 	for _, at := range m.path(resource) {
-		for _, role := range append(m.lineage(held...), all) {
-			for _, r := range m.rules {
-				if r.Role != role || r.Resource != at || r.Privilege == all || r.Assertion == "no" {
-					continue
+		for _, role := range append(m.lineage(false, held...), all) {
+			for _, matches := range []func(aclsql.Rule) bool{
+				func(r aclsql.Rule) bool { return r.Privilege == privilege && privilege != all },
+				func(r aclsql.Rule) bool {
+					return r.Effect == aclsql.EffectDeny && (m.includes(r.Privilege, privilege) || privilege == all)
+				},
+				func(r aclsql.Rule) bool { return m.includes(r.Privilege, privilege) },
+				func(r aclsql.Rule) bool { return r.Privilege == all },
+			} {
+				for key, r := range m.rules {
+					if r.Role == role && r.Resource == at && r.Assertion != "no" && !m.ended(key) && matches(r) {
+						return r.Effect == aclsql.EffectAllow
+					}
 				}
-				if r.Privilege == privilege || privilege == all && r.Effect == aclsql.EffectDeny {
-					return r.Effect == aclsql.EffectAllow
-				}
-			}
-			if r, ok := m.rules[[3]string{role, at, all}]; ok && r.Assertion != "no" {
-				return r.Effect == aclsql.EffectAllow
 			}
 		}
 	}
@@ -71,12 +84,73 @@ func (m model) allows(q acltest.Question) bool {
 
 func (m model) putRole(name string, parents []string) bool {
 	for i, parent := range parents {
-		if !m.hasRole(parent) || slices.Contains(parents[:i], parent) || slices.Contains(m.lineage(parent), name) {
+		if !m.hasRole(parent) || slices.Contains(parents[:i], parent) || slices.Contains(m.lineage(true, parent), name) {
 			return false
 		}
 	}
 	m.roles[name] = parents
+	m.tidy()
 	return true
+}
+
+// setParents keeps the times of the parents that stay.
+func (m model) setParents(name string, parents []string) bool {
+	if !m.hasRole(name) || !m.putRole(name, parents) {
+		return false
+	}
+	maps.DeleteFunc(m.ends, func(key [3]string, _ time.Time) bool { return key[0] == name && key[2] == "" && m.ended(key) })
+	return true
+}
+
+// addParent puts a parent last unless it is there and may stay.
+func (m model) addParent(name, parent string, stay bool, until time.Time) bool {
+	parents, key := m.roles[name], [3]string{name, parent}
+	if !stay || m.ended(key) || !slices.Contains(parents, parent) {
+		parents = append(without(parents, parent), parent)
+	}
+	return m.hasRole(name) && m.putRole(name, parents) && m.putEnd(key, until)
+}
+
+func without(names []string, name string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(n string) bool { return n == name })
+}
+
+func (m model) putBundle(name string, members []string) bool {
+	if name == all || slices.ContainsFunc(members, func(p string) bool { return p == all || p == name || m.includes(p, name) }) {
+		return false
+	}
+	if m.bundles[name] = slices.Compact(slices.Sorted(slices.Values(members))); len(members) == 0 {
+		delete(m.bundles, name)
+	}
+	return true
+}
+
+func (m model) has(key [3]string) bool {
+	_, ok := m.rules[key]
+	return ok || key[2] == "" && slices.Contains(m.roles[key[0]], key[1])
+}
+
+// putEnd takes the zero time for none.
+func (m model) putEnd(key [3]string, until time.Time) bool {
+	if delete(m.ends, key); m.has(key) && !until.IsZero() {
+		m.ends[key] = until
+	}
+	return m.has(key)
+}
+
+// tidy drops the times of what has gone.
+func (m model) tidy() {
+	maps.DeleteFunc(m.ends, func(key [3]string, _ time.Time) bool { return !m.has(key) })
+}
+
+// moveEnds follows a rename.
+func (m model) moveEnds(move func(key *[3]string)) {
+	old := maps.Clone(m.ends)
+	clear(m.ends)
+	for key, until := range old {
+		move(&key)
+		m.putEnd(key, until)
+	}
 }
 
 func (m model) putResource(name, parent string) bool {
@@ -87,11 +161,17 @@ func (m model) putResource(name, parent string) bool {
 	return true
 }
 
+func keyOf(r aclsql.Rule) [3]string { return [3]string{r.Role, r.Resource, r.Privilege} }
+
+func (m model) setRule(r aclsql.Rule, until time.Time) bool {
+	return m.putRule(r) && m.putEnd(keyOf(r), until)
+}
+
 func (m model) putRule(r aclsql.Rule) bool {
 	if !m.knows(r.Role, r.Resource) {
 		return false
 	}
-	m.rules[[3]string{r.Role, r.Resource, r.Privilege}] = r
+	m.rules[keyOf(r)] = r
 	return true
 }
 
@@ -117,6 +197,13 @@ func (m model) renameRole(name, to string) bool {
 			m.putRule(r)
 		}
 	}
+	m.moveEnds(func(key *[3]string) {
+		if key[0] == name {
+			key[0] = to
+		} else if key[1] == name && key[2] == "" {
+			key[1] = to
+		}
+	})
 	return true
 }
 
@@ -144,6 +231,11 @@ func (m model) renameResource(name, to string) bool {
 			m.putRule(r)
 		}
 	}
+	m.moveEnds(func(key *[3]string) {
+		if key[1] == name && key[2] != "" {
+			key[1] = to
+		}
+	})
 	return true
 }
 
@@ -151,6 +243,7 @@ func (m model) unset(r aclsql.Rule) bool {
 	maps.DeleteFunc(m.rules, func(_ [3]string, x aclsql.Rule) bool {
 		return x.Effect == r.Effect && x.Role == r.Role && x.Privilege == r.Privilege && (x.Resource == r.Resource || r.Resource == all)
 	})
+	m.tidy()
 	return m.knows(r.Role, r.Resource)
 }
 
@@ -158,6 +251,14 @@ func (m model) policy() aclsql.Policy {
 	p := aclsql.Policy{Roles: []aclsql.RoleEntry{}, Resources: []aclsql.ResourceEntry{}, Rules: []aclsql.Rule{}}
 	for _, name := range slices.Sorted(maps.Keys(m.roles)) {
 		p.Roles = append(p.Roles, aclsql.RoleEntry{Name: name, Parents: append([]string(nil), m.roles[name]...)})
+		for _, parent := range m.roles[name] {
+			if until, ok := m.ends[[3]string{name, parent}]; ok {
+				p.Expiries = append(p.Expiries, aclsql.Expiry{Role: name, Parent: parent, Until: until})
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(m.bundles)) {
+		p.Bundles = append(p.Bundles, aclsql.BundleEntry{Name: name, Privileges: m.bundles[name]})
 	}
 	for _, name := range slices.Sorted(maps.Keys(m.resources)) {
 		p.Resources = append(p.Resources, aclsql.ResourceEntry{Name: name, Parent: m.resources[name]})
@@ -166,6 +267,9 @@ func (m model) policy() aclsql.Policy {
 		return strings.Compare(strings.Join(a[:], "\x00"), strings.Join(b[:], "\x00"))
 	}) {
 		p.Rules = append(p.Rules, m.rules[key])
+		if until, ok := m.ends[key]; ok {
+			p.Expiries = append(p.Expiries, aclsql.Expiry{Role: key[0], Resource: key[1], Privilege: key[2], Until: until})
+		}
 	}
 	return p
 }

@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 
 	"modernc.org/sqlite"
 	"pgregory.net/rapid"
@@ -23,17 +24,20 @@ import (
 var (
 	roleNames      = []string{"a", "b", `q"\'`, "2024-01-01", "007", "é 👩"}
 	resourceNames  = []string{"a", "A", "7", "7.0", "2024-01-01 10:00:00", `[%_]\`}
-	privilegeNames = []string{"view", "2024-01-02", "!", all}
+	privilegeNames = []string{"view", "2024-01-02", "!", "b", all}
 
-	aRole     = rapid.SampledFrom(roleNames)
-	aResource = rapid.SampledFrom(resourceNames)
-	aParent   = rapid.SampledFrom(append([]string{all}, resourceNames...))
-	aRule     = rapid.Custom(func(t *rapid.T) aclsql.Rule {
+	aRole      = rapid.SampledFrom(roleNames)
+	aResource  = rapid.SampledFrom(resourceNames)
+	aPrivilege = rapid.SampledFrom(privilegeNames)
+	aTime      = rapid.SampledFrom([]time.Time{acltest.Past, acltest.Future})
+	anEnd      = rapid.OneOf(rapid.Just(time.Time{}), aTime)
+	aParent    = rapid.SampledFrom(append([]string{all}, resourceNames...))
+	aRule      = rapid.Custom(func(t *rapid.T) aclsql.Rule {
 		return aclsql.Rule{
 			Effect:    rapid.SampledFrom([]aclsql.Effect{aclsql.EffectAllow, aclsql.EffectDeny}).Draw(t, "effect"),
 			Role:      rapid.SampledFrom(append([]string{all}, roleNames...)).Draw(t, "role"),
 			Resource:  aParent.Draw(t, "resource"),
-			Privilege: rapid.SampledFrom(privilegeNames).Draw(t, "privilege"),
+			Privilege: aPrivilege.Draw(t, "privilege"),
 			Assertion: rapid.SampledFrom([]string{"", "", "", "yes", "no"}).Draw(t, "assertion"),
 		}
 	})
@@ -45,7 +49,11 @@ var (
 		}
 		m.putRole("a", nil)
 		for range 12 {
-			m.putRule(aRule.Draw(t, "rule"))
+			m.setRule(aRule.Draw(t, "rule"), anEnd.Draw(t, "until"))
+		}
+		for range 4 {
+			m.putBundle(aPrivilege.Draw(t, "bundle"), rapid.SliceOfN(aPrivilege, 1, 2).Draw(t, "members"))
+			m.addParent(aRole.Draw(t, "role"), aRole.Draw(t, "parent"), true, aTime.Draw(t, "until"))
 		}
 		return m
 	})
@@ -83,7 +91,7 @@ func TestRandomWritesAgreeWithTheModel(t *testing.T) {
 				actions["save"], actions["restore"], actions[""] = m.save, m.restore, m.compare
 				actions["transaction"] = func(t *rapid.T) { m.transaction(t, writes) }
 				t.Repeat(actions)
-				m.verify(t, m.everyCase(), acltest.Everywhere...)
+				m.verify(t, m.everyCase(), append(slices.Clone(acltest.Everywhere), acltest.Exported)...)
 			})
 		})
 	}
@@ -110,107 +118,12 @@ func (m *machine) exec(query string, args ...any) error {
 	return err
 }
 
-func (m *machine) writes() map[string]func(*rapid.T) {
-	return map[string]func(*rapid.T){
-		"apply": m.replaceAll,
-		"add role": func(t *rapid.T) {
-			name, parents := aRole.Draw(t, "role"), rapid.SliceOfN(aRole, 0, 3).Draw(t, "parents")
-			m.agree(t, !m.model.hasRole(name) && m.model.putRole(name, parents), m.env.ACL.AddRole(m.ctx, name, parents...))
-		},
-		"set parents": func(t *rapid.T) {
-			name, parents := aRole.Draw(t, "role"), rapid.SliceOfN(aRole, 0, 3).Draw(t, "parents")
-			m.agree(t, m.model.hasRole(name) && m.model.putRole(name, parents), m.env.ACL.SetRoleParents(m.ctx, name, parents...))
-		},
-		"rename role": func(t *rapid.T) {
-			name, to := aRole.Draw(t, "role"), aRole.Draw(t, "to")
-			m.agree(t, m.model.renameRole(name, to), m.env.ACL.RenameRole(m.ctx, name, to))
-		},
-		"remove role": func(t *rapid.T) {
-			name := aRole.Draw(t, "role")
-			m.agree(t, m.model.renameRole(name, ""), m.env.ACL.RemoveRole(m.ctx, name))
-		},
-		"add resource": func(t *rapid.T) {
-			name, parent := aResource.Draw(t, "resource"), aParent.Draw(t, "parent")
-			m.agree(t, !m.model.hasResource(name) && m.model.putResource(name, parent), m.env.ACL.AddResource(m.ctx, name, parent))
-		},
-		"move resource": func(t *rapid.T) {
-			name, parent := aResource.Draw(t, "resource"), aParent.Draw(t, "parent")
-			m.agree(t, m.model.hasResource(name) && m.model.putResource(name, parent), m.env.ACL.MoveResource(m.ctx, name, parent))
-		},
-		"rename resource": func(t *rapid.T) {
-			name, to := aResource.Draw(t, "resource"), aResource.Draw(t, "to")
-			m.agree(t, m.model.renameResource(name, to), m.env.ACL.RenameResource(m.ctx, name, to))
-		},
-		"remove resource": func(t *rapid.T) {
-			name := aResource.Draw(t, "resource")
-			m.agree(t, m.model.renameResource(name, ""), m.env.ACL.RemoveResource(m.ctx, name))
-		},
-		"set rule": func(t *rapid.T) {
-			r := aRule.Draw(t, "rule")
-			m.agree(t, m.model.putRule(r), m.env.ACL.SetRules(m.ctx, r))
-		},
-		"unset rule": func(t *rapid.T) {
-			r, remove := aRule.Draw(t, "rule"), m.env.ACL.RemoveAllow
-			if r.Effect == aclsql.EffectDeny {
-				remove = m.env.ACL.RemoveDeny
-			}
-			m.agree(t, m.model.unset(r), remove(m.ctx, r.Role, r.Resource, r.Privilege))
-		},
-		"SQL rename role": func(t *rapid.T) {
-			name, to := aRole.Draw(t, "role"), aRole.Draw(t, "to")
-			m.agree(t, !m.model.hasRole(name) || m.model.renameRole(name, to), m.exec(`UPDATE acl_roles SET name = ? WHERE name = ?`, to, name))
-		},
-		"SQL delete role": func(t *rapid.T) {
-			name := aRole.Draw(t, "role")
-			m.model.renameRole(name, "")
-			m.agree(t, true, m.exec(`DELETE FROM acl_roles WHERE name = ?`, name))
-		},
-		"SQL rename resource": func(t *rapid.T) {
-			name, to := aResource.Draw(t, "resource"), aResource.Draw(t, "to")
-			m.agree(t, !m.model.hasResource(name) || m.model.renameResource(name, to), m.exec(`UPDATE acl_resources SET name = ? WHERE name = ?`, to, name))
-		},
-		"SQL delete resource": func(t *rapid.T) {
-			name := aResource.Draw(t, "resource")
-			m.model.renameResource(name, "")
-			m.agree(t, true, m.exec(`DELETE FROM acl_resources WHERE name = ?`, name))
-		},
-		"SQL replace role": func(t *rapid.T) {
-			name := aRole.Draw(t, "role")
-			m.agree(t, m.model.putRole(name, m.model.roles[name]), m.exec(`REPLACE INTO acl_roles (name) VALUES (?)`, name))
-		},
-		"SQL replace parent": func(t *rapid.T) {
-			name, parent := aRole.Draw(t, "role"), aRole.Draw(t, "parent")
-			parents := slices.DeleteFunc(slices.Clone(m.model.roles[name]), func(p string) bool { return p == parent })
-			m.agree(t, m.model.hasRole(name) && m.model.putRole(name, append(parents, parent)), m.exec(
-				`REPLACE INTO acl_role_parents SELECT ?1, ?2, coalesce(max(position), -9) + 7 FROM acl_role_parents WHERE role = ?1`, name, parent))
-		},
-		"SQL delete many parents": func(t *rapid.T) {
-			parent := aRole.Draw(t, "parent")
-			for name, parents := range m.model.roles {
-				m.model.roles[name] = slices.DeleteFunc(slices.Clone(parents), func(p string) bool { return p == parent })
-			}
-			m.agree(t, true, m.exec(`DELETE FROM acl_role_parents WHERE parent = ?`, parent))
-		},
-		"SQL reverse many parents": func(t *rapid.T) {
-			for name, parents := range m.model.roles {
-				m.model.roles[name] = slices.Clone(parents)
-				slices.Reverse(m.model.roles[name])
-			}
-			m.agree(t, true, m.exec(`UPDATE acl_role_parents SET position = (SELECT min(position) + min(min(position), 0) - 1 FROM acl_role_parents) - position`))
-		},
-		"SQL put resource": func(t *rapid.T) {
-			name, parent := aResource.Draw(t, "resource"), aParent.Draw(t, "parent")
-			m.agree(t, m.model.putResource(name, parent), m.exec(rapid.SampledFrom([]string{
-				`REPLACE INTO acl_resources VALUES (?, nullif(?, '*'))`,
-				`INSERT INTO acl_resources VALUES (?, nullif(?, '*')) ON CONFLICT DO UPDATE SET parent = excluded.parent`,
-			}).Draw(t, "statement"), name, parent))
-		},
-		"SQL replace rule": func(t *rapid.T) {
-			r := aRule.Draw(t, "rule")
-			m.agree(t, m.model.putRule(r), m.exec(`REPLACE INTO acl_rules VALUES (?, ?, ?, ?, nullif(?, ''))`,
-				r.Role, r.Resource, r.Privilege, string(r.Effect), r.Assertion))
-		},
+// someRule is a stored one, if there are any.
+func (m *machine) someRule(t *rapid.T) aclsql.Rule {
+	if stored := m.model.policy().Rules; len(stored) > 0 {
+		return rapid.SampledFrom(stored).Draw(t, "rule")
 	}
+	return aRule.Draw(t, "rule")
 }
 
 func (m *machine) replaceAll(t *rapid.T) {
@@ -280,7 +193,7 @@ func (m *machine) compare(t *rapid.T) {
 		t.Fatalf("stored %v\nmodel  %v", got, want)
 	}
 	shift := rapid.IntRange(0, len(resourceNames)-1).Draw(t, "shift")
-	privilege := rapid.SampledFrom(privilegeNames).Draw(t, "privilege")
+	privilege := aPrivilege.Draw(t, "privilege")
 	for i, role := range roleNames {
 		resource := resourceNames[(i+shift)%len(resourceNames)]
 		m.ask(t, aclsql.RoleName(role), []string{role}, resource, privilege)
@@ -321,7 +234,7 @@ func TestASetOfRolesIsAnUnnamedRoleWithThoseParents(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := aModel.Draw(t, "policy").clone()
 		set := rapid.SliceOfNDistinct(rapid.SampledFrom(slices.Sorted(maps.Keys(m.roles))), 1, len(m.roles), rapid.ID).Draw(t, "set")
-		privilege, resource := rapid.SampledFrom(privilegeNames).Draw(t, "privilege"), aParent.Draw(t, "resource")
+		privilege, resource := aPrivilege.Draw(t, "privilege"), aParent.Draw(t, "resource")
 		m.putRole("named", set)
 		_, err := e.ACL.Apply(ctx, m.policy(), aclsql.ApplyOptions{Prune: true})
 		ok(t, err)

@@ -172,7 +172,10 @@ var aTrigger = rapid.Custom(func(t *rapid.T) string {
 			"UPDATE acl_roles SET name = 'new' WHERE name = "+quoted(roleNames), "UPDATE acl_resources SET name = 'new' WHERE name = "+quoted(resourceNames)))
 })
 
-var triggerKeys = map[string]string{"acl_roles": "name", "acl_role_parents": "parent", "acl_resources": "name", "acl_rules": "resource"}
+var triggerKeys = map[string]string{
+	"acl_roles": "name", "acl_role_parents": "parent", "acl_resources": "name", "acl_rules": "resource",
+	"acl_bundles": "privilege", "acl_rule_expiry": "resource", "acl_parent_expiry": "parent",
+}
 
 func TestRandomWritesHoldBesideRandomTriggers(t *testing.T) {
 	for name, dsn := range pragmas {

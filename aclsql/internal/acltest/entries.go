@@ -144,6 +144,19 @@ var IsAllowed = Each("IsAllowed", func(ctx context.Context, e Env, q Question) (
 	return e.ACL.IsAllowed(ctx, q.Role, q.Resource, q.Privilege)
 })
 
+// Exported asks a snapshot that was made from the export of the policy.
+var Exported = EntryPoint{Name: "NewSnapshot", Begin: func(ctx context.Context, e Env, _ []Case) (Ask, error) {
+	p, err := e.ACL.Export(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s, err := aclsql.NewSnapshot(p)
+	return func(q Question) (Verdict, error) {
+		ok, err := s.Assume(func(r aclsql.Rule) (bool, error) { return r.Assertion == "yes", nil }).IsAllowed(ctx, q.Role, q.Resource, q.Privilege)
+		return Of(ok), err
+	}, err
+}}
+
 // Everywhere is every entry point that answers from a database.
 var Everywhere = []EntryPoint{
 	IsAllowed,
