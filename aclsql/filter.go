@@ -3,9 +3,11 @@ package aclsql
 import (
 	"context"
 	"errors"
+	"regexp"
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/resolver"
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 // Filter returns a condition for the application's own query that is true for
@@ -28,32 +30,56 @@ func (a *ACL) Filter(ctx context.Context, role, privilege, resourceExpr string) 
 
 // Filter is [ACL.Filter].
 func (s Asker) Filter(ctx context.Context, privilege, resourceExpr string) (cond string, args []any, err error) {
-	return s.filter(ctx, privilege, resourceExpr, false)
+	return s.filter(ctx, privilege, resolver.Filter{Expr: resourceExpr})
+}
+
+// FilterKey is [ACL.Filter] for rows whose resource is prefix followed by the
+// text of keyExpr. The condition is written so that an index on keyExpr can be
+// used, which makes it far quicker for a role that sees few of many rows:
+//
+//	cond, args, err := acl.FilterKey(ctx, "user/1", "view", "doc/", "docs.id")
+//
+// keyExpr is SQL, and must come from the programmer. It may stand in cond more
+// than once, so it cannot have placeholders.
+func (a *ACL) FilterKey(ctx context.Context, role, privilege, prefix, keyExpr string) (cond string, args []any, err error) {
+	return a.As(RoleName(role)).FilterKey(ctx, privilege, prefix, keyExpr)
+}
+
+// FilterKey is [ACL.FilterKey].
+func (s Asker) FilterKey(ctx context.Context, privilege, prefix, keyExpr string) (cond string, args []any, err error) {
+	return s.filter(ctx, privilege, resolver.Filter{Expr: keyExpr, Prefix: prefix, ByKey: true})
 }
 
 // FilterWithConditional is [ACL.Filter] that also keeps the rows whose answer
 // hangs on an assertion. Some of them may be denied: pass the rows
 // to [ACL.CheckMany] before showing them.
 func (s Asker) FilterWithConditional(ctx context.Context, privilege, resourceExpr string) (cond string, args []any, err error) {
-	return s.filter(ctx, privilege, resourceExpr, true)
+	return s.filter(ctx, privilege, resolver.Filter{Expr: resourceExpr, Conditional: true})
 }
 
-func (s Asker) filter(ctx context.Context, privilege, resourceExpr string, conditional bool) (string, []any, error) {
+var literals = regexp.MustCompile(`'[^']*'|"[^"]*"`)
+
+func (s Asker) filter(ctx context.Context, privilege string, f resolver.Filter) (_ string, _ []any, err error) {
 	const never = "(0)" // GORM would take a bare number for a primary key
-	if strings.TrimSpace(resourceExpr) == "" {
-		return never, nil, errors.New("the resource expression is empty")
+	if strings.TrimSpace(f.Expr) == "" {
+		return never, nil, errors.New("the SQL expression is empty")
 	}
-	k, err := s.acl.ask(ctx, Request{s.role, ResourceName(All), privilege})
-	if err != nil {
-		return never, nil, err
+	if f.ByKey && strings.Contains(literals.ReplaceAllString(f.Expr, ""), "?") {
+		return never, nil, errors.New("the key expression cannot have a placeholder")
 	}
-	x, err := s.acl.load(ctx, k.Held, nil, resolver.NoPrivilege)
-	if err == nil {
-		_, err = question(x.Policy, k)
+	if f.Ask, err = s.acl.ask(ctx, Request{s.role, ResourceName(All), privilege}); err == nil && f.Prefix != "" {
+		err = checkName("resource prefix", f.Prefix)
 	}
 	if err != nil {
 		return never, nil, err
 	}
-	cond, args := resolver.Filter(k, resourceExpr, conditional)
+	err = s.acl.resolve(ctx, func(ctx context.Context, q store.Queries) (err error) {
+		f.Form, err = s.acl.resolver.ChooseForm(ctx, q, f.Ask)
+		return err
+	})
+	if err != nil {
+		return never, nil, err
+	}
+	cond, args := f.SQL()
 	return cond, args, nil
 }

@@ -1,12 +1,15 @@
 package aclsql_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 // docsEnv has a host table whose columns are named like ours.
@@ -30,25 +33,75 @@ func filtered(t *testing.T, q acltest.Querier, cond string, args []any) []string
 	return acltest.Strings(t, q, "SELECT id FROM docs WHERE "+cond+" ORDER BY id", args...)
 }
 
-func TestFilterCannotCaptureTheCallersColumns(t *testing.T) {
+var forms = []resolver.Form{resolver.Up, resolver.Sieve, resolver.Down}
+
+func TestNoFormOfFilterCapturesTheCallersColumns(t *testing.T) {
 	e := docsEnv(t)
-	for _, expr := range []string{
-		"name", "role", "parent", "resource", "place", "step", "verdict", `"key"`, "value", "docs.name",
-		"name COLLATE NOCASE", "name -- a comment", "id", "(SELECT d.name FROM docs d WHERE d.id = docs.id)",
-	} {
-		cond, args, err := e.ACL.Filter(t.Context(), "staff", "view", expr)
-		must(t, err)
-		if got := filtered(t, e.DB, cond, args); !slices.Equal(got, []string{"1"}) {
-			t.Errorf("%s gives rows %v, want 1", expr, got)
+	for i := range 2 * len(forms) {
+		f := resolver.Filter{Ask: search.Ask{Held: []string{"staff"}, Privilege: "view"}, Form: forms[i/2], ByKey: i%2 == 1}
+		for _, f.Expr = range []string{
+			"name", "role", "parent", "resource", "place", "step", "verdict", `"key"`, "value", "docs.name",
+			"name COLLATE NOCASE", "name -- a comment", "id", "(SELECT d.name FROM docs d WHERE d.id = docs.id)",
+		} {
+			cond, args := f.SQL()
+			if got := filtered(t, e.DB, cond, args); !slices.Equal(got, []string{"1"}) {
+				t.Errorf("%+v gives rows %v, want 1", f, got)
+			}
+			equal(t, filtered(t, e.DB, "NOT "+cond, args), []string{"2", "3", "4", "5", "7"})
 		}
-		equal(t, filtered(t, e.DB, "NOT "+cond, args), []string{"2", "3", "4", "5", "7"})
 		// Nor our aliases its table.
-		for _, alias := range []string{"s", "r", "k", "w", "h"} {
-			cond, args, err := e.ACL.Filter(t.Context(), "staff", "view", alias+".name")
-			must(t, err)
+		for _, alias := range []string{"s", "r", "k", "w", "h", "a", "t"} {
+			f.Expr = alias + ".name"
+			cond, args := f.SQL()
 			equal(t, acltest.Strings(t, e.DB, "SELECT id FROM docs "+alias+" WHERE "+cond, args...), []string{"1"})
 		}
 	}
+}
+
+func TestFilterKeyComparesTheTextOfAKeyOfAnyType(t *testing.T) {
+	e := acltest.New(t)
+	for _, key := range []string{"07", "8", "9.0", "1.5", "+3", "abc", "5"} {
+		acltest.Script(t, e, "resource doc/"+key+"\nallow * doc/"+key+" view")
+	}
+	acltest.Script(t, e, "resource doc/7\nresource doc/ABC\nresource dog/4\nallow * dog/4 view")
+	for column, want := range map[string]string{
+		"INTEGER": "1.5 5 8 abc", "TEXT": "07 1.5 5 8 abc", "TEXT COLLATE NOCASE": "07 1.5 5 8 abc", "REAL": "1.5 5 9.0 abc", "": "07 1.5 5 8 abc",
+	} {
+		acltest.Exec(t, e.DB, "DROP TABLE IF EXISTS docs; CREATE TABLE docs (id "+column+`); CREATE INDEX by_id ON docs (id);
+			INSERT INTO docs VALUES (7), ('07'), (8), (9), (1.5), (3), (4), ('abc'), ('ABC'), (x'35'), (NULL)`)
+		for _, form := range forms {
+			cond, args := resolver.Filter{Ask: search.Ask{Held: []string{all}, Privilege: "view"}, Form: form, Expr: "id", Prefix: "doc/", ByKey: true}.SQL()
+			got := acltest.Strings(t, e.DB, "SELECT CAST(id AS TEXT) FROM docs WHERE "+cond+" ORDER BY 1", args...)
+			equal(t, column+": "+strings.Join(got, " "), column+": "+want)
+		}
+	}
+	_, _, err := e.ACL.FilterKey(t.Context(), all, "view", "doc/", "id + ?")
+	fails(t, err, nil, "placeholder")
+}
+
+func TestTheFormSuitsTheRoleAndIsOnlyAHint(t *testing.T) {
+	t.Parallel()
+	e, ctx := organisations(t, 12), t.Context()
+	must(t, e.ACL.Allow(ctx, "guest", all, "sign-in"))
+	for org := range 10 {
+		must(t, e.ACL.Allow(ctx, "10%", fmt.Sprint("org/", org), "view"))
+	}
+	for role, want := range map[string]struct{ rows, how string }{
+		"guest": {"1", "USING INTEGER PRIMARY KEY"}, "member": {"200", "USING INTEGER PRIMARY KEY"}, "10%": {"2000", "acl_granted"}, "support": {"2400", "acl_walk"},
+	} {
+		cond, args, err := e.ACL.FilterKey(ctx, role, "view", "doc/", "docs.id")
+		must(t, err)
+		query := "SELECT count(title) FROM docs WHERE " + cond
+		if plan := queryPlan(t, e, query, args...); !strings.Contains(plan, want.how) {
+			t.Errorf("the plan for %s lacks %q:\n%s", role, want.how, plan)
+		}
+		equal(t, acltest.Strings(t, e.DB, query, args...), []string{want.rows})
+		must(t, e.ACL.Allow(ctx, role, all, all))
+		must(t, e.ACL.Deny(ctx, role, "project/0", "view"))
+		equal(t, acltest.Strings(t, e.DB, query, args...), []string{"2380"})
+	}
+	equal(t, len(acltest.Strings(t, e.DB, throughAllowed, "1%")), 50)
+	equal(t, acltest.Strings(t, e.DB, throughAllowed, "1%"), acltest.Strings(t, e.DB, throughAccess, "1%"))
 }
 
 func TestFilterMixesWithOtherArgumentsAndKeepsNamesOutOfTheSQL(t *testing.T) {

@@ -17,6 +17,8 @@ import (
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 // Few names, so that they collide; awkward ones, so that JSON, affinity or a
@@ -247,6 +249,16 @@ func TestASetOfRolesIsAnUnnamedRoleWithThoseParents(t *testing.T) {
 			ok(t, err)
 			filtered, err := acltest.Column(ctx, e.DB, "SELECT name FROM acl_resources WHERE "+cond+" ORDER BY name", args...)
 			ok(t, err)
+			for _, form := range forms {
+				held := []string{role.RoleID()}
+				if set, isSet := role.(aclsql.RoleSet); isSet {
+					held = set
+				}
+				cond, args := resolver.Filter{Ask: search.Ask{Held: held, Privilege: privilege}, Form: form, Expr: "name"}.SQL()
+				if got, err := acltest.Column(ctx, e.DB, "SELECT name FROM acl_resources WHERE "+cond+" ORDER BY name", args...); err != nil || !slices.Equal(got, filtered) {
+					t.Fatalf("form %d gives %v, %v; want %v", form, got, err, filtered)
+				}
+			}
 			privileges, err := as.AllowedPrivileges(ctx, resource)
 			return fmt.Sprint(names, filtered, privileges, err)
 		}

@@ -10,6 +10,8 @@ import (
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 // scans returns the tables and indexes of the policy that a statement reads
@@ -45,6 +47,19 @@ func scans(t *testing.T, e acltest.Env, query string, args ...any) (found []stri
 	return found
 }
 
+func queryPlan(t *testing.T, e acltest.Env, query string, args ...any) (plan string) {
+	t.Helper()
+	rows := value(e.DB.QueryContext(t.Context(), "EXPLAIN QUERY PLAN "+query, args...))(t)
+	defer rows.Close()
+	for rows.Next() {
+		var id, parent, unused, step string
+		must(t, rows.Scan(&id, &parent, &unused, &step))
+		plan += step + "\n"
+	}
+	must(t, rows.Err())
+	return plan
+}
+
 func TestNoQueryOfACheckScansThePolicy(t *testing.T) {
 	t.Parallel()
 	// The statements as sqlc generated them.
@@ -61,8 +76,6 @@ func TestNoQueryOfACheckScansThePolicy(t *testing.T) {
 			p.Rules = append(p.Rules, rule("allow "+name+" * view"))
 		}
 		value(e.ACL.Apply(t.Context(), p, aclsql.ApplyOptions{}))(t)
-		cond, args, err := e.ACL.Filter(t.Context(), "staff", "view", "'news'")
-		must(t, err)
 
 		for _, setup := range []string{"SELECT 1", "ANALYZE"} {
 			t.Run(fmt.Sprint(size, " rows after ", setup), func(t *testing.T) {
@@ -71,7 +84,11 @@ func TestNoQueryOfACheckScansThePolicy(t *testing.T) {
 				for _, s := range statements {
 					equal(t, scans(t, e, s[1], `["a"]`, `["a"]`, 0, "view", 0, 0), nil)
 				}
-				equal(t, scans(t, e, "SELECT "+cond, args...), nil)
+				for _, form := range forms {
+					cond, args := resolver.Filter{Ask: search.Ask{Held: []string{"staff"}, Privilege: "view"}, Form: form, Expr: "'news'"}.SQL()
+					equal(t, scans(t, e, "SELECT "+cond, args...), nil)
+				}
+				equal(t, scans(t, e, "SELECT * FROM acl_allowed WHERE role = 'a' AND privilege = 'b'"), nil)
 				equal(t, scans(t, e, viewLookup), nil)
 				equal(t, scans(t, e, "SELECT * FROM acl_access_unnamed WHERE role = 'a' AND resource = 'b'"), nil)
 			})

@@ -33,6 +33,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.allRulesStmt, err = db.PrepareContext(ctx, allRules); err != nil {
 		return nil, fmt.Errorf("error preparing query AllRules: %w", err)
 	}
+	if q.countResourcesStmt, err = db.PrepareContext(ctx, countResources); err != nil {
+		return nil, fmt.Errorf("error preparing query CountResources: %w", err)
+	}
 	if q.deleteAllResourcesStmt, err = db.PrepareContext(ctx, deleteAllResources); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteAllResources: %w", err)
 	}
@@ -68,6 +71,12 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.deleteRuleExpiryStmt, err = db.PrepareContext(ctx, deleteRuleExpiry); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteRuleExpiry: %w", err)
+	}
+	if q.estimateChildrenStmt, err = db.PrepareContext(ctx, estimateChildren); err != nil {
+		return nil, fmt.Errorf("error preparing query EstimateChildren: %w", err)
+	}
+	if q.estimateGrantsStmt, err = db.PrepareContext(ctx, estimateGrants); err != nil {
+		return nil, fmt.Errorf("error preparing query EstimateGrants: %w", err)
 	}
 	if q.freeAllResourcesStmt, err = db.PrepareContext(ctx, freeAllResources); err != nil {
 		return nil, fmt.Errorf("error preparing query FreeAllResources: %w", err)
@@ -257,6 +266,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing allRulesStmt: %w", cerr)
 		}
 	}
+	if q.countResourcesStmt != nil {
+		if cerr := q.countResourcesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing countResourcesStmt: %w", cerr)
+		}
+	}
 	if q.deleteAllResourcesStmt != nil {
 		if cerr := q.deleteAllResourcesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing deleteAllResourcesStmt: %w", cerr)
@@ -315,6 +329,16 @@ func (q *Queries) Close() error {
 	if q.deleteRuleExpiryStmt != nil {
 		if cerr := q.deleteRuleExpiryStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing deleteRuleExpiryStmt: %w", cerr)
+		}
+	}
+	if q.estimateChildrenStmt != nil {
+		if cerr := q.estimateChildrenStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing estimateChildrenStmt: %w", cerr)
+		}
+	}
+	if q.estimateGrantsStmt != nil {
+		if cerr := q.estimateGrantsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing estimateGrantsStmt: %w", cerr)
 		}
 	}
 	if q.freeAllResourcesStmt != nil {
@@ -639,6 +663,7 @@ type Queries struct {
 	allResourcesStmt         *sql.Stmt
 	allRolesStmt             *sql.Stmt
 	allRulesStmt             *sql.Stmt
+	countResourcesStmt       *sql.Stmt
 	deleteAllResourcesStmt   *sql.Stmt
 	deleteAllRolesStmt       *sql.Stmt
 	deleteBundleMemberStmt   *sql.Stmt
@@ -651,6 +676,8 @@ type Queries struct {
 	deleteRuleStmt           *sql.Stmt
 	deleteRuleEverywhereStmt *sql.Stmt
 	deleteRuleExpiryStmt     *sql.Stmt
+	estimateChildrenStmt     *sql.Stmt
+	estimateGrantsStmt       *sql.Stmt
 	freeAllResourcesStmt     *sql.Stmt
 	freeAllRolesStmt         *sql.Stmt
 	freeResourceStmt         *sql.Stmt
@@ -716,6 +743,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		allResourcesStmt:         q.allResourcesStmt,
 		allRolesStmt:             q.allRolesStmt,
 		allRulesStmt:             q.allRulesStmt,
+		countResourcesStmt:       q.countResourcesStmt,
 		deleteAllResourcesStmt:   q.deleteAllResourcesStmt,
 		deleteAllRolesStmt:       q.deleteAllRolesStmt,
 		deleteBundleMemberStmt:   q.deleteBundleMemberStmt,
@@ -728,6 +756,8 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		deleteRuleStmt:           q.deleteRuleStmt,
 		deleteRuleEverywhereStmt: q.deleteRuleEverywhereStmt,
 		deleteRuleExpiryStmt:     q.deleteRuleExpiryStmt,
+		estimateChildrenStmt:     q.estimateChildrenStmt,
+		estimateGrantsStmt:       q.estimateGrantsStmt,
 		freeAllResourcesStmt:     q.freeAllResourcesStmt,
 		freeAllRolesStmt:         q.freeAllRolesStmt,
 		freeResourceStmt:         q.freeResourceStmt,

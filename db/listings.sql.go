@@ -10,6 +10,72 @@ import (
 	"database/sql"
 )
 
+const countResources = `-- name: CountResources :one
+SELECT count(*) FROM acl_resources
+`
+
+func (q *Queries) CountResources(ctx context.Context) (int64, error) {
+	row := q.queryRow(ctx, q.countResourcesStmt, countResources)
+	var count int64
+	err := row.Scan(&count)
+	return count, err
+}
+
+const estimateChildren = `-- name: EstimateChildren :one
+SELECT count(*) AS children, CAST(json_group_array(x.name) AS TEXT) AS names FROM (
+    SELECT s.name FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_resources s WHERE s.parent IS nullif(j.value, '*')
+    LIMIT CAST(?2 AS INTEGER)
+) x
+`
+
+type EstimateChildrenParams struct {
+	Parents string
+	MaxRows int64
+}
+
+type EstimateChildrenRow struct {
+	Children int64
+	Names    string
+}
+
+func (q *Queries) EstimateChildren(ctx context.Context, arg EstimateChildrenParams) (EstimateChildrenRow, error) {
+	row := q.queryRow(ctx, q.estimateChildrenStmt, estimateChildren, arg.Parents, arg.MaxRows)
+	var i EstimateChildrenRow
+	err := row.Scan(&i.Children, &i.Names)
+	return i, err
+}
+
+const estimateGrants = `-- name: EstimateGrants :one
+
+SELECT count(*) AS rules, CAST(json_group_array(x.resource) FILTER (WHERE x.allows) AS TEXT) AS names FROM (
+    SELECT k.resource, CASE WHEN k.effect = 'deny' THEN 0 WHEN k.privilege = CAST(?1 AS TEXT) OR k.privilege = '*' THEN 1
+        ELSE (SELECT i.included FROM acl_internal_includes i WHERE i.bundle = k.privilege AND i.privilege = ?1) END AS allows
+    FROM json_each(CAST(?2 AS TEXT)) j CROSS JOIN acl_internal_live_rules k WHERE k.role = j.value
+    LIMIT CAST(?3 AS INTEGER)
+) x
+`
+
+type EstimateGrantsParams struct {
+	Privilege string
+	Roles     string
+	MaxRows   int64
+}
+
+type EstimateGrantsRow struct {
+	Rules int64
+	Names string
+}
+
+// The steps of the estimate that chooses the form of a filter. Each returns one row, since the
+// driver pays for every row, with names as a JSON array.
+// How many rules some roles have, and the resources of those that may allow a privilege.
+func (q *Queries) EstimateGrants(ctx context.Context, arg EstimateGrantsParams) (EstimateGrantsRow, error) {
+	row := q.queryRow(ctx, q.estimateGrantsStmt, estimateGrants, arg.Privilege, arg.Roles, arg.MaxRows)
+	var i EstimateGrantsRow
+	err := row.Scan(&i.Rules, &i.Names)
+	return i, err
+}
+
 const grantedResources = `-- name: GrantedResources :many
 SELECT k.resource FROM json_each(CAST(?2 AS TEXT)) p CROSS JOIN json_each(CAST(?3 AS TEXT)) j CROSS JOIN acl_rules k
 WHERE k.privilege = p.value AND k.role = j.value AND k.effect = 'allow'

@@ -31,3 +31,24 @@ SELECT k.role FROM json_each(CAST(@resources AS TEXT)) j CROSS JOIN acl_rules k
 WHERE k.resource = j.value AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
     AND k.effect = 'allow'
 LIMIT CAST(@max_rows AS INTEGER);
+
+-- The steps of the estimate that chooses the form of a filter. Each returns one row, since the
+-- driver pays for every row, with names as a JSON array.
+
+-- name: EstimateGrants :one
+-- How many rules some roles have, and the resources of those that may allow a privilege.
+SELECT count(*) AS rules, CAST(json_group_array(x.resource) FILTER (WHERE x.allows) AS TEXT) AS names FROM (
+    SELECT k.resource, CASE WHEN k.effect = 'deny' THEN 0 WHEN k.privilege = CAST(@privilege AS TEXT) OR k.privilege = '*' THEN 1
+        ELSE (SELECT i.included FROM acl_internal_includes i WHERE i.bundle = k.privilege AND i.privilege = @privilege) END AS allows
+    FROM json_each(CAST(@roles AS TEXT)) j CROSS JOIN acl_internal_live_rules k WHERE k.role = j.value
+    LIMIT CAST(@max_rows AS INTEGER)
+) x;
+
+-- name: EstimateChildren :one
+SELECT count(*) AS children, CAST(json_group_array(x.name) AS TEXT) AS names FROM (
+    SELECT s.name FROM json_each(CAST(@parents AS TEXT)) j CROSS JOIN acl_resources s WHERE s.parent IS nullif(j.value, '*')
+    LIMIT CAST(@max_rows AS INTEGER)
+) x;
+
+-- name: CountResources :one
+SELECT count(*) FROM acl_resources;

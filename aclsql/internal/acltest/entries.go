@@ -1,13 +1,12 @@
 package acltest
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 )
 
 // Question is a check by name.
@@ -188,6 +187,9 @@ var Everywhere = []EntryPoint{
 		return func(q Question) Verdict { return Of(set.Contains(q.Privilege)) }, err
 	}),
 	Grouped("Filter", true, anyResource, filter),
+	Grouped("FilterKey", true, byPrefix, filterKey),
+	inForm("Filter upwards", resolver.Up),
+	inForm("Filter with a sieve", resolver.Sieve),
 	Grouped("acl_allowed", true, func(q Question) (Question, bool) { return Question{}, q.Role != aclsql.All && q.Resource != aclsql.All }, allowedView),
 	Middleware,
 	view(func(ctx context.Context, e Env, query string) ([]string, error) { return e.prepared(ctx, query) }),
@@ -272,65 +274,5 @@ func snapshot(ctx context.Context, e Env, _ []Case) (Ask, error) {
 			err = fmt.Errorf("IsAllowed is %v and Check is not", ok)
 		}
 		return Of(ok), err
-	}, err
-}
-
-// filter asks both filters in one query.
-func filter(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
-	sure, args, err := e.ACL.Filter(ctx, k.Role, k.Privilege, "docs.name")
-	if err != nil {
-		return nil, err
-	}
-	maybe, more, err := e.ACL.As(aclsql.RoleName(k.Role)).FilterWithConditional(ctx, k.Privilege, "name")
-	if err != nil {
-		return nil, err
-	}
-	return verdicts(e.prepared(ctx, `SELECT json_array(?, name, '', CASE WHEN `+sure+` THEN 'allow' WHEN `+maybe+
-		` THEN 'conditional' ELSE 'deny' END) FROM acl_resources docs`, slices.Concat([]any{k.Role}, args, more)...))
-}
-
-func allowedView(ctx context.Context, e Env, _ Question) (func(Question) Verdict, error) {
-	found, err := verdicts(e.prepared(ctx, `SELECT json_array(role, resource, privilege, 'allow') FROM acl_allowed`))
-	if err != nil {
-		return nil, err
-	}
-	named, err := e.prepared(ctx, `SELECT DISTINCT privilege FROM acl_access WHERE role = '*' AND resource = '*'`)
-	return func(q Question) Verdict {
-		switch {
-		case found(q) == Allow:
-			return Allow
-		case slices.Contains(named, q.Privilege):
-			return NotAllowed
-		}
-		return Unasked
-	}, err
-}
-
-// ViewThrough asks acl_access through a client that returns the one column of a query.
-func ViewThrough(column func(e Env, query string) ([]string, error)) EntryPoint {
-	return view(func(_ context.Context, e Env, query string) ([]string, error) { return column(e, query) })
-}
-
-func view(column func(context.Context, Env, string) ([]string, error)) EntryPoint {
-	return Grouped("acl_access", true, func(Question) (Question, bool) { return Question{}, true },
-		func(ctx context.Context, e Env, _ Question) (func(Question) Verdict, error) {
-			return verdicts(column(ctx, e, `
-				SELECT json_array(role, resource, privilege, decision) FROM acl_access
-				UNION ALL SELECT json_array(role, resource, '', decision) FROM acl_access_unnamed`))
-		})
-}
-
-// verdicts reads rows of [role, resource, privilege, verdict]. The privilege "" stands for the rest.
-func verdicts(rows []string, err error) (func(Question) Verdict, error) {
-	found := map[Question]Verdict{}
-	for _, row := range rows {
-		var r [4]string
-		if err == nil {
-			err = json.Unmarshal([]byte(row), &r)
-		}
-		found[Question{r[0], r[1], r[2]}] = Verdict(r[3])
-	}
-	return func(q Question) Verdict {
-		return cmp.Or(found[q], found[Question{Role: q.Role, Resource: q.Resource}], "no row")
 	}, err
 }

@@ -24,13 +24,20 @@ import (
 type Resolver struct {
 	roles, resources *cache.Cache[closure]
 	bundles          *cache.Cache[cachedBundle]
-	manyPrivileges   atomic.Bool // a hint for LoadRules; a wrong one costs only time
+
+	// Hints, of which a wrong one costs only time.
+	forms          *cache.Cache[hint[Form]]
+	resourceCount  atomic.Pointer[hint[int64]]
+	manyPrivileges atomic.Bool
 }
 
 // New returns a Resolver whose cache takes at most so many bytes.
 func New(cacheSize int) *Resolver {
-	share := cacheSize / 8
-	return &Resolver{roles: cache.New[closure](3 * share), resources: cache.New[closure](3 * share), bundles: cache.New[cachedBundle](2 * share)}
+	share := cacheSize / 16
+	return &Resolver{
+		roles: cache.New[closure](6 * share), resources: cache.New[closure](6 * share),
+		bundles: cache.New[cachedBundle](3 * share), forms: cache.New[hint[Form]](share),
+	}
 }
 
 // maxPairs bounds roles times resources for LoadRules, which probes every pair.
