@@ -59,9 +59,7 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	}
 	after := f.policy
 	if !opts.Prune {
-		after.Roles = overlay(before.Roles, after.Roles, func(e aclsql.RoleEntry) string { return e.Name })
-		after.Resources = overlay(before.Resources, after.Resources, func(e aclsql.ResourceEntry) string { return e.Name })
-		after.Rules = overlay(before.Rules, after.Rules, triple)
+		after = applied(before, after)
 	}
 	old, err := analysis.NewGraph(before)
 	if err != nil {
@@ -78,6 +76,30 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	return Preview{changes, access}, f.TestSnapshot(ctx, next.Snapshot)
 }
 
+// applied returns what applying top makes of base, without pruning.
+func applied(base, top aclsql.Policy) aclsql.Policy {
+	// An entry of top brings its own times, or none.
+	roles, rules := map[string]bool{}, map[timed]bool{}
+	if len(base.Expiries) > 0 {
+		for _, e := range top.Roles {
+			roles[e.Name] = true
+		}
+		for _, r := range top.Rules {
+			rules[timedRule(r)] = true
+		}
+	}
+	kept := slices.DeleteFunc(slices.Clone(base.Expiries), func(e aclsql.Expiry) bool {
+		return e.Parent != "" && roles[e.Role] || rules[timedOf(e)]
+	})
+	return aclsql.Policy{
+		Roles:     overlay(base.Roles, top.Roles, func(e aclsql.RoleEntry) string { return e.Name }),
+		Resources: overlay(base.Resources, top.Resources, func(e aclsql.ResourceEntry) string { return e.Name }),
+		Rules:     overlay(base.Rules, top.Rules, timedRule),
+		Bundles:   overlay(base.Bundles, top.Bundles, func(e aclsql.BundleEntry) string { return e.Name }),
+		Expiries:  append(kept, top.Expiries...),
+	}
+}
+
 // overlay returns top and what it does not replace of base.
 func overlay[T any, K comparable](base, top []T, key func(T) K) []T {
 	replaced := make(map[K]bool, len(top))
@@ -86,5 +108,3 @@ func overlay[T any, K comparable](base, top []T, key func(T) K) []T {
 	}
 	return append(slices.DeleteFunc(slices.Clone(base), func(e T) bool { return replaced[key(e)] }), top...)
 }
-
-func triple(r aclsql.Rule) [3]string { return [3]string{r.Role, r.Resource, r.Privilege} }

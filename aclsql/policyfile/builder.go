@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -12,17 +13,22 @@ import (
 // builder collects the entries of any format, and the problems with them.
 type builder struct {
 	File
-	roles, resources map[string]int // the index of each entry
-	rules            map[[3]string]int
-	rows             int
-	errs             []*Error
-	dropped          int
+	roles, resources, bundles map[string]int // the index of each entry
+	rules                     map[[3]string]int
+	ends                      map[timed]time.Time
+	zoneless                  map[string]bool // the times that have a note
+	rows                      int
+	errs                      []*Error
+	dropped                   int
 }
 
 const maxErrors = 1000
 
 func newBuilder() *builder {
-	return &builder{roles: map[string]int{}, resources: map[string]int{}, rules: map[[3]string]int{}}
+	return &builder{
+		roles: map[string]int{}, resources: map[string]int{}, bundles: map[string]int{}, rules: map[[3]string]int{},
+		ends: map[timed]time.Time{}, zoneless: map[string]bool{},
+	}
 }
 
 func (b *builder) fail(at Position, format string, args ...any) {
@@ -64,9 +70,30 @@ func (b *builder) addRole(at Position, name string) int {
 	return b.roles[name]
 }
 
-func (b *builder) addParent(at Position, role int, parent string) {
+func (b *builder) addParent(at Position, role int, parent string, until time.Time) {
 	b.policy.Roles[role].Parents = append(b.policy.Roles[role].Parents, parent)
 	b.parentAt[role] = append(b.parentAt[role], at)
+	b.addEnd(timedLink(b.policy.Roles[role].Name, parent), until)
+}
+
+// addEnd takes the zero time for no end.
+func (b *builder) addEnd(k timed, until time.Time) {
+	if !until.IsZero() {
+		b.ends[k] = until
+		b.policy.Expiries = append(b.policy.Expiries, aclsql.Expiry{Role: k.role, Parent: k.parent, Resource: k.resource, Privilege: k.privilege, Until: until})
+	}
+}
+
+func (b *builder) addBundle(at Position, name string) int {
+	b.bundles[name] = len(b.policy.Bundles)
+	b.policy.Bundles = append(b.policy.Bundles, aclsql.BundleEntry{Name: name})
+	b.bundleAt, b.memberAt = append(b.bundleAt, at), append(b.memberAt, nil)
+	return b.bundles[name]
+}
+
+func (b *builder) addMember(at Position, bundle int, privilege string) {
+	b.policy.Bundles[bundle].Privileges = append(b.policy.Bundles[bundle].Privileges, privilege)
+	b.memberAt[bundle] = append(b.memberAt[bundle], at)
 }
 
 func (b *builder) addResource(at Position, name, parent string) {
@@ -81,17 +108,20 @@ func (b *builder) addResource(at Position, name, parent string) {
 	b.resourceAt = append(b.resourceAt, at)
 }
 
-func (b *builder) addRule(at Position, r aclsql.Rule) {
+func (b *builder) addRule(at Position, r aclsql.Rule, until time.Time) {
 	key := [3]string{r.Role, r.Resource, r.Privilege}
 	if i, again := b.rules[key]; again {
 		if b.policy.Rules[i] != r {
 			b.fail(at, "the rule (%v) disagrees with (%v) at %v", r, b.policy.Rules[i], b.ruleAt[i])
+		} else if other := b.ends[timedRule(r)]; !other.Equal(until) {
+			b.fail(at, "the rule (%v) holds %s here, but %s at %v", r, lasting(until), lasting(other), b.ruleAt[i])
 		}
 		return
 	}
 	b.rules[key] = len(b.policy.Rules)
 	b.policy.Rules = append(b.policy.Rules, r)
 	b.ruleAt = append(b.ruleAt, at)
+	b.addEnd(timedRule(r), until)
 }
 
 func (b *builder) finish() (*File, error) {
@@ -108,6 +138,7 @@ func (b *builder) finish() (*File, error) {
 		}
 	}
 	if len(b.errs) == 0 {
+		slices.SortStableFunc(b.notes, func(x, y Note) int { return byLine(x.Position, y.Position) })
 		f := b.File // a copy, which leaves the indexes behind
 		return &f, nil
 	}
@@ -118,8 +149,12 @@ func (b *builder) finish() (*File, error) {
 	return nil, errors.Join(errs...)
 }
 
+func byLine(x, y Position) int {
+	return cmp.Or(cmp.Compare(x.File, y.File), cmp.Compare(x.Line, y.Line))
+}
+
 func sorted(found []*Error) []error {
-	slices.SortStableFunc(found, func(x, y *Error) int { return cmp.Or(cmp.Compare(x.File, y.File), cmp.Compare(x.Line, y.Line)) })
+	slices.SortStableFunc(found, func(x, y *Error) int { return byLine(x.Position, y.Position) })
 	errs := make([]error, len(found))
 	for i, e := range found {
 		errs[i] = e

@@ -14,7 +14,8 @@ import (
 )
 
 // Limits on what one call reads. A row is a role, one parent of a role, a
-// resource, a rule or a test, counted after lists and aliases are multiplied out.
+// resource, a rule, a bundle, one member of a bundle, the time of a rule or of a
+// parent, or a test, counted after lists and aliases are multiplied out.
 const (
 	MaxBytes = 256 << 20
 	MaxRows  = 3_000_000
@@ -39,17 +40,31 @@ type Source struct {
 type File struct {
 	policy aclsql.Policy
 	tests  []Test
+	notes  []Note
 
-	// Where each entry of the policy stands, and for a role each parent.
-	roleAt, resourceAt, ruleAt []Position
-	parentAt                   [][]Position
+	// Where each entry of the policy stands, and each parent of a role, and each member of a bundle.
+	roleAt, resourceAt, ruleAt, bundleAt []Position
+	parentAt, memberAt                   [][]Position
 }
 
-// Policy returns the roles, resources and rules. The caller must not change them.
+// Policy returns the roles, resources, rules, bundles and times. The caller must not change them.
 func (f *File) Policy() aclsql.Policy { return f.policy }
 
 // Tests returns the tests. The caller must not change them.
 func (f *File) Tests() []Test { return f.tests }
+
+// Notes returns what to show to whoever wrote the file, by file and line. A time
+// with no zone has a note, where that text first stands, that gives the time as
+// it was understood. The caller must not change them.
+func (f *File) Notes() []Note { return f.notes }
+
+// Note is something that was read, but perhaps not as it was meant.
+type Note struct {
+	Position
+	Message string `json:"message"`
+}
+
+func (n Note) String() string { return fmt.Sprintf("%v: %s", n.Position, n.Message) }
 
 // Position is a line of a file. Line is 0 for the file as a whole.
 type Position struct {

@@ -13,6 +13,7 @@ const (
 	ruleTable tableKind = iota
 	roleTable
 	resourceTable
+	bundleTable
 )
 
 // layouts are tried in order. The first columns of each are required.
@@ -20,9 +21,10 @@ var layouts = [...]struct {
 	columns  []string
 	required int
 }{
-	ruleTable:     {[]string{"effect", "role", "resource", "privilege", "assertion"}, 4},
-	roleTable:     {[]string{"role", "parent", "position"}, 2},
+	ruleTable:     {[]string{"effect", "role", "resource", "privilege", "assertion", "until"}, 4},
+	roleTable:     {[]string{"role", "parent", "position", "until"}, 2},
 	resourceTable: {[]string{"resource", "parent"}, 2},
+	bundleTable:   {[]string{"bundle", "privilege"}, 2},
 }
 
 type header struct {
@@ -33,12 +35,12 @@ type header struct {
 }
 
 const (
-	headers      = "role,parent[,position] or resource,parent or effect,role,resource,privilege[,assertion]"
+	headers      = "role,parent[,position][,until] or resource,parent or bundle,privilege or effect,role,resource,privilege[,assertion][,until]"
 	maxTitleRows = 50
 	maxHeaderLen = 64 << 10 // a spreadsheet can pad a row with thousands of empty cells
 )
 
-var policyKey = regexp.MustCompile(`(?m)^[\s{"]*(roles|resources|rules)"?:`)
+var policyKey = regexp.MustCompile(`(?m)^[\s{"]*(roles|resources|rules|bundles)"?:`)
 
 // findHeader finds the header under any title, and with it the separator. It
 // returns nil after an error.
@@ -104,7 +106,7 @@ func (t *tables) checkHeader(file string, h *header, above [][]byte) bool {
 		switch {
 		case column == "":
 		case !slices.Contains(layout.columns, column):
-			// Ignoring it could drop a misspelt assertion, and so widen an allow.
+			// Ignoring it could drop a misspelt assertion or until, and so widen an allow.
 			t.fail(Position{file, h.line}, "unknown column %.60q: this table may have %s", column, strings.Join(layout.columns, ", "))
 		case slices.Contains(h.columns[:i], column):
 			t.fail(Position{file, h.line}, "the column %q is repeated", column)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -32,7 +33,7 @@ func (f *File) locate(err error) error {
 			rest = append(rest, part)
 			continue
 		}
-		if name := keys[i].parent; name == "NULL" || name == "null" || name == "~" || name == `\N` {
+		if name := keys[i].parent; !errors.Is(keys[i].kind, aclsql.ErrUnknownPrivilege) && slices.Contains([]string{"NULL", "null", "~", `\N`}, name) {
 			part = fmt.Errorf("%w: for no parent, leave it empty", part)
 		}
 		found = append(found, &Error{where[keys[i]], part})
@@ -45,7 +46,7 @@ func (f *File) locate(err error) error {
 
 // mention is a reference to a name or, with a child, one step of a hierarchy.
 type mention struct {
-	unknown       error // ErrUnknownRole or ErrUnknownResource; nil for a step
+	kind          error // ErrUnknownRole, ErrUnknownResource or ErrUnknownPrivilege
 	child, parent string
 }
 
@@ -55,11 +56,18 @@ func mentionsIn(err error) (keys []mention) {
 		cycle *aclsql.CycleError
 	)
 	if errors.As(err, &name) {
-		return []mention{{unknown: name.Err, parent: name.Name}}
+		return []mention{{kind: name.Err, parent: name.Name}}
 	}
 	if errors.As(err, &cycle) {
+		// A role and a bundle often share a name, and only the message tells which this is.
+		kind := aclsql.ErrUnknownRole
+		if text := cycle.Error(); strings.HasPrefix(text, "cycle of bundles") {
+			kind = aclsql.ErrUnknownPrivilege
+		} else if strings.HasPrefix(text, "cycle of resource") {
+			kind = aclsql.ErrUnknownResource
+		}
 		for i := range len(cycle.Path) - 1 {
-			keys = append(keys, mention{child: cycle.Path[i], parent: cycle.Path[i+1]})
+			keys = append(keys, mention{kind, cycle.Path[i], cycle.Path[i+1]})
 		}
 	}
 	return keys
@@ -76,14 +84,20 @@ func (f *File) mentions() map[mention]Position {
 	}
 	for i, e := range f.policy.Roles {
 		for j, parent := range e.Parents {
-			add(f.parentAt[i][j], mention{aclsql.ErrUnknownRole, "", parent}, mention{nil, e.Name, parent})
+			add(f.parentAt[i][j], mention{aclsql.ErrUnknownRole, "", parent}, mention{aclsql.ErrUnknownRole, e.Name, parent})
 		}
 	}
 	for i, e := range f.policy.Resources {
-		add(f.resourceAt[i], mention{aclsql.ErrUnknownResource, "", e.Parent}, mention{nil, e.Name, e.Parent})
+		add(f.resourceAt[i], mention{aclsql.ErrUnknownResource, "", e.Parent}, mention{aclsql.ErrUnknownResource, e.Name, e.Parent})
+	}
+	for i, e := range f.policy.Bundles {
+		for j, member := range e.Privileges {
+			add(f.memberAt[i][j], mention{aclsql.ErrUnknownPrivilege, "", member}, mention{aclsql.ErrUnknownPrivilege, e.Name, member})
+		}
 	}
 	for i, r := range f.policy.Rules {
-		add(f.ruleAt[i], mention{aclsql.ErrUnknownRole, "", r.Role}, mention{aclsql.ErrUnknownResource, "", r.Resource})
+		add(f.ruleAt[i], mention{aclsql.ErrUnknownRole, "", r.Role}, mention{aclsql.ErrUnknownResource, "", r.Resource},
+			mention{aclsql.ErrUnknownPrivilege, "", r.Privilege})
 	}
 	return where
 }

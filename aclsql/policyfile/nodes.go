@@ -3,6 +3,7 @@ package policyfile
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v4"
 
@@ -14,7 +15,7 @@ type entry struct {
 	at     Position
 	what   string
 	keys   []string
-	values [5]*yaml.Node
+	values [6]*yaml.Node
 }
 
 func (d *document) at(n *yaml.Node) Position { return Position{d.file, n.Line} }
@@ -102,17 +103,40 @@ func (d *document) list(n *yaml.Node, field string) []string {
 	if known {
 		return names
 	}
-	items := []*yaml.Node{n}
-	if n.Kind == yaml.SequenceNode {
-		items = n.Content
-	}
-	for _, item := range items {
+	for _, item := range items(n) {
 		if name := d.scalar(item, field, true); name != "" {
 			names = append(names, name)
 		}
 	}
-	if n.Anchor != "" || len(items) > 16 {
+	if worthKeeping(n) {
 		d.lists[n] = names
 	}
 	return names
+}
+
+// items takes what is not a list as a list of one.
+func items(n *yaml.Node) []*yaml.Node {
+	if n.Kind == yaml.SequenceNode {
+		return n.Content
+	}
+	return []*yaml.Node{n}
+}
+
+// worthKeeping reports whether aliases could make reading n again and again costly.
+func worthKeeping(n *yaml.Node) bool { return n.Anchor != "" || len(n.Content) > 16 }
+
+// end reads the time of an entry, which is zero if the key is left out. One left
+// blank by mistake must not make access last for ever, so even JSON's null is an error.
+func (d *document) end(e *entry, i int) time.Time {
+	const noEnd = "leave the key out"
+	switch n := e.values[i]; {
+	case n == nil:
+	case n.Kind != yaml.ScalarNode:
+		d.fail(d.at(n), "until must be one time")
+	case n.Tag == "!!null" || strings.TrimSpace(n.Value) == "":
+		d.fail(d.at(n), "until is blank or null: %s; for no end, %s", timeForms, noEnd)
+	default:
+		return d.until(d.at(n), n.Value, noEnd)
+	}
+	return time.Time{}
 }

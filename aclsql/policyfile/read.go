@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v4"
 
@@ -26,12 +27,15 @@ func Read(ctx context.Context, src Source) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := document{builder: newBuilder(), file: src.Name, lists: map[*yaml.Node][]string{}, assumed: map[*yaml.Node]map[string]bool{}}
+	d := document{
+		builder: newBuilder(), file: src.Name,
+		lists: map[*yaml.Node][]string{}, links: map[*yaml.Node][]link{}, assumed: map[*yaml.Node]map[string]bool{},
+	}
 	if root != nil && root.Kind == yaml.ScalarNode && strings.ContainsAny(root.Value, ",;\t") {
 		d.fail(d.at(root), "this is not YAML or JSON: for CSV or TSV, use `aclsql import`")
 	} else if root != nil {
-		top := d.fields(root, "the file", "roles", "resources", "rules", "tests")
-		for i, read := range []func(*yaml.Node){d.role, d.resource, d.rule, d.test} {
+		top := d.fields(root, "the file", "roles", "resources", "rules", "bundles", "tests")
+		for i, read := range []func(*yaml.Node){d.role, d.resource, d.rule, d.bundle, d.test} {
 			d.each(top, i, read)
 		}
 	}
@@ -53,6 +57,7 @@ type document struct {
 
 	// What was read from nodes with anchors, so that each alias costs nothing.
 	lists   map[*yaml.Node][]string
+	links   map[*yaml.Node][]link
 	assumed map[*yaml.Node]map[string]bool
 }
 
@@ -60,7 +65,14 @@ type document struct {
 type ruleGroup struct {
 	at                           Position
 	rule                         aclsql.Rule
+	until                        time.Time
 	roles, resources, privileges []string
+}
+
+// link is one parent of a role. until is zero if it has no end.
+type link struct {
+	parent string
+	until  time.Time
 }
 
 func (d *document) role(n *yaml.Node) {
@@ -68,25 +80,99 @@ func (d *document) role(n *yaml.Node) {
 	if e == nil {
 		return
 	}
-	var parents []string
-	name := d.one(e, 0, false)
+	var links []link
+	name, rows := d.one(e, 0, false), 1
 	if e.has(1) {
-		parents = d.list(e.values[1], "parents")
+		links = d.parents(e.values[1])
 	}
-	if name == "" || !d.reserve(e.at, 1+len(parents)) {
+	if name == "" {
+		return
+	}
+	for _, l := range links {
+		rows += withTime(l.until)
+	}
+	if !d.reserve(e.at, rows) {
 		return
 	}
 	if i, again := d.roles[name]; again {
-		if !slices.Equal(d.policy.Roles[i].Parents, parents) {
-			d.fail(e.at, "role %q has other parents at %v", name, d.roleAt[i])
-		}
+		d.sameParents(e.at, i, links)
 		return
 	}
 	i := d.addRole(e.at, name)
-	for _, parent := range parents {
-		if at := d.at(e.values[1]); parent != aclsql.All || d.name(at, "parents", parent, false) {
-			d.addParent(at, i, parent)
+	for _, l := range links {
+		if at := d.at(e.values[1]); l.parent != aclsql.All || d.name(at, "parents", l.parent, false) {
+			d.addParent(at, i, l.parent, l.until)
 		}
+	}
+}
+
+// parents is [document.list] where a name may also be {name, until}.
+func (d *document) parents(n *yaml.Node) []link {
+	links, known := d.links[n]
+	if known {
+		return links
+	}
+	for _, item := range items(n) {
+		var l link
+		if unalias(item).Kind == yaml.MappingNode {
+			e := d.fields(item, "a parent", "name", "until")
+			l = link{d.one(e, 0, true), d.end(e, 1)}
+		} else {
+			l.parent = d.scalar(item, "parents", true)
+		}
+		if l.parent != "" {
+			links = append(links, l)
+		}
+	}
+	if worthKeeping(n) {
+		d.links[n] = links
+	}
+	return links
+}
+
+// sameParents checks a second entry for a role against the first.
+func (d *document) sameParents(at Position, role int, links []link) {
+	first := d.policy.Roles[role]
+	if !slices.EqualFunc(first.Parents, links, func(parent string, l link) bool { return parent == l.parent }) {
+		d.fail(at, "role %q has other parents at %v", first.Name, d.roleAt[role])
+		return
+	}
+	for _, l := range links {
+		if other := d.ends[timedLink(first.Name, l.parent)]; !other.Equal(l.until) {
+			d.fail(at, "role %q has the parent %q %s here, but %s at %v", first.Name, l.parent, lasting(l.until), lasting(other), d.roleAt[role])
+		}
+	}
+}
+
+func (d *document) bundle(n *yaml.Node) {
+	e := d.fields(n, "a bundle", "name", "privileges")
+	if e == nil {
+		return
+	}
+	name := d.one(e, 0, false)
+	if !d.required(e, 1) {
+		return
+	}
+	at, members := d.at(e.values[1]), d.list(e.values[1], "privileges")
+	if len(items(e.values[1])) == 0 {
+		// Emptying a bundle by mistake would lift every deny that is set through it.
+		d.fail(at, "privileges is an empty list: name at least one; to remove a bundle, leave it out and prune")
+	}
+	if name == "" || !d.reserve(e.at, 1+len(members)) {
+		return
+	}
+	if slices.Contains(members, aclsql.All) {
+		d.name(at, "privileges", aclsql.All, false)
+	}
+	if i, again := d.bundles[name]; again {
+		if !slices.Equal(distinct(d.policy.Bundles[i].Privileges), distinct(members)) {
+			d.fail(e.at, "bundle %q has other privileges at %v", name, d.bundleAt[i])
+		}
+		return
+	}
+	i := d.addBundle(e.at, name)
+	for _, member := range members {
+		d.addMember(at, i, member)
 	}
 }
 
@@ -105,11 +191,12 @@ func (d *document) resource(n *yaml.Node) {
 }
 
 func (d *document) rule(n *yaml.Node) {
-	e := d.fields(n, "a rule", "effect", "role", "resource", "privilege", "assertion")
+	e := d.fields(n, "a rule", "effect", "role", "resource", "privilege", "assertion", "until")
 	if e == nil {
 		return
 	}
-	g, rows := ruleGroup{at: e.at}, 1
+	g := ruleGroup{at: e.at, until: d.end(e, 5)}
+	rows := withTime(g.until)
 	for i, names := range []*[]string{&g.roles, &g.resources, &g.privileges} {
 		switch n, field := e.values[i+1], e.keys[i+1]; {
 		case !d.required(e, i+1):
@@ -155,7 +242,7 @@ func (d *document) multiplyOut() {
 		for _, r.Role = range g.roles {
 			for _, r.Resource = range g.resources {
 				for _, r.Privilege = range g.privileges {
-					d.addRule(g.at, r)
+					d.addRule(g.at, r, g.until)
 				}
 			}
 		}

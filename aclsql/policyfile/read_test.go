@@ -229,6 +229,8 @@ func TestInputBeyondTheLimitsIsRefused(t *testing.T) {
 		"bytes":   endless{},
 		"lines":   bytes.NewReader(bytes.Repeat([]byte("\n- a"), policyfile.MaxRows+1)),
 		"lists":   strings.NewReader("rules: [{effect: allow, role: &n " + names + "], resource: *n, privilege: *n}]"),
+		"members": strings.NewReader("bundles: [&b {name: b, privileges: " + names + "]}" + strings.Repeat(", *b", policyfile.MaxRows/200) + "]"),
+		"times":   strings.NewReader("rules: [&r {effect: allow, role: &n " + names + "], resource: *n, privilege: a, until: 2999-01-04}" + strings.Repeat(", *r", 40) + "]"),
 		"aliases": strings.NewReader("rules: [&r {effect: allow, role: &n " + names + "], resource: *n, privilege: a}" + strings.Repeat(", *r", 100) + "]"),
 	} {
 		if _, err := policyfile.Read(t.Context(), policyfile.Source{Name: name, Reader: r}); !errors.Is(err, policyfile.ErrTooLarge) {
@@ -277,7 +279,7 @@ func roundTrips(t *testing.T, f *policyfile.File, err error) {
 }
 
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{sampleYAML, typedYAML, sampleJSON, "", `roles: [{name: "\u2028 \ufeff\U0001F600\\ #"}]`} {
+	for _, seed := range []string{sampleYAML, typedYAML, sampleJSON, timedYAML, "", `roles: [{name: "\u2028 \ufeff\U0001F600\\ #"}]`} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -288,6 +290,7 @@ func FuzzRead(f *testing.F) {
 
 func FuzzReadTables(f *testing.F) {
 	f.Add(sampleTables[0], sampleTables[2])
+	f.Add(timedTables[0], timedTables[1])
 	f.Add(sampleTables[1], "Title\n\nROLE;parent;position\n\"a\"\"\";b;1.0\n")
 	f.Fuzz(func(t *testing.T, a, b string) {
 		file, err := policyfile.ReadTables(t.Context(), source("a", a), source("b", b))

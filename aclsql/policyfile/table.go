@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -18,11 +19,13 @@ import (
 // ReadTables reads CSV or TSV files as one policy. The header of each tells
 // what it holds, with its columns in any order:
 //
-//	role,parent[,position]                      a role's parents in row order, or by position
+//	role,parent[,position][,until]   a role's parents in row order, or by position
 //	resource,parent
-//	effect,role,resource,privilege[,assertion]
+//	bundle,privilege                 one row for each member
+//	effect,role,resource,privilege[,assertion][,until]
 //
-// An empty parent means none. An empty cell in a rule is an error, except for the assertion.
+// An empty parent or assertion means none, and an empty until no end. Any other
+// empty cell in a rule or a bundle is an error.
 func ReadTables(ctx context.Context, srcs ...Source) (*File, error) {
 	t := tables{builder: newBuilder(), positions: map[int][]int64{}}
 	room := MaxBytes
@@ -108,7 +111,7 @@ func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells [
 		case column == "":
 			t.fail(at, "cell %d, %.60q, has no column in the header: put a name that has a %q in quotes", i+1, cell, h.comma)
 			ok = false
-		case cells[i] != cell && column != "effect" && column != "position" && offset <= len(raw) && raw[offset-1] == '"':
+		case cells[i] != cell && column != "effect" && column != "position" && column != "until" && offset <= len(raw) && raw[offset-1] == '"':
 			t.fail(at, "%s %.60q starts or ends with a space inside its quotes: remove it", column, cell)
 			ok = false
 		}
@@ -127,6 +130,8 @@ func (t *tables) row(at Position, h *header, cells []string) {
 	switch parent := cell("parent"); h.kind {
 	case ruleTable:
 		t.ruleRow(at, cell)
+	case bundleTable:
+		t.bundleRow(at, cell("bundle"), cell("privilege"))
 	case resourceTable:
 		name, parent := cell("resource"), cmp.Or(parent, aclsql.All)
 		if t.name(at, "resource", name, false) && t.name(at, "parent", parent, true) && t.reserve(at, 1) {
@@ -144,10 +149,15 @@ func (t *tables) row(at Position, h *header, cells []string) {
 		if parent == "" && cell("position") != "" {
 			t.fail(at, "a position with no parent: fill in the parent, or leave both empty")
 		}
-		if parent == "" || !t.reserve(at, 1) {
+		if parent == "" && cell("until") != "" {
+			t.fail(at, "an until with no parent: it is the link to a parent that ends, so fill in the parent, or leave both empty")
 			return
 		}
-		t.addParent(at, i, parent)
+		until := t.end(at, cell("until"))
+		if parent == "" || !t.reserve(at, withTime(until)) {
+			return
+		}
+		t.addParent(at, i, parent, until)
 		if text := cell("position"); slices.Contains(h.columns, "position") {
 			// Data frames write whole numbers as 1.0 in a column that has blanks.
 			position, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64)
@@ -180,9 +190,33 @@ func (t *tables) ruleRow(at Position, cell func(string) string) {
 	} else if r.Assertion != "" {
 		ok = t.name(at, "assertion", r.Assertion, true) && ok
 	}
-	if r.Effect = t.effect(at, "effect", cell("effect")); ok && r.Effect != "" && t.reserve(at, 1) {
-		t.addRule(at, r)
+	until := t.end(at, cell("until"))
+	if r.Effect = t.effect(at, "effect", cell("effect")); ok && r.Effect != "" && t.reserve(at, withTime(until)) {
+		t.addRule(at, r, until)
 	}
+}
+
+func (t *tables) bundleRow(at Position, name, privilege string) {
+	switch {
+	case privilege == "":
+		t.fail(at, "privilege is empty: a bundle has one row for each of its privileges")
+	case privilege == "NULL" || privilege == `\N`:
+		t.fail(at, "privilege %s may be a name or SQL's null: a bundle has one row for each of its privileges", privilege)
+	case t.name(at, "bundle", name, false) && t.name(at, "privilege", privilege, false) && t.reserve(at, 1):
+		if i, known := t.bundles[name]; known {
+			t.addMember(at, i, privilege)
+		} else if t.reserve(at, 1) {
+			t.addMember(at, t.addBundle(at, name), privilege)
+		}
+	}
+}
+
+// end returns the zero time for an empty cell.
+func (t *tables) end(at Position, cell string) time.Time {
+	if cell == "" {
+		return time.Time{}
+	}
+	return t.until(at, cell, "leave the cell empty")
 }
 
 func (t *tables) orderParents() {

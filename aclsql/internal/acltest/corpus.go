@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -16,19 +17,26 @@ var (
 	manual string
 	//go:embed testdata/generated.txt
 	generated string
+	//go:embed testdata/bundles.txt
+	bundles string
+)
+
+// The times of "until past" and "until future".
+var (
+	Past   = time.Unix(0, 0).UTC()
+	Future = time.Date(2999, 1, 4, 9, 0, 0, 0, time.UTC)
 )
 
 // Corpus runs the conformance corpus through each entry point. Its scenarios
 // share the Env that open returns, so a cache has to survive them all.
 func Corpus(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
 	t.Run("manual", func(t *testing.T) { Script(t, open(t), manual, entries...) })
-	t.Run("generated", func(t *testing.T) {
-		text := generated
+	for name, text := range map[string]string{"generated": generated, "bundles": bundles} {
 		if !Long() {
-			text, _, _ = strings.Cut(text, "scenario generated-008")
+			text = strings.Join(strings.SplitN(text, "\nscenario ", 8)[:7], "\nscenario ")
 		}
-		Script(t, open(t), text, entries...)
-	})
+		t.Run(name, func(t *testing.T) { Script(t, open(t), text, entries...) })
+	}
 	t.Run("zend-suite", func(t *testing.T) {
 		text, err := os.ReadFile(Shared(t, "conformance/zend-suite.txt"))
 		Must(t, err)
@@ -75,7 +83,20 @@ func Script(t testing.TB, e Env, text string, entries ...EntryPoint) {
 }
 
 func step(ctx context.Context, acl *aclsql.ACL, w []string) error {
+	var until time.Time
+	if n := len(w) - 2; n > 0 && w[n] == "until" {
+		w, until = w[:n], map[string]time.Time{"past": Past, "future": Future}[w[n+1]]
+	}
 	switch w[0] {
+	case "bundle":
+		return acl.SetBundle(ctx, w[1], w[2:]...)
+	case "add-parent":
+		if !until.IsZero() {
+			return acl.AddRoleParentUntil(ctx, until, w[1], w[2])
+		}
+		return acl.AddRoleParent(ctx, w[1], w[2])
+	case "remove-parent":
+		return acl.RemoveRoleParent(ctx, w[1], w[2])
 	case "scenario":
 		return reset(ctx, acl)
 	case "role":
@@ -86,6 +107,9 @@ func step(ctx context.Context, acl *aclsql.ACL, w []string) error {
 		rule := aclsql.Rule{Effect: aclsql.Effect(w[0]), Role: w[1], Resource: w[2], Privilege: w[3]}
 		if len(w) > 4 {
 			rule.Assertion = w[5]
+		}
+		if !until.IsZero() {
+			return acl.SetRulesUntil(ctx, until, rule)
 		}
 		return acl.SetRules(ctx, rule)
 	case "remove-allow":
@@ -107,10 +131,15 @@ func reset(ctx context.Context, acl *aclsql.ACL) error {
 	if err := acl.RemoveAllResources(ctx); err != nil {
 		return err
 	}
-	rules, err := acl.Rules(ctx, aclsql.RulePage{})
-	for _, r := range rules {
+	p, err := acl.Export(ctx)
+	for _, r := range p.Rules {
 		if err == nil {
 			err = acl.RemoveRule(ctx, r.Role, r.Resource, r.Privilege)
+		}
+	}
+	for _, b := range p.Bundles {
+		if err == nil {
+			err = acl.RemoveBundle(ctx, b.Name)
 		}
 	}
 	return err
