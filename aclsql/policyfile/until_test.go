@@ -89,7 +89,7 @@ func TestAWrongTimeOrBundleIsNeverTakenForNone(t *testing.T) {
 roles:
   - {name: a, parents: [{name: b, until: 2027-01-04}]}
   - {name: a, parents: [{name: b, until: 2027-01-05}]}
-  - {name: c, parents: [{name: b, untill: 2027-01-04}, {until: 2027-01-04}]}
+  - {name: c, parents: [{name: b, ends: 2027-01-04}, {until: 2027-01-04}]}
   - {name: d, parents: [b], until: 2027-01-04}
 bundles:
   - {name: a}
@@ -104,7 +104,7 @@ bundles:
 		`p:6: until "2027-02-30": there is no such`, `p:7: until "0001-`, "p:8: until must be one time",
 		"p:11: the rule (allow a x h) holds with no end here, but until 2027-01-04T00:00:00Z at p:9",
 		`p:14: role "a" has the parent "b" until 2027-01-05T00:00:00Z here, but until 2027-01-04T00:00:00Z at p:13`,
-		`p:15: unknown key "untill" in a parent`, `p:15: a parent needs "name"`, `p:16: unknown key "until" in a role`,
+		`p:15: unknown key "ends" in a parent`, `p:15: a parent needs "name"`, `p:16: unknown key "until" in a role`,
 		`p:18: a bundle needs "privileges"`, "p:19: privileges is an empty list", `p:20: name: invalid name "*"`, `p:21: privileges: invalid name "*"`,
 		`p:24: bundle "d" has other privileges at p:22`)
 
