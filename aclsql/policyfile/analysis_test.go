@@ -5,18 +5,23 @@ import (
 	"maps"
 	"slices"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/acltest"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
 // Diff and Lint ask few questions. These tests ask them all.
 
 var (
-	roleNames     = []string{"a", "b", "c", "d", "e", "f"}
-	resourceNames = []string{"p", "q", "r", "s", "t", "u"}
+	roleNames      = []string{"a", "b", "c", "d", "e", "f"}
+	resourceNames  = []string{"p", "q", "r", "s", "t", "u"}
+	privilegeNames = []string{"x", "y", "one", "two"} // the last two may be bundles of earlier ones
+
+	ends = []time.Time{acltest.Past, acltest.Future, acltest.Future.Add(time.Hour), acltest.Future.Add(2 * time.Hour)}
 )
 
 // drawPolicy varies base: most of its entries stay, so that two policies differ a little.
@@ -48,7 +53,7 @@ func drawPolicy(t *rapid.T, base aclsql.Policy, assertions ...string) (p aclsql.
 		rules = append(rules, aclsql.Rule{
 			Effect: rapid.SampledFrom([]aclsql.Effect{aclsql.EffectAllow, aclsql.EffectDeny}).Draw(t, "effect"),
 			Role:   rapid.SampledFrom(roles).Draw(t, "role"), Resource: rapid.SampledFrom(resources).Draw(t, "resource"),
-			Privilege: rapid.SampledFrom([]string{"x", "y", aclsql.All}).Draw(t, "privilege"),
+			Privilege: rapid.SampledFrom(append(privilegeNames, aclsql.All, aclsql.All)).Draw(t, "privilege"),
 			Assertion: rapid.SampledFrom(append(assertions, "", "")).Draw(t, "assertion"),
 		})
 	}
@@ -59,7 +64,55 @@ func drawPolicy(t *rapid.T, base aclsql.Policy, assertions ...string) (p aclsql.
 			p.Rules = append(p.Rules, r)
 		}
 	}
+	for i := 2; i < len(privilegeNames); i++ {
+		e := aclsql.BundleEntry{Name: privilegeNames[i], Privileges: rapid.SliceOfNDistinct(rapid.SampledFrom(privilegeNames[:i]), 0, 2, rapid.ID).Draw(t, "members")}
+		if len(base.Bundles) > 0 && keep() {
+			e = base.Bundles[i-2]
+		}
+		p.Bundles = append(p.Bundles, e)
+	}
+	end := func(e aclsql.Expiry) {
+		if e.Until = endOf(base, e); len(base.Roles) == 0 || !keep() {
+			e.Until = rapid.SampledFrom(append(make([]time.Time, 3), ends...)).Draw(t, "until")
+		}
+		if !e.Until.IsZero() {
+			p.Expiries = append(p.Expiries, e)
+		}
+	}
+	for _, e := range p.Roles {
+		for _, parent := range e.Parents {
+			end(aclsql.Expiry{Role: e.Name, Parent: parent})
+		}
+	}
+	for _, r := range p.Rules {
+		end(expiryOf(r))
+	}
 	return p
+}
+
+func expiryOf(r aclsql.Rule) aclsql.Expiry {
+	return aclsql.Expiry{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}
+}
+
+func endOf(p aclsql.Policy, of aclsql.Expiry) time.Time {
+	for _, e := range p.Expiries {
+		if of.Until = e.Until; of == e {
+			return e.Until
+		}
+	}
+	return time.Time{}
+}
+
+// at is what is left of p at a time, with no times. The first of ends stands for now.
+func at(p aclsql.Policy, now time.Time) aclsql.Policy {
+	ended := func(of aclsql.Expiry) bool { return !endOf(p, of).IsZero() && !endOf(p, of).After(now) }
+	left := aclsql.Policy{Resources: p.Resources, Bundles: p.Bundles}
+	left.Rules = slices.DeleteFunc(slices.Clone(p.Rules), func(r aclsql.Rule) bool { return ended(expiryOf(r)) })
+	for _, e := range p.Roles {
+		e.Parents = slices.DeleteFunc(slices.Clone(e.Parents), func(parent string) bool { return ended(aclsql.Expiry{Role: e.Name, Parent: parent}) })
+		left.Roles = append(left.Roles, e)
+	}
+	return left
 }
 
 // allowed is every question that p allows when assertions return holds.
@@ -84,15 +137,21 @@ func allowed(t *rapid.T, p aclsql.Policy, holds bool, privileges ...string) map[
 
 func TestDiffFindsExactlyTheAnswersThatDiffer(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		for range 10 {
+		for range acltest.Size(3, 30) {
 			before := drawPolicy(t, aclsql.Policy{}, "owner")
 			after := drawPolicy(t, before, "owner")
 			privileges := []string{"other"}
-			for _, r := range slices.Concat(before.Rules, after.Rules) {
+			for _, r := range slices.Concat(at(before, ends[0]).Rules, at(after, ends[0]).Rules) {
 				if r.Privilege != aclsql.All {
 					privileges = append(privileges, r.Privilege)
 				}
 			}
+			for _, e := range slices.Concat(before.Bundles, after.Bundles) {
+				for _, member := range e.Privileges {
+					privileges = append(privileges, e.Name, member)
+				}
+			}
+			privileges = slices.Compact(slices.Sorted(slices.Values(privileges)))
 			d, err := policyfile.Diff(t.Context(), before, after, 0)
 			short, _ := policyfile.Diff(t.Context(), before, after, 2)
 			if err != nil || d.Incomplete || short.GainedTotal != int64(len(d.Gained)) || short.LostTotal != int64(len(d.Lost)) || len(short.Lost) != min(2, len(d.Lost)) {
@@ -103,10 +162,12 @@ func TestDiffFindsExactlyTheAnswersThatDiffer(t *testing.T) {
 				list     []policyfile.AccessChange
 			}{{before, after, d.Gained}, {after, before, d.Lost}} {
 				want, got := map[[3]string]bool{}, map[[3]string]bool{}
-				for _, holds := range []bool{true, false} {
-					had, has := allowed(t, way.from, holds, privileges...), allowed(t, way.to, holds, privileges...)
-					maps.DeleteFunc(has, func(q [3]string, _ bool) bool { return had[q] })
-					maps.Copy(want, has)
+				for _, now := range ends {
+					for _, holds := range []bool{true, false} {
+						had, has := allowed(t, at(way.from, now), holds, privileges...), allowed(t, at(way.to, now), holds, privileges...)
+						maps.DeleteFunc(has, func(q [3]string, _ bool) bool { return had[q] })
+						maps.Copy(want, has)
+					}
 				}
 				for _, c := range way.list {
 					if c.Privilege == aclsql.All {
@@ -124,17 +185,20 @@ func TestDiffFindsExactlyTheAnswersThatDiffer(t *testing.T) {
 
 func TestLintFindsExactlyTheRulesThatChangeNoAnswer(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		for range 3 {
+		for range acltest.Size(1, 10) {
 			p := drawPolicy(t, aclsql.Policy{}, "owner")
 			var got, want []aclsql.Rule
-			for i, r := range p.Rules {
-				without := p
-				without.Rules = slices.Delete(slices.Clone(p.Rules), i, i+1)
-				same := func(holds bool) bool {
-					return maps.Equal(allowed(t, p, holds, "x", "y", "other", aclsql.All), allowed(t, without, holds, "x", "y", "other", aclsql.All))
-				}
-				if same(true) && same(false) {
-					want = append(want, r)
+			privileges := append([]string{"other", aclsql.All}, privilegeNames...)
+			want = at(p, ends[0]).Rules
+			for _, now := range ends {
+				with := at(p, now)
+				for _, holds := range []bool{true, false} {
+					answers := allowed(t, with, holds, privileges...)
+					want = slices.DeleteFunc(want, func(r aclsql.Rule) bool {
+						without := with
+						without.Rules = slices.DeleteFunc(slices.Clone(with.Rules), func(o aclsql.Rule) bool { return o == r })
+						return !maps.Equal(answers, allowed(t, without, holds, privileges...))
+					})
 				}
 			}
 			findings, err := policyfile.Lint(t.Context(), p)
@@ -196,4 +260,73 @@ func TestDiffCountsBillionsWithoutAskingThem(t *testing.T) {
 	d, err := policyfile.Diff(t.Context(), before, after, 5)
 	must(t, err)
 	equal(t, []any{d.GainedTotal, len(d.Gained), d.LostTotal, d.Incomplete}, []any{int64(50_001 * 50_001), 5, int64(0), false})
+}
+
+func lint(t *testing.T, text string) (got []string) {
+	t.Helper()
+	findings, err := policyfile.Lint(t.Context(), read(t, text).Policy())
+	must(t, err)
+	for _, f := range findings {
+		got = append(got, fmt.Sprint(f.Kind, ": ", f.Message))
+	}
+	return got
+}
+
+// dryRun returns the access that applying next to base gains (+) and loses (-).
+func dryRun(t *testing.T, base, next string) (got []string) {
+	t.Helper()
+	p, err := read(t, next).DryRun(t.Context(), applied(t, base).ACL, policyfile.ApplyOptions{}, 0)
+	must(t, err)
+	for i, list := range [][]policyfile.AccessChange{p.Access.Gained, p.Access.Lost} {
+		for _, c := range list {
+			got = append(got, fmt.Sprintf("%c %s %s %s: %s => %s", "+-"[i], c.Role, c.Resource, c.Privilege, c.Before, c.After))
+		}
+	}
+	return got
+}
+
+func TestADryRunShowsAChangeOfTimeOrOfABundleAlone(t *testing.T) {
+	const base = `
+bundles: [{name: viewer, privileges: view}, {name: editor, privileges: [viewer, edit]}]
+roles: [{name: ann, parents: {name: oncall, until: 2999-01-01}}, {name: oncall}, {name: bob}]
+resources: [{name: doc}]
+rules:
+  - {effect: allow, role: oncall, resource: doc, privilege: page, assertion: awake}
+  - {effect: allow, role: bob, resource: doc, privilege: editor}
+  - {effect: allow, role: bob, resource: doc, privilege: sign, until: 2999-01-01}
+  - {effect: allow, role: bob, resource: doc, privilege: seal, until: 2001-01-01}`
+	const was = "bob doc sign: allow until 2999-01-01T00:00:00Z, then deny => "
+	const rule = "rules: [{effect: allow, role: bob, resource: doc, privilege: "
+	for next, want := range map[string][]string{
+		base:                               nil,
+		rule + "seal, until: 2002-01-01}]": nil,
+		rule + "seal}]":                    {"+ bob doc seal: deny => allow"},
+		rule + "sign}]":                    {"+ " + was + "allow"},
+		rule + "sign, until: 2999-02-01}]": {"+ " + was + "allow until 2999-02-01T00:00:00Z, then deny"},
+		rule + "sign, until: 2998-01-01}]": {"- " + was + "allow until 2998-01-01T00:00:00Z, then deny"},
+		rule + "sign, until: 2001-01-01}]": {"- " + was + "deny"},
+
+		"roles: [{name: ann, parents: oncall}]":       {"+ ann doc page: (allow if awake, else deny) until 2999-01-01T00:00:00Z, then deny => allow if awake, else deny"},
+		"bundles: [{name: viewer, privileges: list}]": {"+ bob doc list: deny => allow", "- bob doc view: allow => deny"},
+	} {
+		equal(t, dryRun(t, base, next), want)
+	}
+}
+
+func TestLintLooksIntoBundlesAndPastTheNextEnd(t *testing.T) {
+	equal(t, lint(t, `
+bundles: [{name: reader, privileges: [view, list]}, {name: risky, privileges: [view, List]}]
+roles: [{name: a}, {name: b}, {name: both, parents: [a, b]}, {name: left, parents: [b, {name: a, until: 2001-01-01}]}]
+resources: [{name: doc}]
+rules:
+  - {effect: allow, role: a, resource: doc, privilege: reader}
+  - {effect: deny, role: b, resource: doc, privilege: risky}
+  - {effect: allow, role: a, resource: "*", privilege: sign, until: 2999-01-01}
+  - {effect: allow, role: a, resource: doc, privilege: sign}
+  - {effect: allow, role: a, resource: doc, privilege: list, until: 2999-01-01}
+  - {effect: deny, role: a, resource: doc, privilege: over, until: 2001-01-01}`), []string{
+		`similar-names: the privileges ["List" "list"] differ only by case, spaces or Unicode form`,
+		`parent-order: for "both", (deny b doc risky) beats (allow a doc reader) only by the order of parents`,
+		"no-effect: the rule (allow a doc list) changes no answer",
+	})
 }

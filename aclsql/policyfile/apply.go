@@ -3,6 +3,7 @@ package policyfile
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/analysis"
@@ -61,11 +62,12 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	if !opts.Prune {
 		after = applied(before, after)
 	}
-	old, err := analysis.NewGraph(before)
+	now := time.Now()
+	old, err := analysis.NewGraph(before, now)
 	if err != nil {
 		return Preview{}, err
 	}
-	next, err := analysis.NewGraph(after)
+	next, err := analysis.NewGraph(after, now)
 	if err != nil {
 		return Preview{}, f.locate(err)
 	}
@@ -73,7 +75,14 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	if err != nil {
 		return Preview{}, err
 	}
-	return Preview{changes, access}, f.TestSnapshot(ctx, next.Snapshot)
+	if len(f.tests) == 0 {
+		return Preview{changes, access}, nil
+	}
+	s, err := next.Snapshot()
+	if err != nil {
+		return Preview{}, err
+	}
+	return Preview{changes, access}, f.TestSnapshot(ctx, s)
 }
 
 // applied returns what applying top makes of base, without pruning.

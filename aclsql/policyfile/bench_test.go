@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"testing"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
@@ -71,6 +72,59 @@ func BenchmarkGrowth(b *testing.B) {
 			return errOf(file.DryRun(ctx, acltest.New(b).ACL, policyfile.ApplyOptions{}, 40))
 		})
 		run("lint", func(*testing.B) error { return errOf(policyfile.Lint(ctx, p)) })
+	}
+}
+
+// tenants gives each of n tenants a bundle that includes a common one, for its own role and for support.
+func tenants(n int, common ...string) aclsql.Policy {
+	p := aclsql.Policy{Roles: []aclsql.RoleEntry{{Name: "support"}}, Bundles: []aclsql.BundleEntry{{Name: "viewer", Privileges: common}}}
+	for i := range n {
+		role, org, bundle := fmt.Sprint("team/", i), fmt.Sprint("org/", i), fmt.Sprint("editor/", i)
+		p.Roles = append(p.Roles, aclsql.RoleEntry{Name: role})
+		p.Resources = append(p.Resources, aclsql.ResourceEntry{Name: org, Parent: aclsql.All})
+		p.Bundles = append(p.Bundles, aclsql.BundleEntry{Name: bundle, Privileges: []string{"viewer", "edit"}})
+		for _, who := range []string{role, "support"} {
+			p.Rules = append(p.Rules, aclsql.Rule{Effect: aclsql.EffectAllow, Role: who, Resource: org, Privilege: bundle})
+		}
+	}
+	return p
+}
+
+// shares has 50,000 rules, which end a second apart from the given time on.
+func shares(from time.Time) aclsql.Policy {
+	p := grants(62_500)
+	for i, r := range p.Rules {
+		e := expiryOf(r)
+		e.Until = from.Add(time.Duration(i) * time.Second)
+		p.Expiries = append(p.Expiries, e)
+	}
+	return p
+}
+
+// BenchmarkAnalysis changes what every rule gives: the common bundle, or each rule's time.
+func BenchmarkAnalysis(b *testing.B) {
+	for _, c := range []struct {
+		name          string
+		before, after aclsql.Policy
+		gained        int64
+	}{
+		{"10000 bundles", tenants(10_000, "view"), tenants(10_000, "view", "list"), 20_000},
+		{"50000 times", shares(acltest.Future), shares(acltest.Future.Add(time.Hour)), 50_000},
+	} {
+		b.Run(c.name+"/diff", func(b *testing.B) {
+			for b.Loop() {
+				if d, err := policyfile.Diff(b.Context(), c.before, c.after, 40); err != nil || d.Incomplete || d.GainedTotal != c.gained {
+					b.Fatal(d.GainedTotal, d.Incomplete, err)
+				}
+			}
+		})
+		b.Run(c.name+"/lint", func(b *testing.B) {
+			for b.Loop() {
+				if found, err := policyfile.Lint(b.Context(), c.after); err != nil || len(found) > 0 {
+					b.Fatal(len(found), err)
+				}
+			}
+		})
 	}
 }
 

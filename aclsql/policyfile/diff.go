@@ -2,6 +2,7 @@ package policyfile
 
 import (
 	"context"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/analysis"
@@ -11,16 +12,18 @@ import (
 type AccessChange struct {
 	Role      string `json:"role"`
 	Resource  string `json:"resource"`
-	Privilege string `json:"privilege"` // All stands for any privilege that no rule names
+	Privilege string `json:"privilege"` // All stands for any privilege that no rule or bundle names
 
 	// "allow", "deny", or with assertions as in "allow if owner, else deny".
+	// One that will change is as in "allow until 2027-01-04T09:00:00Z, then deny".
 	// For a role or resource that does not exist, the answer is "deny".
 	Before string `json:"before"`
 	After  string `json:"after"`
 }
 
 // AccessDiff is the access gained and lost. A change from one set of
-// assertions to another can go either way, and so is in both.
+// assertions to another can go either way, and so is in both. So is one that
+// gains at one time and loses at another.
 type AccessDiff struct {
 	Gained      []AccessChange `json:"gained"`
 	Lost        []AccessChange `json:"lost"`
@@ -35,12 +38,16 @@ type AccessDiff struct {
 // Diff compares the answers of two policies, for every role and resource of
 // either and for [aclsql.All]. It lists at most limit changes each way, or all
 // of them if limit is 0, and counts the rest. It runs no assertions.
+//
+// It compares the present and every later time, so access that lasts longer is
+// gained, and access that ends sooner is lost. What has ended counts as absent.
 func Diff(ctx context.Context, before, after aclsql.Policy, limit int) (AccessDiff, error) {
-	old, err := analysis.NewGraph(before)
+	now := time.Now()
+	old, err := analysis.NewGraph(before, now)
 	if err != nil {
 		return AccessDiff{}, err
 	}
-	next, err := analysis.NewGraph(after)
+	next, err := analysis.NewGraph(after, now)
 	if err != nil {
 		return AccessDiff{}, err
 	}

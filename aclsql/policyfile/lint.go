@@ -2,6 +2,7 @@ package policyfile
 
 import (
 	"context"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/analysis"
@@ -16,8 +17,8 @@ const (
 	FindingSimilarNames FindingKind = "similar-names"
 	// FindingParentOrder is an answer that would differ if a role listed its parents in another order.
 	FindingParentOrder FindingKind = "parent-order"
-	// FindingNoEffect is a rule whose removal would change no answer. Two such rules may
-	// stand in for each other, so remove one at a time.
+	// FindingNoEffect is a rule whose removal would change no answer, now or once others
+	// have ended. Two such rules may stand in for each other, so remove one at a time.
 	FindingNoEffect FindingKind = "no-effect"
 	// FindingIncomplete means that the policy had too many questions for Lint to ask them all.
 	FindingIncomplete FindingKind = "incomplete"
@@ -30,9 +31,10 @@ type Finding struct {
 	Rules   []aclsql.Rule `json:"rules,omitempty"` // those involved, the one that decides first
 }
 
-// Lint looks for mistakes in a policy. It runs no assertions.
+// Lint looks for mistakes in a policy. It runs no assertions, and takes the rules
+// and links that have ended to be absent.
 func Lint(ctx context.Context, p aclsql.Policy) ([]Finding, error) {
-	g, err := analysis.NewGraph(p)
+	g, err := analysis.NewGraph(p, time.Now())
 	if err != nil {
 		return nil, err
 	}

@@ -39,7 +39,3 @@ func answer(matches []aclsql.Rule) string {
 	}
 	return text.String() + string(last)
 }
-
-func request(role, resource, privilege string) aclsql.Request {
-	return aclsql.Request{Role: aclsql.RoleName(role), Resource: aclsql.ResourceName(resource), Privilege: privilege}
-}

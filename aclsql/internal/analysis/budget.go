@@ -19,7 +19,7 @@ var baseSteps, stepsPerRow = 10_000_000, 20
 func newBudget(ctx context.Context, graphs ...*Graph) *budget {
 	b := &budget{ctx, baseSteps}
 	for _, g := range graphs {
-		b.left += stepsPerRow * (len(g.Roles) + len(g.Resources) + len(g.Rules))
+		b.left += stepsPerRow * (len(g.Roles) + len(g.Resources) + len(g.Rules) + len(g.Bundles))
 	}
 	return b
 }

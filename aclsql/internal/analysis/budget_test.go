@@ -3,6 +3,7 @@ package analysis
 import (
 	"errors"
 	"testing"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -15,8 +16,8 @@ func TestAnAnalysisThatStopsEarlySaysSo(t *testing.T) {
 		Roles: []aclsql.RoleEntry{{Name: "a"}},
 		Rules: []aclsql.Rule{{Effect: aclsql.EffectAllow, Role: "a", Resource: aclsql.All, Privilege: "view"}},
 	}
-	empty, err1 := NewGraph(aclsql.Policy{})
-	g, err2 := NewGraph(p)
+	empty, err1 := NewGraph(aclsql.Policy{}, time.Now())
+	g, err2 := NewGraph(p, time.Now())
 	if err := errors.Join(err1, err2); err != nil {
 		t.Fatal(err)
 	}

@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 // Change is one question whose answer differs. It has the fields of policyfile.AccessChange.
@@ -30,45 +31,26 @@ type differ struct {
 	graphs [2]*Graph
 	limit  int
 
-	named   []string             // every privilege that a rule names
-	other   string               // and one that none does
-	changed map[string][]*region // where the rules of a role differ
-	above   map[string][]*region // where it has a rule above a moved region
-
-	quiet   [2]*aclsql.Snapshot // passes over every assertion, and notes it in matches
-	matches []aclsql.Rule
+	named    []string             // every privilege that a rule or a bundle names
+	other    string               // and one that none does
+	changed  map[string][]*region // where the rules of a role differ
+	above    map[string][]*region // where it has a rule above a moved region
+	relinked map[string]bool      // the roles that are new or gone, or whose links differ
 }
 
-// Diff compares the answers of two policies. It lists at most limit changes
-// each way, or all of them if limit is 0, and counts the rest.
+// Diff compares the answers of two policies, now and at every later time. The
+// graphs must be of one instant. It lists at most limit changes each way, or all
+// of them if limit is 0, and counts the rest.
 func Diff(ctx context.Context, before, after *Graph, limit int) (Access, error) {
 	d := &differ{
 		Access: Access{Gained: []Change{}, Lost: []Change{}},
 		budget: newBudget(ctx, before, after), ruled: newRegions([2]*Graph{before, after}),
 		graphs: [2]*Graph{before, after}, limit: limit,
-		changed: map[string][]*region{}, above: map[string][]*region{},
+		changed: map[string][]*region{}, above: map[string][]*region{}, relinked: map[string]bool{},
 	}
-	const both = 0b11
-	in := map[aclsql.Rule]int{}
-	for i, g := range d.graphs {
-		d.named = append(d.named, g.namedBy(slices.Collect(maps.Keys(g.privileges)))...)
-		d.quiet[i] = g.Snapshot.Assume(func(r aclsql.Rule) (bool, error) {
-			d.matches = append(d.matches, r)
-			return false, nil
-		})
-		for _, r := range g.Rules {
-			in[r] |= 1 << i
-		}
-	}
-	d.named = distinct(d.named)
+	d.named = distinct(slices.Concat(before.named(), after.named()))
 	d.other = unnamed(d.named)
-	for _, r := range slices.Concat(before.Rules, after.Rules) {
-		if at := d.ruled[r.Resource]; in[r] != both {
-			d.changed[r.Role] = append(d.changed[r.Role], at)
-		} else if at.aboveMoved {
-			d.above[r.Role] = append(d.above[r.Role], at)
-		}
-	}
+	d.findChanges()
 
 	for _, roles := range alike(before, after) {
 		err := d.compare(roles)
@@ -86,13 +68,60 @@ func Diff(ctx context.Context, before, after *Graph, limit int) (Access, error) 
 	return d.Access, nil
 }
 
+func (d *differ) findChanges() {
+	type timedRule struct {
+		aclsql.Rule
+		until search.Moment
+	}
+	const both = 0b11
+	in := map[timedRule]int{}
+	for i, g := range d.graphs {
+		for _, r := range g.Rules {
+			in[timedRule{r, g.ruleEnds[keyOf(r)]}] |= 1 << i
+		}
+	}
+	rebundled := changedBundles(d.graphs)
+	for i, g := range d.graphs {
+		for _, r := range g.Rules {
+			if at := d.ruled[r.Resource]; in[timedRule{r, g.ruleEnds[keyOf(r)]}] != both || rebundled[r.Privilege] {
+				d.changed[r.Role] = append(d.changed[r.Role], at)
+			} else if at.aboveMoved {
+				d.above[r.Role] = append(d.above[r.Role], at)
+			}
+		}
+		other := d.graphs[1-i]
+		for role := range g.parents {
+			if _, kept := other.parents[role]; !kept || i == 0 && g.links(role) != other.links(role) {
+				d.relinked[role] = true
+			}
+		}
+	}
+}
+
+// changedBundles returns the bundles whose members differ, and those that include one.
+func changedBundles(graphs [2]*Graph) map[string]bool {
+	var edited []string
+	includedIn := map[string][]string{}
+	for i, g := range graphs {
+		for bundle, members := range g.members {
+			if !slices.Equal(members, graphs[1-i].members[bundle]) {
+				edited = append(edited, bundle)
+			}
+			for _, member := range members {
+				includedIn[member] = append(includedIn[member], bundle)
+			}
+		}
+	}
+	changed := map[string]bool{}
+	for _, bundle := range reach(func(name string) []string { return includedIn[name] }, edited...) {
+		changed[bundle] = true
+	}
+	return changed
+}
+
 // suspects returns the regions in which the answers of roles with this lineage may differ.
 func (d *differ) suspects(lineage []string) ([]*region, error) {
-	rearranged := slices.ContainsFunc(lineage, func(role string) bool {
-		old, had := d.graphs[0].parents[role]
-		next, has := d.graphs[1].parents[role]
-		return had != has || !slices.Equal(old, next)
-	})
+	rearranged := slices.ContainsFunc(lineage, func(role string) bool { return d.relinked[role] })
 	var starts, above []*region
 	for _, role := range lineage {
 		starts, above = append(starts, d.changed[role]...), append(above, d.above[role]...)
@@ -117,17 +146,14 @@ func (d *differ) compare(roles []string) error {
 	if err != nil || len(suspects) == 0 {
 		return err
 	}
-	inherited := distinct(slices.Concat(d.graphs[0].namedBy(lineage), d.graphs[1].namedBy(lineage)))
 	for _, at := range suspects {
-		// A privilege that these roles have no rule for goes the way of the unnamed ones.
-		privileges := inherited
-		if differs, err := d.ask(roles, at, d.other, aclsql.All); err != nil {
+		resource := at.members[0]
+		inReach := distinct(slices.Concat(d.graphs[0].inReach(lineage, resource), d.graphs[1].inReach(lineage, resource)))
+		if err := d.ask(roles, at, d.other, d.outOfReach(inReach), 1+len(d.named)-len(inReach)); err != nil {
 			return err
-		} else if differs {
-			privileges = d.named
 		}
-		for _, privilege := range privileges {
-			if _, err := d.ask(roles, at, privilege, privilege); err != nil {
+		for i, privilege := range inReach {
+			if err := d.ask(roles, at, privilege, slices.Values(inReach[i:i+1]), 1); err != nil {
 				return err
 			}
 		}
@@ -135,44 +161,56 @@ func (d *differ) compare(roles []string) error {
 	return nil
 }
 
-// ask puts one question to both policies, and records a difference under the label.
-func (d *differ) ask(roles []string, at *region, privilege, label string) (differs bool, err error) {
-	answers := [2]string{deny, deny}
-	for i, g := range d.graphs {
-		if _, exists := g.parents[roles[0]]; !exists || !at.exists[i] {
-			continue
+// outOfReach yields All, for the unnamed privileges, and the named ones that go their way.
+func (d *differ) outOfReach(inReach []string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		if !yield(aclsql.All) {
+			return
 		}
-		d.matches = d.matches[:0]
-		decision, err := d.quiet[i].Check(d.ctx, request(roles[0], at.members[0], privilege))
-		if err != nil {
-			return false, err
+		for _, privilege := range d.named {
+			if _, found := slices.BinarySearch(inReach, privilege); !found && !yield(privilege) {
+				return
+			}
 		}
-		if decision.Rule != nil {
-			d.matches = append(d.matches, *decision.Rule)
-		}
-		answers[i] = answer(d.matches)
 	}
-	c := Change{Privilege: label, Before: answers[0], After: answers[1]}
-	if differs = c.Before != c.After; differs && c.Before != allow && c.After != deny {
-		err = d.record(&d.Gained, &d.GainedTotal, c, roles, at)
-	}
-	if differs && c.Before != deny && c.After != allow {
-		err = cmp.Or(err, d.record(&d.Lost, &d.LostTotal, c, roles, at))
-	}
-	return differs, cmp.Or(err, d.spend(1))
 }
 
-func (d *differ) record(list *[]Change, total *int64, c Change, roles []string, at *region) error {
-	*total += int64(len(roles)) * int64(len(at.members))
-	for _, c.Role = range roles {
-		for _, c.Resource = range at.members {
-			if d.limit > 0 && len(*list) >= d.limit {
-				return nil
+// ask puts one question to both policies, and records a difference under each of n labels.
+func (d *differ) ask(roles []string, at *region, privilege string, labels iter.Seq[string], n int) (err error) {
+	var courses [2]course
+	for i, g := range d.graphs {
+		if _, exists := g.parents[roles[0]]; !exists || !at.exists[i] {
+			courses[i] = course{{answer: deny}}
+		} else if courses[i], err = g.course(d.budget, ruleKey{roles[0], at.members[0], privilege}); err != nil {
+			return err
+		}
+	}
+	count := int64(len(roles)) * int64(len(at.members)) * int64(n)
+	if gains(courses[0], courses[1]) {
+		d.GainedTotal += count
+		err = d.list(&d.Gained, courses, roles, at, labels)
+	}
+	if gains(courses[1], courses[0]) {
+		d.LostTotal += count
+		err = cmp.Or(err, d.list(&d.Lost, courses, roles, at, labels))
+	}
+	return cmp.Or(err, d.spend(1))
+}
+
+func (d *differ) list(list *[]Change, courses [2]course, roles []string, at *region, labels iter.Seq[string]) error {
+	full := func() bool { return d.limit > 0 && len(*list) >= d.limit }
+	if full() {
+		return nil
+	}
+	c := Change{Before: courses[0].String(), After: courses[1].String()}
+	for c.Privilege = range labels {
+		for _, c.Role = range roles {
+			for _, c.Resource = range at.members {
+				if err := d.spend(1); err != nil || full() {
+					return err
+				}
+				*list = append(*list, c)
 			}
-			if err := d.spend(1); err != nil {
-				return err
-			}
-			*list = append(*list, c)
 		}
 	}
 	return nil

@@ -1,48 +1,62 @@
 // Package analysis is lint and the access diff, which package policyfile exports.
 //
-// It may assume nothing of a policy: [NewGraph] checks it. It touches only
-// snapshots in memory, and takes every answer from them, never from a search of its own.
+// It may assume nothing of a policy: [NewGraph] checks it. It touches only memory,
+// reads no clock, and takes every answer from package search, never from a search of its own.
 package analysis
 
 import (
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
-// Graph indexes a policy for Diff and Lint. They use it only to choose which
-// questions to ask; every answer comes from the snapshot.
+// Graph indexes a policy, as it stands at one instant, for Diff and Lint. They use
+// the indexes only to choose which questions to ask.
 type Graph struct {
-	aclsql.Policy
-	Snapshot   *aclsql.Snapshot
+	present
+	policy     *search.Policy
 	parents    map[string][]string // of each role, and of All
+	members    map[string][]string // of each bundle, in order
 	byRole     map[string][]aclsql.Rule
-	privileges map[string][]string // those that the rules of each role name
+	privileges map[place][]string // those that the rules there name, but for All
 }
 
-// NewGraph fails where [aclsql.NewSnapshot] does.
-func NewGraph(p aclsql.Policy) (*Graph, error) {
-	s, err := aclsql.NewSnapshot(p)
-	if err != nil {
+// place is one role on one resource.
+type place struct{ role, resource string }
+
+// NewGraph fails where [aclsql.NewSnapshot] does. What has ended by now counts as absent.
+func NewGraph(p aclsql.Policy, now time.Time) (*Graph, error) {
+	if _, err := aclsql.NewSnapshot(p); err != nil {
 		return nil, err
 	}
-	g := &Graph{p, s, map[string][]string{aclsql.All: nil}, map[string][]aclsql.Rule{}, map[string][]string{}}
-	for _, e := range p.Roles {
+	g := &Graph{
+		present: newPresent(p, search.FromUnix(now.Unix())),
+		parents: map[string][]string{aclsql.All: nil}, members: map[string][]string{},
+		byRole: map[string][]aclsql.Rule{}, privileges: map[place][]string{},
+	}
+	g.policy = g.searchable()
+	for _, e := range g.Roles {
 		g.parents[e.Name] = e.Parents
 	}
-	for _, r := range p.Rules {
-		g.byRole[r.Role] = append(g.byRole[r.Role], r)
-		if r.Privilege != aclsql.All {
-			g.privileges[r.Role] = append(g.privileges[r.Role], r.Privilege)
-		}
+	for _, e := range g.Bundles {
+		g.members[e.Name] = distinct(slices.Clone(e.Privileges))
 	}
-	for role, names := range g.privileges {
-		g.privileges[role] = distinct(names)
+	for _, r := range g.Rules {
+		g.byRole[r.Role] = append(g.byRole[r.Role], r)
+		if at := (place{r.Role, r.Resource}); r.Privilege != aclsql.All {
+			g.privileges[at] = append(g.privileges[at], r.Privilege)
+		}
 	}
 	return g, nil
 }
+
+// Snapshot returns the policy at the graph's instant: nothing in it ends.
+func (g *Graph) Snapshot() (*aclsql.Snapshot, error) { return aclsql.NewSnapshot(g.Policy) }
 
 func distinct(names []string) []string {
 	slices.Sort(names)
@@ -74,12 +88,53 @@ func reach[T comparable](next func(T) []T, starts ...T) (found []T) {
 	return found
 }
 
-// namedBy returns the privileges that the rules of the roles name.
-func (g *Graph) namedBy(roles []string) (names []string) {
-	for _, role := range roles {
-		names = append(names, g.privileges[role]...)
+// named returns, in order, every privilege that a rule or a bundle names.
+func (g *Graph) named() []string {
+	names := map[string]bool{}
+	for _, r := range g.Rules {
+		names[r.Privilege] = true
 	}
-	return distinct(names)
+	for bundle, members := range g.members {
+		for _, member := range members {
+			names[bundle], names[member] = true, true
+		}
+	}
+	delete(names, aclsql.All)
+	return slices.Sorted(maps.Keys(names))
+}
+
+// covered returns the privileges and all that they include.
+func (g *Graph) covered(privileges ...string) []string {
+	return reach(func(name string) []string { return g.members[name] }, privileges...)
+}
+
+// inReach returns the privileges that the rules of the roles, which are sorted, cover
+// on the resource and above it. Any other gets the answer of a privilege that nothing names.
+func (g *Graph) inReach(roles []string, resource string) []string {
+	var names []string
+	for at := g.policy.Resource(resource); at != nil; at = at.Parent {
+		if rules := at.Rules(); len(rules) < len(roles) { // go through whichever is shorter
+			for i := range rules {
+				if _, held := slices.BinarySearch(roles, rules[i].Role); held && rules[i].Privilege != aclsql.All {
+					names = append(names, rules[i].Privilege)
+				}
+			}
+			continue
+		}
+		for _, role := range roles {
+			names = append(names, g.privileges[place{role, at.Name}]...)
+		}
+	}
+	return g.covered(names...)
+}
+
+// links returns text that is the same for roles with the same parents until the same times.
+func (g *Graph) links(role string) string {
+	var text strings.Builder
+	for _, parent := range g.parents[role] {
+		text.WriteString(parent + "\t" + strconv.FormatInt(int64(g.linkEnds[link{role, parent}]), 10) + "\n")
+	}
+	return text.String()
 }
 
 // unnamed returns a privilege that is none of the names, which are sorted.
@@ -92,7 +147,7 @@ func unnamed(names []string) string {
 }
 
 // alike groups the roles that must have the same answers in every graph: those
-// with no rules of their own and the same parents. Users mostly are. Groups and
+// with no rules of their own and the same links. Users mostly are. Groups and
 // their members are ordered by name.
 func alike(graphs ...*Graph) (groups [][]string) {
 	names := []string{}
@@ -103,11 +158,11 @@ func alike(graphs ...*Graph) (groups [][]string) {
 	for _, name := range distinct(names) {
 		var key strings.Builder
 		for _, g := range graphs {
-			parents, ok := g.parents[name]
+			_, ok := g.parents[name]
 			if name == aclsql.All || len(g.byRole[name]) > 0 {
 				key.WriteString("\x01" + name)
 			} else if ok {
-				key.WriteString("\x02" + strings.Join(parents, "\n"))
+				key.WriteString("\x02" + g.links(name))
 			}
 			key.WriteByte(0)
 		}

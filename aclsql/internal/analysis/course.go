@@ -1,0 +1,125 @@
+package analysis
+
+import (
+	"iter"
+	"strings"
+	"time"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/search"
+)
+
+// stage is the rules that settle a question for a while: those that match, in
+// search order, up to and including the first without an assertion.
+type stage struct {
+	matches []aclsql.Rule
+	until   search.Moment
+	length  int // how many roles and resources the search could visit
+}
+
+// stages follows a question from now on, for as long as its matches change. It
+// goes on past the rule skip, if that matches, to show what would decide without
+// it. A stage's matches are valid until the next.
+//
+// It visits few times, however many the policy has. Time only takes rules and links
+// away, and the search reaches a role by its first route, so no rule can overtake
+// a match before that match, or a link on the route to it, has ended.
+func (g *Graph) stages(b *budget, ask ruleKey, skip aclsql.Rule) iter.Seq2[stage, error] {
+	return func(yield func(stage, error) bool) {
+		var s stage
+		for now := g.now; now != search.Never; now = s.until {
+			q, err := g.question(ask, now)
+			if err != nil {
+				yield(stage{}, err)
+				return
+			}
+			s = stage{matches: s.matches[:0], length: len(q.Roles)}
+			for at := q.Resource; at.Parent != nil; at = at.Parent {
+				s.length++
+			}
+			steps := 0 // beyond the one question that the caller counts
+			if now != g.now {
+				steps = 1 + len(q.Roles)/readsPerStep
+			}
+			for r := range q.Matches {
+				rule := publicRule(r)
+				s.matches, s.until = append(s.matches, rule), search.Earlier(s.until, r.Until)
+				if len(g.linkEnds) > 0 {
+					_, until := g.policy.Route(q.Roles, r.Who, now)
+					s.until, steps = search.Earlier(s.until, until), steps+len(q.Roles)/readsPerStep
+				}
+				if r.Bundle != nil || ask.privilege == aclsql.All { // the search read through the role's rules here
+					steps += len(g.privileges[place{r.Role, r.Resource}]) / readsPerStep
+				}
+				if r.Assertion == "" && rule != skip {
+					break
+				}
+			}
+			if err := b.spend(steps); !yield(s, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// readsPerStep is about how many rules or roles can be read in the time of one question.
+const readsPerStep = 16
+
+func (g *Graph) question(ask ruleKey, now search.Moment) (search.Question, error) {
+	return g.policy.Question(search.Ask{Held: []string{ask.role}, Resource: ask.resource, Privilege: ask.privilege, Now: now})
+}
+
+// course is the answers to one question from now on. Each differs from the one
+// before, and only the last has no end.
+type course []period
+
+type period struct {
+	answer string
+	until  search.Moment
+}
+
+func (g *Graph) course(b *budget, ask ruleKey) (c course, err error) {
+	for s, err := range g.stages(b, ask, aclsql.Rule{}) {
+		if err != nil {
+			return nil, err
+		}
+		if p := (period{answer(s.matches), s.until}); len(c) > 0 && c[len(c)-1].answer == p.answer {
+			c[len(c)-1] = p
+		} else {
+			c = append(c, p)
+		}
+	}
+	return c, nil
+}
+
+// String is as in "allow until 2027-01-04T09:00:00Z, then deny".
+func (c course) String() string {
+	var text strings.Builder
+	for _, p := range c[:len(c)-1] {
+		if p.answer != allow && p.answer != deny {
+			p.answer = "(" + p.answer + ")"
+		}
+		text.WriteString(p.answer + " until " + p.until.Time().Format(time.RFC3339) + ", then ")
+	}
+	return text.String() + c[len(c)-1].answer
+}
+
+// gains reports whether, at any time, after may allow what before does not.
+func gains(before, after course) bool {
+	for {
+		was, is := before[0], after[0]
+		if was.answer != is.answer && was.answer != allow && is.answer != deny {
+			return true
+		}
+		next := search.Earlier(was.until, is.until)
+		if next == search.Never {
+			return false
+		}
+		if was.until == next {
+			before = before[1:]
+		}
+		if is.until == next {
+			after = after[1:]
+		}
+	}
+}
