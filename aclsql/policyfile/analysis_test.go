@@ -115,19 +115,33 @@ func at(p aclsql.Policy, now time.Time) aclsql.Policy {
 	return left
 }
 
-// allowed is every question that p allows when assertions return holds.
-func allowed(t *rapid.T, p aclsql.Policy, holds bool, privileges ...string) map[[3]string]bool {
+// outcomes is what the assertions can make of one question. The zero value always denies.
+type outcomes struct {
+	mayAllow, mustAllow bool // over every outcome of each matching rule's assertion
+	ifAll, ifNone       bool // allowed if they all hold, and if none does
+}
+
+// answers has the outcomes of every question that p may allow.
+func answers(t *rapid.T, p aclsql.Policy, privileges ...string) map[[3]string]outcomes {
 	s, err := aclsql.NewSnapshot(p)
 	if err != nil {
 		t.Fatal(err)
 	}
-	s = s.Assume(func(aclsql.Rule) (bool, error) { return holds, nil })
-	found := map[[3]string]bool{}
+	// The first assertion to hold decides, so it is enough to let each in turn be that one.
+	var first, reached int
+	s = s.Assume(func(aclsql.Rule) (bool, error) { reached++; return reached == first, nil })
+	found := map[[3]string]outcomes{}
 	for _, role := range append(roleNames, aclsql.All) {
 		for _, resource := range append(resourceNames, aclsql.All) {
 			for _, privilege := range privileges {
-				if ok, _ := s.IsAllowed(t.Context(), role, resource, privilege); ok {
-					found[[3]string{role, resource, privilege}] = true
+				o := outcomes{mustAllow: true}
+				for first = 1; first == 1 || reached == first-1; first++ {
+					reached = 0
+					ok, _ := s.IsAllowed(t.Context(), role, resource, privilege)
+					o = outcomes{o.mayAllow || ok, o.mustAllow && ok, o.ifAll || ok && first == 1, ok}
+				}
+				if o.mayAllow {
+					found[[3]string{role, resource, privilege}] = o
 				}
 			}
 		}
@@ -163,10 +177,11 @@ func TestDiffFindsExactlyTheAnswersThatDiffer(t *testing.T) {
 			}{{before, after, d.Gained}, {after, before, d.Lost}} {
 				want, got := map[[3]string]bool{}, map[[3]string]bool{}
 				for _, now := range ends {
-					for _, holds := range []bool{true, false} {
-						had, has := allowed(t, at(way.from, now), holds, privileges...), allowed(t, at(way.to, now), holds, privileges...)
-						maps.DeleteFunc(has, func(q [3]string, _ bool) bool { return had[q] })
-						maps.Copy(want, has)
+					had := answers(t, at(way.from, now), privileges...)
+					for q, has := range answers(t, at(way.to, now), privileges...) {
+						if has != had[q] && !had[q].mustAllow {
+							want[q] = true
+						}
 					}
 				}
 				for _, c := range way.list {
@@ -192,14 +207,12 @@ func TestLintFindsExactlyTheRulesThatChangeNoAnswer(t *testing.T) {
 			want = at(p, ends[0]).Rules
 			for _, now := range ends {
 				with := at(p, now)
-				for _, holds := range []bool{true, false} {
-					answers := allowed(t, with, holds, privileges...)
-					want = slices.DeleteFunc(want, func(r aclsql.Rule) bool {
-						without := with
-						without.Rules = slices.DeleteFunc(slices.Clone(with.Rules), func(o aclsql.Rule) bool { return o == r })
-						return !maps.Equal(answers, allowed(t, without, holds, privileges...))
-					})
-				}
+				all := answers(t, with, privileges...)
+				want = slices.DeleteFunc(want, func(r aclsql.Rule) bool {
+					without := with
+					without.Rules = slices.DeleteFunc(slices.Clone(with.Rules), func(o aclsql.Rule) bool { return o == r })
+					return !maps.Equal(all, answers(t, without, privileges...))
+				})
 			}
 			findings, err := policyfile.Lint(t.Context(), p)
 			for _, f := range findings {
@@ -329,4 +342,21 @@ rules:
 		`parent-order: for "both", (deny b doc risky) beats (allow a doc reader) only by the order of parents`,
 		"no-effect: the rule (allow a doc list) changes no answer",
 	})
+}
+
+func TestAnAnswerHangsOnAnAssertionOnlyIfTheMatchingRulesDisagree(t *testing.T) {
+	const base = `
+roles: [{name: member}, {name: admin, parents: [member]}]
+resources: [{name: docs}]
+rules:
+  - {effect: allow, role: admin, resource: "*", privilege: "*"}
+`
+	const owner = "  - {effect: allow, role: member, resource: docs, privilege: edit, assertion: owner}\n"
+	equal(t, dryRun(t, base, base+owner), []string{"+ member docs edit: deny => allow if owner, else deny"})
+	equal(t, lint(t, base+owner), nil)
+
+	// The views and Filter take this for conditional, though both rules name one assertion.
+	const notOwner = "  - {effect: deny, role: '*', resource: docs, privilege: edit, assertion: owner}\n"
+	equal(t, dryRun(t, base+owner, base+owner+notOwner), []string{"- admin docs edit: allow => allow if owner, else deny if owner, else allow"})
+	equal(t, lint(t, base+owner+notOwner), nil)
 }

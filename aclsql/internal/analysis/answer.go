@@ -14,7 +14,8 @@ const (
 )
 
 // answer words what matching rules, in search order, come to: "allow", "deny",
-// or as in "allow if owner, else deny".
+// or as in "allow if owner, else deny". It is plain exactly when the rules, up to
+// the first without an assertion or the default deny, all have one effect.
 func answer(matches []aclsql.Rule) string {
 	last := aclsql.EffectDeny
 	if i := slices.IndexFunc(matches, func(r aclsql.Rule) bool { return r.Assertion == "" }); i >= 0 {
@@ -22,8 +23,9 @@ func answer(matches []aclsql.Rule) string {
 	}
 	var open []aclsql.Rule
 	for _, r := range matches {
-		// An assertion that is reached again has been false already.
-		if !slices.ContainsFunc(open, func(earlier aclsql.Rule) bool { return earlier.Assertion == r.Assertion }) {
+		// A repeat adds nothing. One with the other effect stays: the views and filters
+		// let each rule's assertion go either way, and call that answer conditional.
+		if !slices.ContainsFunc(open, func(earlier aclsql.Rule) bool { return earlier.Assertion == r.Assertion && earlier.Effect == r.Effect }) {
 			open = append(open, r)
 		}
 	}
