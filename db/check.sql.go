@@ -10,6 +10,24 @@ import (
 	"database/sql"
 )
 
+const countRules = `-- name: CountRules :one
+SELECT count(*) FROM (
+    SELECT 1 AS found FROM json_each(CAST(?1 AS TEXT)) s CROSS JOIN acl_rules k WHERE k.resource = s.value LIMIT CAST(?2 AS INTEGER)
+) x
+`
+
+type CountRulesParams struct {
+	Resources string
+	MaxRows   int64
+}
+
+func (q *Queries) CountRules(ctx context.Context, arg CountRulesParams) (int64, error) {
+	row := q.queryRow(ctx, q.countRulesStmt, countRules, arg.Resources, arg.MaxRows)
+	var count int64
+	err := row.Scan(&count)
+	return count, err
+}
+
 const loadBundles = `-- name: LoadBundles :many
 WITH RECURSIVE down(name) AS (
     SELECT CAST(j.value AS TEXT) AS name FROM json_each(CAST(?1 AS TEXT)) j
@@ -156,7 +174,6 @@ func (q *Queries) LoadExcerpt(ctx context.Context, arg LoadExcerptParams) ([]Loa
 }
 
 const loadRules = `-- name: LoadRules :many
-
 SELECT CAST(s."key" AS INTEGER) AS place_or_revision, CAST(r."key" AS INTEGER) AS who_or_schema, k.effect AS effect_or_bundles,
     k.privilege AS privilege_or_role_stamp, k.assertion AS assertion_or_resource_stamp
 FROM json_each(CAST(?1 AS TEXT)) s
@@ -214,13 +231,7 @@ type LoadRulesRow struct {
 	AssertionOrResourceStamp sql.NullString
 }
 
-// Lists arrive as JSON arrays. CROSS JOIN fixes the order of the loops, so the
-// plan is the same with or without ANALYZE.
-//
-// Each statement returns several kinds of row, so that all come from one state of the database.
-// They share columns, since the driver pays for every column of every row. Only
-// aclsql/internal/resolver/rows.go knows which column holds what.
-// The statement of a check whose closures are cached: the rules that could match, as indexes
+// The statement of any other check whose closures are cached: the rules that could match, as indexes
 // into the two closures, and one more row that says whether the closures still hold.
 // That row has the revision, the schema_id of GetState and, unless nothing at all has changed, the revision
 // of the bundles (0 with none) and a stamp for each closure: the parents that its members have now, one to a line. A role with no
@@ -250,6 +261,78 @@ func (q *Queries) LoadRules(ctx context.Context, arg LoadRulesParams) ([]LoadRul
 			&i.EffectOrBundles,
 			&i.PrivilegeOrRoleStamp,
 			&i.AssertionOrResourceStamp,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const readRules = `-- name: ReadRules :many
+
+SELECT CAST(s."key" AS INTEGER) AS place_or_revision, k.role AS role_or_schema, k.effect, k.privilege, k.assertion
+FROM json_each(CAST(?1 AS TEXT)) s CROSS JOIN acl_rules k
+WHERE k.resource = s.value AND instr(CAST(?2 AS BLOB), CAST(k.role AS BLOB))
+    AND (+k.privilege = CAST(?3 AS TEXT) OR +k.privilege = '*' OR CASE WHEN ?3 = '*' THEN k.effect = 'deny'
+        ELSE (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) END)
+    AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+        AND +unixepoch(x.until) <= CAST(?4 AS INTEGER)) IS NULL
+UNION ALL
+SELECT t.revision, t.schema_version * 4294967296 + v.schema_version, '', '', NULL FROM acl_state t CROSS JOIN pragma_schema_version v
+`
+
+type ReadRulesParams struct {
+	Resources string
+	Roles     []byte
+	Privilege string
+	Now       int64
+}
+
+type ReadRulesRow struct {
+	PlaceOrRevision int64
+	RoleOrSchema    string
+	Effect          string
+	Privilege       string
+	Assertion       sql.NullString
+}
+
+// Lists arrive as JSON arrays. CROSS JOIN fixes the order of the loops, so the
+// plan is the same with or without ANALYZE.
+//
+// Each statement returns several kinds of row, so that all come from one state of the database.
+// They share columns, since the driver pays for every column of every row. Only
+// aclsql/internal/resolver/rows.go knows which column holds what.
+// The statement of the commonest check: its closures are cached, nothing has been written since,
+// and the path has few rules. It reads them through, which is quicker than probing each role on
+// each resource. It may return a rule of another role whose name is part of @roles. The row with
+// no effect has the revision and the schema_id of GetState.
+func (q *Queries) ReadRules(ctx context.Context, arg ReadRulesParams) ([]ReadRulesRow, error) {
+	rows, err := q.query(ctx, q.readRulesStmt, readRules,
+		arg.Resources,
+		arg.Roles,
+		arg.Privilege,
+		arg.Now,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ReadRulesRow
+	for rows.Next() {
+		var i ReadRulesRow
+		if err := rows.Scan(
+			&i.PlaceOrRevision,
+			&i.RoleOrSchema,
+			&i.Effect,
+			&i.Privilege,
+			&i.Assertion,
 		); err != nil {
 			return nil, err
 		}

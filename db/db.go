@@ -36,6 +36,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.countResourcesStmt, err = db.PrepareContext(ctx, countResources); err != nil {
 		return nil, fmt.Errorf("error preparing query CountResources: %w", err)
 	}
+	if q.countRulesStmt, err = db.PrepareContext(ctx, countRules); err != nil {
+		return nil, fmt.Errorf("error preparing query CountRules: %w", err)
+	}
 	if q.deleteAllResourcesStmt, err = db.PrepareContext(ctx, deleteAllResources); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteAllResources: %w", err)
 	}
@@ -213,6 +216,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.moveRoleParentStmt, err = db.PrepareContext(ctx, moveRoleParent); err != nil {
 		return nil, fmt.Errorf("error preparing query MoveRoleParent: %w", err)
 	}
+	if q.readRulesStmt, err = db.PrepareContext(ctx, readRules); err != nil {
+		return nil, fmt.Errorf("error preparing query ReadRules: %w", err)
+	}
 	if q.renameResourceStmt, err = db.PrepareContext(ctx, renameResource); err != nil {
 		return nil, fmt.Errorf("error preparing query RenameResource: %w", err)
 	}
@@ -269,6 +275,11 @@ func (q *Queries) Close() error {
 	if q.countResourcesStmt != nil {
 		if cerr := q.countResourcesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing countResourcesStmt: %w", cerr)
+		}
+	}
+	if q.countRulesStmt != nil {
+		if cerr := q.countRulesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing countRulesStmt: %w", cerr)
 		}
 	}
 	if q.deleteAllResourcesStmt != nil {
@@ -566,6 +577,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing moveRoleParentStmt: %w", cerr)
 		}
 	}
+	if q.readRulesStmt != nil {
+		if cerr := q.readRulesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing readRulesStmt: %w", cerr)
+		}
+	}
 	if q.renameResourceStmt != nil {
 		if cerr := q.renameResourceStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing renameResourceStmt: %w", cerr)
@@ -664,6 +680,7 @@ type Queries struct {
 	allRolesStmt             *sql.Stmt
 	allRulesStmt             *sql.Stmt
 	countResourcesStmt       *sql.Stmt
+	countRulesStmt           *sql.Stmt
 	deleteAllResourcesStmt   *sql.Stmt
 	deleteAllRolesStmt       *sql.Stmt
 	deleteBundleMemberStmt   *sql.Stmt
@@ -723,6 +740,7 @@ type Queries struct {
 	loadRulesStmt            *sql.Stmt
 	moveResourceStmt         *sql.Stmt
 	moveRoleParentStmt       *sql.Stmt
+	readRulesStmt            *sql.Stmt
 	renameResourceStmt       *sql.Stmt
 	renameRoleStmt           *sql.Stmt
 	resourceLingersStmt      *sql.Stmt
@@ -744,6 +762,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		allRolesStmt:             q.allRolesStmt,
 		allRulesStmt:             q.allRulesStmt,
 		countResourcesStmt:       q.countResourcesStmt,
+		countRulesStmt:           q.countRulesStmt,
 		deleteAllResourcesStmt:   q.deleteAllResourcesStmt,
 		deleteAllRolesStmt:       q.deleteAllRolesStmt,
 		deleteBundleMemberStmt:   q.deleteBundleMemberStmt,
@@ -803,6 +822,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		loadRulesStmt:            q.loadRulesStmt,
 		moveResourceStmt:         q.moveResourceStmt,
 		moveRoleParentStmt:       q.moveRoleParentStmt,
+		readRulesStmt:            q.readRulesStmt,
 		renameResourceStmt:       q.renameResourceStmt,
 		renameRoleStmt:           q.renameRoleStmt,
 		resourceLingersStmt:      q.resourceLingersStmt,

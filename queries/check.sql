@@ -5,8 +5,28 @@
 -- They share columns, since the driver pays for every column of every row. Only
 -- aclsql/internal/resolver/rows.go knows which column holds what.
 
+-- name: ReadRules :many
+-- The statement of the commonest check: its closures are cached, nothing has been written since,
+-- and the path has few rules. It reads them through, which is quicker than probing each role on
+-- each resource. It may return a rule of another role whose name is part of @roles. The row with
+-- no effect has the revision and the schema_id of GetState.
+SELECT CAST(s."key" AS INTEGER) AS place_or_revision, k.role AS role_or_schema, k.effect, k.privilege, k.assertion
+FROM json_each(CAST(@resources AS TEXT)) s CROSS JOIN acl_rules k
+WHERE k.resource = s.value AND instr(CAST(@roles AS BLOB), CAST(k.role AS BLOB))
+    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR CASE WHEN @privilege = '*' THEN k.effect = 'deny'
+        ELSE (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) END)
+    AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+        AND +unixepoch(x.until) <= CAST(@now AS INTEGER)) IS NULL
+UNION ALL
+SELECT t.revision, t.schema_version * 4294967296 + v.schema_version, '', '', NULL FROM acl_state t CROSS JOIN pragma_schema_version v;
+
+-- name: CountRules :one
+SELECT count(*) FROM (
+    SELECT 1 AS found FROM json_each(CAST(@resources AS TEXT)) s CROSS JOIN acl_rules k WHERE k.resource = s.value LIMIT CAST(@max_rows AS INTEGER)
+) x;
+
 -- name: LoadRules :many
--- The statement of a check whose closures are cached: the rules that could match, as indexes
+-- The statement of any other check whose closures are cached: the rules that could match, as indexes
 -- into the two closures, and one more row that says whether the closures still hold.
 -- That row has the revision, the schema_id of GetState and, unless nothing at all has changed, the revision
 -- of the bundles (0 with none) and a stamp for each closure: the parents that its members have now, one to a line. A role with no

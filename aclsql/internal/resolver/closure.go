@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 	"sync/atomic"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
@@ -21,9 +22,11 @@ import (
 type closure struct {
 	names       []string // ending with All
 	list        string   // names as JSON
+	lines       []byte   // of roles, names one to a line
 	stamp       string
 	from, until search.Moment
-	confirmed   atomic.Pointer[state] // the latest in which the stamp matched
+	confirmed   atomic.Pointer[state]     // the latest in which the stamp matched
+	rules       atomic.Pointer[ruleCount] // of resources
 }
 
 func (c *closure) holdsAt(now search.Moment) bool { return c.from <= now && !c.until.Ended(now) }
@@ -45,7 +48,7 @@ func (x *Excerpt) closure(names []string, stamp string) *closure {
 
 // size estimates the heap that c keeps, with its slot in the cache.
 func (c *closure) size() int {
-	return 260 + 24*cap(c.names) + 2*len(c.list) + len(c.stamp)
+	return 320 + len(c.lines) + 24*cap(c.names) + 2*len(c.list) + len(c.stamp)
 }
 
 // The stamps are the text that LoadRules builds. Should the two ever differ,
@@ -77,7 +80,7 @@ func (x *Excerpt) roleClosure(order []search.RoleID, now search.Moment) *closure
 		}
 	}
 	c := x.closure(x.Names(order), string(stamp))
-	c.from, c.until = from, until
+	c.from, c.until, c.lines = from, until, []byte(strings.Join(c.names, "\n"))
 	return c
 }
 

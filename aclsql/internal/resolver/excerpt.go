@@ -40,6 +40,7 @@ func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources [
 	if err != nil {
 		return nil, err
 	}
+	r.latest.Store(x.Revision)
 	r.manyPrivileges.Store(x.manyPrivileges && x.bundles == noBundles)
 	if err := q.Trust(ctx, x.Schema); err != nil {
 		return nil, err

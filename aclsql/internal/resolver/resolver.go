@@ -8,15 +8,12 @@ package resolver
 
 import (
 	"context"
-	"math/rand/v2"
-	"slices"
 	"strings"
 	"sync/atomic"
 
 	"github.com/aclsql/acl/aclsql/internal/cache"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
-	"github.com/aclsql/acl/db"
 )
 
 // Resolver holds the cache. It is safe for concurrent use, and serves every
@@ -28,6 +25,7 @@ type Resolver struct {
 	// Hints, of which a wrong one costs only time.
 	forms          *cache.Cache[hint[Form]]
 	resourceCount  atomic.Pointer[hint[int64]]
+	latest         atomic.Int64 // the revision that a check last saw
 	manyPrivileges atomic.Bool
 }
 
@@ -50,7 +48,7 @@ func (r *Resolver) Resolve(ctx context.Context, q store.Queries, ask search.Ask)
 	roles, resources := r.roles.Get(key), r.resources.Get(ask.Resource)
 	// The closure of a stored resource serves a path of that name too, which starts there.
 	if roles != nil && resources != nil && roles.holdsAt(ask.Now) && (!ask.Path || ask.Resource != search.All) && len(roles.names)*len(resources.names) <= maxPairs {
-		if found, fresh, err := r.loadRules(ctx, q, ask, roles, resources); fresh || err != nil {
+		if found, fresh, err := r.cached(ctx, q, ask, roles, resources); fresh || err != nil {
 			return found, err
 		}
 	}
@@ -72,63 +70,4 @@ func (r *Resolver) Resolve(ctx context.Context, q store.Queries, ask search.Ask)
 		r.resources.Put(path[0], c, c.size())
 	}
 	return found, nil
-}
-
-// ranks is the search order of roles that are numbered by their place in it.
-var ranks = func() (r [maxPairs]search.RoleID) {
-	for i := range search.RoleID(maxPairs) {
-		r[i] = i
-	}
-	return r
-}()
-
-// loadRules loads the rules between two cached closures, and reports whether they still hold.
-func (r *Resolver) loadRules(ctx context.Context, q store.Queries, ask search.Ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
-	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: ask.Privilege, Now: ask.Now.Unix()}
-	arg.ByKey = ask.Privilege != search.All && r.manyPrivileges.Load()
-	// Unless both were confirmed in one state, the stamps are needed whatever it is now.
-	at := roles.confirmed.Load()
-	if arg.Revision = at.Revision; *at != *resources.confirmed.Load() {
-		arg.Revision = rand.Int64() // any value that is not the revision
-	}
-	rows, err := q.LoadRules(ctx, arg)
-	if err != nil {
-		return search.Question{}, false, err
-	}
-	rules, proof, err := decodeRules(rows, roles.names, resources.names)
-	if err != nil {
-		return search.Question{}, false, err
-	}
-	if fresh = proof.Schema == at.Schema; proof.Revision != arg.Revision {
-		at = new(proof.state)
-		fresh = roles.confirm(at, proof.roleStamp) && resources.confirm(at, proof.resourceStamp)
-	}
-	if !fresh || arg.ByKey && at.bundles != noBundles {
-		return search.Question{}, false, nil
-	}
-	if err := q.Trust(ctx, at.Schema); err != nil {
-		return search.Question{}, false, err
-	}
-
-	var others []string
-	for i := range rules {
-		if name := rules[i].Privilege; name != ask.Privilege && name != search.All && ask.Privilege != search.All {
-			others = append(others, name)
-		}
-	}
-	bundles, err := r.bundlesAt(ctx, q, at, others)
-	if err != nil {
-		return search.Question{}, false, err
-	}
-	path := make([]search.Resource, len(resources.names))
-	for _, rule := range rules {
-		rule.Bundle = bundles[rule.Privilege]
-		path[rule.place].Add(rule.Rule)
-	}
-	var parent *search.Resource
-	for i := range slices.Backward(path) {
-		path[i].Link(parent)
-		parent = &path[i]
-	}
-	return search.Question{Roles: ranks[:len(roles.names)], Resource: parent, Privilege: ask.Privilege, Now: ask.Now}, true, nil
 }

@@ -2,6 +2,7 @@ package resolver
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
@@ -45,6 +46,23 @@ func decodeRules(rows []db.LoadRulesRow, roles, resources []string) (rules []pla
 		p.bundles, err = strconv.ParseInt(cmp.Or(row.EffectOrBundles, "0"), 10, 64)
 	}
 	return rules, p, err
+}
+
+// decodeRead is decodeRules for ReadRules.
+func decodeRead(rows []db.ReadRulesRow, roles, resources []string) (rules []placedRule, s store.State, err error) {
+	rules, err = make([]placedRule, 0, max(len(rows)-1, 0)), store.ErrNoState
+	for _, row := range rows {
+		if row.Effect == "" {
+			s.Revision = row.PlaceOrRevision
+			s.Schema, err = strconv.ParseInt(row.RoleOrSchema, 10, 64)
+		} else if who := slices.Index(roles, row.RoleOrSchema); who >= 0 {
+			rules = append(rules, placedRule{row.PlaceOrRevision, search.Rule{
+				Who: ranks[who], Allow: row.Effect == "allow", Role: roles[who], Resource: resources[row.PlaceOrRevision],
+				Privilege: row.Privilege, Assertion: row.Assertion.String,
+			}})
+		}
+	}
+	return rules, s, err
 }
 
 type placedRule struct {

@@ -1,0 +1,130 @@
+package resolver
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/db"
+)
+
+// cached loads the rules between two cached closures, and reports whether they still hold.
+func (r *Resolver) cached(ctx context.Context, q store.Queries, ask search.Ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
+	rules, at, err := r.readThrough(ctx, q, ask, roles, resources)
+	if at == nil && err == nil {
+		rules, at, err = r.probe(ctx, q, ask, roles, resources)
+	}
+	if at == nil || err != nil {
+		return search.Question{}, false, err
+	}
+	if err := q.Trust(ctx, at.Schema); err != nil {
+		return search.Question{}, false, err
+	}
+
+	var others []string
+	for i := range rules {
+		if name := rules[i].Privilege; name != ask.Privilege && name != search.All && ask.Privilege != search.All {
+			others = append(others, name)
+		}
+	}
+	bundles, err := r.bundlesAt(ctx, q, at, others)
+	if err != nil {
+		return search.Question{}, false, err
+	}
+	// Only the steps of the path that have rules can matter to a check.
+	slices.SortFunc(rules, func(a, b placedRule) int { return cmp.Compare(b.place, a.place) })
+	var step *search.Resource
+	for len(rules) > 0 {
+		below, place := new(search.Resource), rules[0].place
+		for ; len(rules) > 0 && rules[0].place == place; rules = rules[1:] {
+			rules[0].Bundle = bundles[rules[0].Privilege]
+			below.Add(rules[0].Rule)
+		}
+		below.Link(step)
+		step = below
+	}
+	return search.Question{Roles: ranks[:len(roles.names)], Resource: step, Privilege: ask.Privilege, Now: ask.Now}, true, nil
+}
+
+// ranks is the search order of roles that are numbered by their place in it.
+var ranks = func() (r [maxPairs]search.RoleID) {
+	for i := range search.RoleID(maxPairs) {
+		r[i] = i
+	}
+	return r
+}()
+
+// readThrough is the quick way, and returns no state where that does not apply.
+func (r *Resolver) readThrough(ctx context.Context, q store.Queries, ask search.Ask, roles, resources *closure) ([]placedRule, *state, error) {
+	at := roles.confirmed.Load()
+	if at.Revision != r.latest.Load() || *at != *resources.confirmed.Load() {
+		return nil, nil, nil
+	}
+	// Reading a rule costs about a quarter of probing a pair.
+	if n, err := resources.countRules(ctx, q, at, ask.Now); err != nil || n >= min(manyRules, 4*int64(len(roles.names)*(len(resources.names)-1))+4) {
+		return nil, nil, err
+	}
+	rows, err := q.ReadRules(ctx, db.ReadRulesParams{Resources: resources.list, Roles: roles.lines, Privilege: ask.Privilege, Now: ask.Now.Unix()})
+	if err != nil {
+		return nil, nil, err
+	}
+	rules, seen, err := decodeRead(rows, roles.names, resources.names)
+	if err != nil || seen != at.State {
+		r.latest.Store(seen.Revision)
+		return nil, nil, err
+	}
+	return rules, at, nil
+}
+
+// probe returns no state if the closures no longer hold.
+func (r *Resolver) probe(ctx context.Context, q store.Queries, ask search.Ask, roles, resources *closure) ([]placedRule, *state, error) {
+	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: ask.Privilege, Now: ask.Now.Unix()}
+	arg.ByKey = ask.Privilege != search.All && r.manyPrivileges.Load()
+	// Unless both were confirmed in one state, the stamps are needed whatever it is now.
+	at := roles.confirmed.Load()
+	if arg.Revision = at.Revision; *at != *resources.confirmed.Load() {
+		arg.Revision = rand.Int64() // any value that is not the revision
+	}
+	rows, err := q.LoadRules(ctx, arg)
+	if err != nil {
+		return nil, nil, err
+	}
+	rules, proof, err := decodeRules(rows, roles.names, resources.names)
+	if err != nil {
+		return nil, nil, err
+	}
+	r.latest.Store(proof.Revision)
+	fresh := proof.Schema == at.Schema
+	if proof.Revision != arg.Revision {
+		at = new(proof.state)
+		fresh = roles.confirm(at, proof.roleStamp) && resources.confirm(at, proof.resourceStamp)
+	}
+	if !fresh || arg.ByKey && at.bundles != noBundles {
+		return nil, nil, nil
+	}
+	return rules, at, nil
+}
+
+// manyRules is more than are ever read through.
+const manyRules = 256
+
+// ruleCount is how many rules a path had, up to manyRules. It is only a hint.
+type ruleCount struct {
+	rules, revision int64
+	when            search.Moment
+}
+
+// countRules counts again after a write, but at most once a second.
+func (c *closure) countRules(ctx context.Context, q store.Queries, at *state, now search.Moment) (int64, error) {
+	if old := c.rules.Load(); old != nil && (old.revision == at.Revision || old.when == now) {
+		return old.rules, nil
+	}
+	n, err := q.CountRules(ctx, db.CountRulesParams{Resources: c.list, MaxRows: manyRules})
+	if err == nil {
+		c.rules.Store(&ruleCount{n, at.Revision, now})
+	}
+	return n, err
+}
