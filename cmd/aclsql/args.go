@@ -67,13 +67,8 @@ var listers = map[string]func(*aclsql.ACL, context.Context, aclsql.Page) ([]stri
 }
 
 func (a *app) complete(ctx context.Context, word, prefix string) (names []string) {
-	// A page starts after a name, so start just before the prefix. No name has the byte 0xff.
-	after := prefix
-	if last := len(prefix) - 1; last >= 0 {
-		after = prefix[:last] + string([]byte{prefix[last] - 1, 0xff})
-	}
 	_ = a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
-		names, err = listers[word](acl, ctx, aclsql.Page{After: after, Limit: 1000})
+		names, err = listers[word](acl, ctx, aclsql.Page{After: justBefore(prefix), Limit: 1000})
 		return err
 	})
 	return slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, prefix) || show(name) != name })

@@ -59,10 +59,13 @@ func (a *app) question(cmd *cobra.Command, answer func(context.Context, *aclsql.
 	return a.asker(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		req := aclsql.Request{Role: role(args[0]), Resource: aclsql.ResourceName(arg(args, 1)), Privilege: arg(args, 2)}
 		allowed, err := answer(ctx, acl, req)
-		if err != nil || allowed {
+		if err != nil {
 			return err
 		}
-		a.notePrivileges(ctx, acl, req.Privilege)
+		// Also when it is allowed: a rule for '*' allows a typo that the real privilege's deny would stop.
+		if a.notePrivileges(ctx, acl, req.Privilege); allowed {
+			return nil
+		}
 		return errNo
 	})
 }

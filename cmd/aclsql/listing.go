@@ -25,8 +25,7 @@ each resource on which it has any, and those privileges.`,
 	return a.asker(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		as := acl.As(role(args[0]))
 		if !cmd.Flags().Changed("on") {
-			named, _ := acl.Privileges(ctx, aclsql.Page{})
-			if isResource, _ := acl.HasResource(ctx, arg(args, 1)); isResource && !slices.Contains(named, args[1]) {
+			if isResource, _ := acl.HasResource(ctx, arg(args, 1)); isResource && !isNamed(ctx, acl, args[1]) {
 				a.note("note: %q is taken as a privilege; for the resource, use --on", args[1])
 			}
 			return a.listAccess(ctx, acl, *page, args[1:], as.AllowedResources, as.AllowedPrivileges)
@@ -69,13 +68,11 @@ func (a *app) listAccess(ctx context.Context, acl *aclsql.ACL, page aclsql.Page,
 ) error {
 	a.progress.start("listing")
 	if len(privilege) == 1 {
-		return a.page(page, func(p aclsql.Page) ([]string, error) {
-			names, err := having(ctx, privilege[0], p)
-			if err == nil && len(names) == 0 {
-				a.notePrivileges(ctx, acl, privilege...)
-			}
-			return names, err
-		}, a.printNames)
+		err := a.page(page, func(p aclsql.Page) ([]string, error) { return having(ctx, privilege[0], p) }, a.printNames)
+		if err == nil {
+			a.notePrivileges(ctx, acl, privilege...)
+		}
+		return err
 	}
 
 	privileges, err := acl.Privileges(ctx, aclsql.Page{})

@@ -44,3 +44,11 @@ func (a *app) printNames(names []string) error {
 		}
 	})
 }
+
+// justBefore returns what a page must start after to start at name. No name has the byte 0xff.
+func justBefore(name string) string {
+	if last := len(name) - 1; last >= 0 {
+		return name[:last] + string([]byte{name[last] - 1, 0xff})
+	}
+	return ""
+}

@@ -72,6 +72,7 @@ func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, contex
 		if err != nil {
 			return err
 		}
+		a.notePrivileges(ctx, acl, args[2:]...)
 		if err := remove(acl, ctx, args[0], args[1], args[2:]...); err != nil {
 			return err
 		}
@@ -126,6 +127,7 @@ func (a *app) ruleCmd() *cobra.Command {
 			Short:   "Remove exactly one rule, whatever its effect",
 			Example: "  aclsql rule remove guest '*' view",
 		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+			a.notePrivileges(ctx, acl, args[2])
 			return acl.RemoveRule(ctx, args[0], args[1], args[2])
 		}),
 	)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -12,7 +11,6 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
 // suggest adds the nearest stored name to errors about unknown ones.
@@ -96,43 +94,3 @@ func nearest(typed string, names []string) (best string) {
 	}
 	return best
 }
-
-// notePrivileges points out likely typos, which are no errors: privileges are free text.
-func (a *app) notePrivileges(ctx context.Context, acl *aclsql.ACL, privileges ...string) {
-	named, _ := acl.Privileges(ctx, aclsql.Page{})
-	a.noteNew(named, privileges)
-}
-
-// noteFile is notePrivileges for the rules of a file against the stored
-// privileges, and for its tests against both.
-func (a *app) noteFile(stored []string, file *policyfile.File) {
-	var ruled, tested []string
-	for _, r := range file.Policy().Rules {
-		ruled = append(ruled, r.Privilege)
-	}
-	for _, t := range file.Tests() {
-		tested = append(tested, t.Privilege)
-	}
-	a.noteNew(stored, ruled)
-	a.noteNew(distinct(append(ruled, stored...)), tested)
-}
-
-// noteNew takes named in order.
-func (a *app) noteNew(named, privileges []string) {
-	const most = 20 // each is a pass over all names
-	fresh := slices.DeleteFunc(distinct(privileges), func(name string) bool {
-		_, known := slices.BinarySearch(named, name)
-		return known
-	})
-	for i, privilege := range fresh {
-		if strings.Contains(privilege, ",") && !a.literal {
-			a.note("note: %q is one privilege, not a list", privilege)
-		} else if i >= most {
-			continue
-		} else if like := nearest(privilege, named); like != "" {
-			a.note("note: the privilege %q is new to this policy; %s", privilege, didYouMean(privilege, like))
-		}
-	}
-}
-
-func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/policyfile"
+)
+
+// notePrivileges points out likely typos, which are no errors: privileges are free text.
+func (a *app) notePrivileges(ctx context.Context, acl *aclsql.ACL, privileges ...string) {
+	// Most are named, and for those one look is cheaper than the whole list.
+	if slices.ContainsFunc(privileges, func(name string) bool { return name != aclsql.All && !isNamed(ctx, acl, name) }) {
+		named, _ := acl.Privileges(ctx, aclsql.Page{})
+		a.noteNew(named, privileges)
+	}
+}
+
+// isNamed reports whether a rule or a bundle names the privilege.
+func isNamed(ctx context.Context, acl *aclsql.ACL, privilege string) bool {
+	next, _ := acl.Privileges(ctx, aclsql.Page{After: justBefore(privilege), Limit: 1})
+	return slices.Contains(next, privilege)
+}
+
+// noteFile is notePrivileges for the rules of a file against the stored
+// privileges, and for its tests against both.
+func (a *app) noteFile(stored []string, file *policyfile.File) {
+	var ruled, tested []string
+	for _, r := range file.Policy().Rules {
+		ruled = append(ruled, r.Privilege)
+	}
+	for _, t := range file.Tests() {
+		tested = append(tested, t.Privilege)
+	}
+	a.noteNew(stored, ruled)
+	a.noteNew(distinct(append(ruled, stored...)), tested)
+}
+
+// noteNew takes named in order.
+func (a *app) noteNew(named, privileges []string) {
+	const most = 20 // each is a pass over all names
+	fresh := slices.DeleteFunc(distinct(privileges), func(name string) bool {
+		_, known := slices.BinarySearch(named, name)
+		return known
+	})
+	for i, privilege := range fresh {
+		if strings.Contains(privilege, ",") && !a.literal {
+			a.note("note: %q is one privilege, not a list", privilege)
+		} else if i >= most {
+			continue
+		} else if like := nearest(privilege, named); like != "" {
+			a.note("note: the privilege %q is new to this policy; %s", privilege, didYouMean(privilege, like))
+		}
+	}
+}
+
+func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
