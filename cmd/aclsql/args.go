@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"io/fs"
 	"math"
@@ -60,20 +59,6 @@ func (a *app) withArgs(cmd *cobra.Command) *cobra.Command {
 	return cmd
 }
 
-var listers = map[string]func(*aclsql.ACL, context.Context, aclsql.Page) ([]string, error){
-	"ROLE":      (*aclsql.ACL).Roles,
-	"RESOURCE":  (*aclsql.ACL).Resources,
-	"PRIVILEGE": (*aclsql.ACL).Privileges,
-}
-
-func (a *app) complete(ctx context.Context, word, prefix string) (names []string) {
-	_ = a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
-		names, err = listers[word](acl, ctx, aclsql.Page{After: justBefore(prefix), Limit: 1000})
-		return err
-	})
-	return slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, prefix) || show(name) != name })
-}
-
 // refuseExpansion fails if args hold what an unquoted * becomes: the names in
 // the working directory.
 func refuseExpansion(args []string) error {
@@ -121,4 +106,14 @@ func arg(args []string, i int) string {
 		return args[i]
 	}
 	return aclsql.All
+}
+
+// refuseEmpty fails if one of the flags is given as "", as by an unset shell variable.
+func refuseEmpty(cmd *cobra.Command, flags ...string) error {
+	for _, name := range flags {
+		if f := cmd.Flags().Lookup(name); f != nil && f.Changed && f.Value.String() == "" {
+			return usageError{fmt.Errorf("--%s is empty", name)}
+		}
+	}
+	return nil
 }

@@ -43,8 +43,9 @@ func (a *app) asker(cmd *cobra.Command, do action) *cobra.Command {
 }
 
 // roleFlag adds --also, and returns who asks when ROLE is name.
-func roleFlag(cmd *cobra.Command) func(name string) aclsql.Role {
+func (a *app) roleFlag(cmd *cobra.Command) func(name string) aclsql.Role {
 	also := cmd.Flags().StringArray("also", nil, "hold this `ROLE` too (repeatable; the last is searched first)")
+	a.completeFlags(cmd, map[string]string{"also": "ROLE"})
 	return func(name string) aclsql.Role {
 		if len(*also) == 0 {
 			return aclsql.RoleName(name)
@@ -55,7 +56,7 @@ func roleFlag(cmd *cobra.Command) func(name string) aclsql.Role {
 
 // question completes check and explain. answer prints, and returns the decision.
 func (a *app) question(cmd *cobra.Command, answer func(context.Context, *aclsql.ACL, aclsql.Request) (allowed bool, err error)) *cobra.Command {
-	role := roleFlag(cmd)
+	role := a.roleFlag(cmd)
 	return a.asker(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		req := aclsql.Request{Role: role(args[0]), Resource: aclsql.ResourceName(arg(args, 1)), Privilege: arg(args, 2)}
 		allowed, err := answer(ctx, acl, req)

@@ -20,8 +20,9 @@ each resource on which it has any, and those privileges.`,
   aclsql what-can editor
   aclsql what-can editor --on latest`,
 	}
-	page, role := pageFlags(cmd), roleFlag(cmd)
+	page, role := pageFlags(cmd), a.roleFlag(cmd)
 	on := cmd.Flags().String("on", "", "print the role's privileges on this one `RESOURCE`")
+	a.completeFlags(cmd, map[string]string{"on": "RESOURCE"})
 	return a.asker(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		as := acl.As(role(args[0]))
 		if !cmd.Flags().Changed("on") {

@@ -92,14 +92,7 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		// An unset shell variable must not fall back to $ACLSQL_DB, which may be another policy.
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			for _, name := range []string{"db", "policy"} {
-				if f := cmd.Flags().Lookup(name); f != nil && f.Changed && f.Value.String() == "" {
-					return usageError{fmt.Errorf("--%s is empty", name)}
-				}
-			}
-			return nil
-		},
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return refuseEmpty(cmd, "db", "policy") },
 	}
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	root.PersistentFlags().StringVar(&a.db, "db", "", "the SQLite database `FILE` (default $ACLSQL_DB)")
@@ -113,7 +106,7 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 		root.AddCommand(cmds...)
 	}
 	group("Ask", a.checkCmd(), a.explainCmd(), a.whatCanCmd(), a.whoCanCmd())
-	group("Edit", append(a.setRuleCmds(), a.ruleCmd(), a.roleCmd(), a.resourceCmd())...)
+	group("Edit", append(a.setRuleCmds(), a.ruleCmd(), a.roleCmd(), a.resourceCmd(), a.expiryCmd())...)
 	group("Files", a.applyCmd(), a.importCmd(), a.exportCmd(), a.testCmd(), a.lintCmd())
 	group("Look", a.inspectCmd(), a.graphCmd())
 	group("Set up", a.migrateCmd(), a.schemaCmd())

@@ -16,12 +16,10 @@ func pageFlags(cmd *cobra.Command) *aclsql.Page {
 }
 
 // page runs a listing, and says so if --limit cut it short.
-func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), output func([]string) error) error {
+func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), output func([]string) error) (err error) {
 	limit := p.Limit
-	if limit < 0 {
-		return usageError{errors.New("--limit cannot be negative")}
-	} else if limit > 0 {
-		p.Limit = max(limit, limit+1)
+	if p.Limit, err = oneMore(limit); err != nil {
+		return err
 	}
 	names, err := list(p)
 	if err != nil {
@@ -35,6 +33,17 @@ func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), outp
 	}
 	a.note("there are more: continue with --after %s", show(names[limit-1]))
 	return nil
+}
+
+// oneMore returns how many rows to read for --limit, so as to know whether there are more.
+func oneMore(limit int) (int, error) {
+	switch {
+	case limit < 0:
+		return 0, usageError{errors.New("--limit cannot be negative")}
+	case limit == 0:
+		return 0, nil
+	}
+	return max(limit, limit+1), nil
 }
 
 func (a *app) printNames(names []string) error {

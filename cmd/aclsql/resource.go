@@ -47,10 +47,10 @@ func (a *app) resourceCmd() *cobra.Command {
 
 func (a *app) showResource(ctx context.Context, acl *aclsql.ACL, args []string) (err error) {
 	r := struct {
-		Name      string        `json:"name"`
-		Ancestors []string      `json:"ancestors"`
-		Children  []string      `json:"children"`
-		Rules     []aclsql.Rule `json:"rules"`
+		Name      string      `json:"name"`
+		Ancestors []string    `json:"ancestors"`
+		Children  []string    `json:"children"`
+		Rules     []timedRule `json:"rules"`
 	}{Name: args[0]}
 	if r.Ancestors, err = acl.ResourceAncestors(ctx, r.Name); err != nil {
 		return err
@@ -58,7 +58,7 @@ func (a *app) showResource(ctx context.Context, acl *aclsql.ACL, args []string) 
 	if r.Children, err = acl.ResourceChildren(ctx, r.Name, aclsql.Page{}); err != nil {
 		return err
 	}
-	if r.Rules, err = acl.ResourceRules(ctx, r.Name, aclsql.RulePage{}); err != nil {
+	if r.Rules, err = listRules(ctx, acl, "", r.Name); err != nil {
 		return err
 	}
 	return a.print(r, func() {

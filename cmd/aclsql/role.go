@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -18,9 +20,12 @@ func (a *app) roleCmd() *cobra.Command {
 		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return acl.AddRole(ctx, args[0], args[1:]...)
 		}),
+		a.addParentCmd(),
+		a.removeParentCmd(),
 		a.writer(a.withArgs(&cobra.Command{
 			Use:     "set-parents ROLE [PARENT...]",
 			Short:   "Replace the parents of a role; the last is searched first",
+			Long:    "Replace the parents of a role; the last is searched first. One that stays keeps its time.",
 			Example: "  aclsql role set-parents user/1 staff editor\n  aclsql role set-parents user/1   # none",
 		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return acl.SetRoleParents(ctx, args[0], args[1:]...)
@@ -48,14 +53,24 @@ func (a *app) roleCmd() *cobra.Command {
 
 func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err error) {
 	r := struct {
-		Name      string        `json:"name"`
-		Parents   []string      `json:"parents"`
-		Ancestors []string      `json:"ancestors"`
-		Children  []string      `json:"children"`
-		Rules     []aclsql.Rule `json:"rules"`
-	}{Name: args[0]}
+		Name         string               `json:"name"`
+		Parents      []string             `json:"parents"`
+		ParentsUntil map[string]time.Time `json:"parents_until,omitempty"`
+		Ancestors    []string             `json:"ancestors"`
+		Children     []string             `json:"children"`
+		Rules        []timedRule          `json:"rules"`
+	}{Name: args[0], ParentsUntil: map[string]time.Time{}}
+	ends, err := comingTimes(ctx, acl, aclsql.ExpiryPage{Role: r.Name})
+	if err != nil {
+		return err
+	}
 	if r.Parents, err = acl.RoleParents(ctx, r.Name); err != nil {
 		return err
+	}
+	for _, parent := range r.Parents {
+		if until := ends.ofLink(r.Name, parent); !until.IsZero() {
+			r.ParentsUntil[parent] = until
+		}
 	}
 	if r.Ancestors, err = acl.RoleAncestors(ctx, r.Name); err != nil {
 		return err
@@ -63,13 +78,13 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 	if r.Children, err = acl.RoleChildren(ctx, r.Name, aclsql.Page{}); err != nil {
 		return err
 	}
-	if r.Rules, err = acl.RoleRules(ctx, r.Name, aclsql.RulePage{}); err != nil {
+	if r.Rules, err = listRules(ctx, acl, r.Name, ""); err != nil {
 		return err
 	}
 	return a.print(r, func() {
 		a.table(append([][]string{
 			{"role", show(r.Name)},
-			{"parents", summary(r.Parents, len(r.Parents))},
+			{"parents", cmp.Or(ends.parents(r.Name, r.Parents), "(none)")},
 			{"search order", summary(r.Ancestors, len(r.Ancestors))},
 			{"children", summary(r.Children, 20)},
 		}, ruleRows("rules", r.Rules)...))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -27,11 +28,12 @@ func (a *app) setRuleCmd(effect aclsql.Effect, short string) *cobra.Command {
 	cmd := a.withArgs(&cobra.Command{
 		Use:   name + " ROLE RESOURCE PRIVILEGE...",
 		Short: short,
-		Long:  short + ". '*' in any place means all.\nA rule replaces any other for the same role, resource and privilege.",
+		Long:  short + ". '*' in any place means all.\nA rule replaces any other for the same role, resource and privilege, and its time.\n\n" + untilHelp,
 		Example: "  aclsql " + name + " staff news edit submit\n  aclsql " + name + " guest '*' view\n" +
-			"  aclsql " + name + " staff news delete --assertion owner",
+			"  aclsql " + name + " staff news delete --assertion owner\n  aclsql " + name + " user/1 news edit --until 7d",
 	})
 	assertion := cmd.Flags().String("assertion", "", "the rule holds only if the assertion of this `NAME` does")
+	until := untilFlag(cmd)
 	return a.writer(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		// An unset shell variable must not make the rule hold always.
 		if cmd.Flags().Changed("assertion") {
@@ -39,24 +41,57 @@ func (a *app) setRuleCmd(effect aclsql.Effect, short string) *cobra.Command {
 				return usageError{err}
 			}
 		}
+		if err := a.refuseMisreadPrivileges(args[2:]); err != nil {
+			return err
+		}
 		var p aclsql.Policy
-		for _, privilege := range args[2:] {
-			switch {
-			case a.literal:
-			case privilege == "if": // as rules are printed
-				return errors.New(`"if" would be a privilege, and the rule would always hold: use --assertion NAME, or add --literal`)
-			case strings.Contains(privilege, ","):
-				return fmt.Errorf("%q would be one privilege: separate them with spaces, or add --literal", privilege)
-			}
+		for _, privilege := range distinct(args[2:]) {
 			p.Rules = append(p.Rules, aclsql.Rule{Effect: effect, Role: args[0], Resource: args[1], Privilege: privilege, Assertion: *assertion})
+			if !until.IsZero() {
+				p.Expiries = append(p.Expiries, aclsql.Expiry{Role: args[0], Resource: args[1], Privilege: privilege, Until: until.Time})
+			}
 		}
 		a.notePrivileges(ctx, acl, args[2:]...)
 		changes, err := acl.Apply(ctx, p, aclsql.ApplyOptions{})
-		for _, r := range changes.Old.Rules {
-			a.note("note: this replaces the rule (%v)", r)
+		if err != nil {
+			return err
 		}
-		return err
+		a.noteDeadline(*until, "rule")
+		for _, old := range timesOf(changes.Old.Expiries).rules(changes.Old.Rules) {
+			a.noteReplaced(old, old.Effect == effect && old.Assertion == *assertion, until.Time)
+		}
+		return nil
 	})
+}
+
+// refuseMisreadPrivileges catches a rule typed as it is printed, and a list with commas.
+func (a *app) refuseMisreadPrivileges(privileges []string) error {
+	for i, privilege := range privileges {
+		switch {
+		case a.literal:
+		case privilege == "if":
+			return errors.New(`"if" would be a privilege, and the rule would always hold: use --assertion NAME, or add --literal`)
+		case privilege == "until" && i+1 < len(privileges):
+			return errors.New(`"until" would be a privilege, and the rule would never end: use --until TIME, or add --literal`)
+		case strings.Contains(privilege, ","):
+			return fmt.Errorf("%q would be one privilege: separate them with spaces, or add --literal", privilege)
+		}
+	}
+	return nil
+}
+
+func (a *app) noteReplaced(old timedRule, onlyTheTime bool, until time.Time) {
+	switch {
+	case ended(old.Until): // it was as good as absent
+	case onlyTheTime:
+		a.noteNewEnd(fmt.Sprintf("the rule (%v)", old.Rule), old.Until, until)
+	case !until.IsZero():
+		a.note("note: this replaces the rule (%v), which does not come back when the new one ends", old)
+	case !old.Until.IsZero():
+		a.note("note: this replaces the rule (%v), and has no end", old)
+	default:
+		a.note("note: this replaces the rule (%v)", old)
+	}
 }
 
 func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, context.Context, string, string, ...string) error) *cobra.Command {
@@ -88,40 +123,8 @@ func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, contex
 }
 
 func (a *app) ruleCmd() *cobra.Command {
-	list := a.withArgs(&cobra.Command{
-		Use:     "list",
-		Short:   "List the rules by role, resource and privilege",
-		Example: "  aclsql rule list\n  aclsql rule list --role staff --json",
-	})
-	role := list.Flags().String("role", "", "list only the rules set for exactly this `ROLE`")
-	resource := list.Flags().String("resource", "", "list only the rules set on exactly this `RESOURCE`")
-
 	return parent("rule", "List rules, or remove exactly one",
-		a.reader(list, func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
-			var rules []aclsql.Rule
-			switch byRole := list.Flags().Changed("role"); {
-			case list.Flags().Changed("resource"):
-				if byRole {
-					_, err = acl.RoleRules(ctx, *role, aclsql.RulePage{Limit: 1}) // an unknown role is an error
-				}
-				if err == nil {
-					rules, err = acl.ResourceRules(ctx, *resource, aclsql.RulePage{})
-				}
-				rules = slices.DeleteFunc(rules, func(r aclsql.Rule) bool { return byRole && r.Role != *role })
-			case byRole:
-				rules, err = acl.RoleRules(ctx, *role, aclsql.RulePage{})
-			default:
-				rules, err = acl.Rules(ctx, aclsql.RulePage{})
-			}
-			if err != nil {
-				return err
-			}
-			return a.print(rules, func() {
-				for _, r := range rules {
-					a.printf("%v\n", r)
-				}
-			})
-		}),
+		a.ruleListCmd(),
 		a.writer(a.withArgs(&cobra.Command{
 			Use:     "remove ROLE RESOURCE PRIVILEGE",
 			Short:   "Remove exactly one rule, whatever its effect",
@@ -133,10 +136,4 @@ func (a *app) ruleCmd() *cobra.Command {
 	)
 }
 
-// ruleRows are table rows of rules, with the label beside the first.
-func ruleRows(label string, rules []aclsql.Rule) (rows [][]string) {
-	for _, r := range rules {
-		rows, label = append(rows, []string{label, r.String()}), ""
-	}
-	return rows
-}
+func ruleKey(r aclsql.Rule) [3]string { return [3]string{r.Role, r.Resource, r.Privilege} }
