@@ -14,6 +14,7 @@ var listers = map[string]func(*aclsql.ACL, context.Context, aclsql.Page) ([]stri
 	"ROLE":      (*aclsql.ACL).Roles,
 	"RESOURCE":  (*aclsql.ACL).Resources,
 	"PRIVILEGE": (*aclsql.ACL).Privileges,
+	"BUNDLE":    bundleNames,
 }
 
 func (a *app) complete(ctx context.Context, word, prefix string) (names []string) {

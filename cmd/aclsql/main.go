@@ -77,7 +77,8 @@ func (a *app) root() *cobra.Command {
 		Use:   "aclsql",
 		Short: "Access control kept in an SQLite database",
 		Long: `Access control kept in an SQLite database: roles with ordered parents, a tree of
-resources, and rules that allow or deny. '*' means all; quote it in a shell.
+resources, and rules that allow or deny a privilege or a bundle of them. A rule
+or a link to a parent may end at a time. '*' means all; quote it in a shell.
 
 Exit status: 0 yes or done, 1 no, 2 error.`,
 		Example: `  aclsql check --policy policy.yaml editor latest view
@@ -106,7 +107,7 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 		root.AddCommand(cmds...)
 	}
 	group("Ask", a.checkCmd(), a.explainCmd(), a.whatCanCmd(), a.whoCanCmd())
-	group("Edit", append(a.setRuleCmds(), a.ruleCmd(), a.roleCmd(), a.resourceCmd(), a.expiryCmd())...)
+	group("Edit", append(a.setRuleCmds(), a.ruleCmd(), a.roleCmd(), a.resourceCmd(), a.bundleCmd(), a.expiryCmd())...)
 	group("Files", a.applyCmd(), a.importCmd(), a.exportCmd(), a.testCmd(), a.lintCmd())
 	group("Look", a.inspectCmd(), a.graphCmd())
 	group("Set up", a.migrateCmd(), a.schemaCmd())

@@ -73,7 +73,14 @@ func (a *app) refuseMisreadPrivileges(privileges []string) error {
 			return errors.New(`"if" would be a privilege, and the rule would always hold: use --assertion NAME, or add --literal`)
 		case privilege == "until" && i+1 < len(privileges):
 			return errors.New(`"until" would be a privilege, and the rule would never end: use --until TIME, or add --literal`)
-		case strings.Contains(privilege, ","):
+		}
+	}
+	return a.refuseList(privileges)
+}
+
+func (a *app) refuseList(privileges []string) error {
+	for _, privilege := range privileges {
+		if strings.Contains(privilege, ",") && !a.literal {
 			return fmt.Errorf("%q would be one privilege: separate them with spaces, or add --literal", privilege)
 		}
 	}

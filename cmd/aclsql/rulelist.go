@@ -19,15 +19,20 @@ func (a *app) ruleListCmd() *cobra.Command {
 	})
 	role := cmd.Flags().String("role", "", "list only the rules set for exactly this `ROLE`")
 	resource := cmd.Flags().String("resource", "", "list only the rules set on exactly this `RESOURCE`")
-	a.completeFlags(cmd, map[string]string{"role": "ROLE", "resource": "RESOURCE"})
+	privilege := cmd.Flags().String("privilege", "", "list only the rules that name exactly this `PRIVILEGE` or bundle")
+	a.completeFlags(cmd, map[string]string{"role": "ROLE", "resource": "RESOURCE", "privilege": "PRIVILEGE"})
 
 	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
-		if err := refuseEmpty(cmd, "role", "resource"); err != nil {
+		if err := refuseEmpty(cmd, "role", "resource", "privilege"); err != nil {
 			return err
 		}
 		rules, err := listRules(ctx, acl, *role, *resource)
 		if err != nil {
 			return err
+		}
+		if *privilege != "" {
+			a.notePrivileges(ctx, acl, *privilege)
+			rules = onlyFor(*privilege, rules)
 		}
 		return a.print(rules, func() {
 			for _, r := range rules {
@@ -54,6 +59,10 @@ func listRules(ctx context.Context, acl *aclsql.ACL, role, resource string) ([]t
 		rules, err = acl.Rules(ctx, aclsql.RulePage{})
 	}
 	return ends.rules(rules), err
+}
+
+func onlyFor(privilege string, rules []timedRule) []timedRule {
+	return slices.DeleteFunc(rules, func(r timedRule) bool { return r.Privilege != privilege })
 }
 
 // ruleRows are table rows of rules, with the label beside the first.

@@ -49,7 +49,7 @@ func withSuggestions(err error, list func(word string) []string) error {
 		if !errors.As(part, &unknown) {
 			continue
 		}
-		word := map[error]string{aclsql.ErrUnknownRole: "ROLE", aclsql.ErrUnknownResource: "RESOURCE"}[unknown.Err]
+		word := map[error]string{aclsql.ErrUnknownRole: "ROLE", aclsql.ErrUnknownResource: "RESOURCE", aclsql.ErrUnknownBundle: "BUNDLE"}[unknown.Err]
 		if word == "" {
 			continue
 		}
