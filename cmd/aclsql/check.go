@@ -57,8 +57,15 @@ func (a *app) roleFlag(cmd *cobra.Command) func(name string) aclsql.Role {
 // question completes check and explain. answer prints, and returns the decision.
 func (a *app) question(cmd *cobra.Command, answer func(context.Context, *aclsql.ACL, aclsql.Request) (allowed bool, err error)) *cobra.Command {
 	role := a.roleFlag(cmd)
+	path := cmd.Flags().Bool("path", false, "take RESOURCE as a path that need not be stored, and start at its longest stored prefix")
 	return a.asker(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		req := aclsql.Request{Role: role(args[0]), Resource: aclsql.ResourceName(arg(args, 1)), Privilege: arg(args, 2)}
+		if *path {
+			if len(args) < 2 {
+				return usageError{errors.New("missing RESOURCE, which --path takes as a path")}
+			}
+			req.Resource = aclsql.ResourcePath(args[1])
+		}
 		allowed, err := answer(ctx, acl, req)
 		if err != nil {
 			return err
@@ -80,6 +87,7 @@ resource it searches only the rules for all resources, and as the privilege it
 asks for every privilege.`,
 		Example: `  aclsql check editor latest view --db app.db
   aclsql check editor latest view --policy policy.yaml
+  aclsql check staff /admin/users/7 GET --path
   aclsql check staff latest edit --assume owner=true`,
 	}, func(ctx context.Context, acl *aclsql.ACL, req aclsql.Request) (bool, error) {
 		d, err := acl.Check(ctx, req)

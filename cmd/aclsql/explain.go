@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,22 +14,54 @@ func (a *app) explainCmd() *cobra.Command {
 	return a.question(&cobra.Command{
 		Use:   "explain ROLE [RESOURCE [PRIVILEGE]]",
 		Short: "Check, and show why",
-		Long: `Check, and show the rule that decided, the parents through which it was reached,
-the rules passed over because of an assertion, and the rules that it overrode.`,
+		Long: `Check, and show the rule that decided, the parents and bundles through which it
+was reached, when that ends, the rules passed over because of an assertion, and
+the rules that it overrode.`,
 		Example: "  aclsql explain marketing latest revise\n  aclsql explain marketing latest revise --json",
 	}, func(ctx context.Context, acl *aclsql.ACL, req aclsql.Request) (bool, error) {
 		x, err := acl.Explain(ctx, req)
 		if err != nil {
 			return false, err
 		}
+		var r remarks
+		if r.ending, err = whatEnds(ctx, acl, x); err != nil {
+			return false, err
+		}
+		if asked := req.Resource.ResourceID(); asked != x.Resources[0] {
+			r.start = show(x.Resources[0]) + ", the longest stored prefix of " + show(asked)
+		}
 		return x.Allowed, a.print(x, func() {
 			a.printf("%s\n", verdict(x.Decision))
-			a.printExplanation(x)
+			a.printExplanation(x, r)
 		})
 	})
 }
 
-func (a *app) printExplanation(x aclsql.Explanation) {
+// remarks is what explain knows beyond an Explanation.
+type remarks struct {
+	start  string // where the search for a path starts
+	ending string // what it is that ends
+}
+
+// whatEnds tells the rule from the links, as Explanation.Until is the earliest of them all.
+func whatEnds(ctx context.Context, acl *aclsql.ACL, x aclsql.Explanation) (string, error) {
+	if x.Until.IsZero() {
+		return "", nil
+	}
+	for i := 1; i < len(x.RolePath); i++ {
+		role, parent := x.RolePath[i-1], x.RolePath[i]
+		found, err := acl.Expiries(ctx, aclsql.ExpiryPage{Role: role})
+		if err != nil {
+			return "", err
+		}
+		if timesOf(found).ofLink(role, parent).Equal(x.Until) {
+			return ", when " + linkText(role, parent) + " ends", nil
+		}
+	}
+	return ", when the rule ends", nil
+}
+
+func (a *app) printExplanation(x aclsql.Explanation, more remarks) {
 	rows := [][]string{
 		{"  decided by", "no rule: denied by default"},
 		{"  roles searched", summary(x.Roles, 20)},
@@ -39,6 +73,19 @@ func (a *app) printExplanation(x aclsql.Explanation) {
 			{"  role path", join(x.RolePath, " -> ")},
 			{"  resource path", join(x.ResourcePath, " -> ")},
 		}
+	}
+	if more.start != "" {
+		rows = slices.Insert(rows, 0, []string{"  starts at", more.start})
+	}
+	if len(x.PrivilegePath) > 0 {
+		steps := make([]string, len(x.PrivilegePath))
+		for i, name := range x.PrivilegePath {
+			steps[i] = join([]string{name}, ", ")
+		}
+		rows = append(rows, []string{"  privilege", strings.Join(steps, ", through ")})
+	}
+	if !x.Until.IsZero() {
+		rows = append(rows, []string{"  until", stamp(x.Until) + more.ending})
 	}
 	for _, r := range x.PassedOver {
 		rows = append(rows, []string{"  passed over", r.String() + " (the assertion is false)"})

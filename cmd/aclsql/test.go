@@ -69,7 +69,7 @@ func (a *app) printResults(total int, failures []policyfile.Failure) error {
 	err := a.print(report, func() {
 		for _, f := range failures {
 			if a.printf("FAIL %s\n", harmless(f.String())); f.Err == nil {
-				a.printExplanation(f.Explanation)
+				a.printExplanation(f.Explanation, remarks{})
 			}
 		}
 		a.printf("%d of %s passed\n", report.Passed, count(total, "test"))
