@@ -3,7 +3,9 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/spf13/cobra"
@@ -20,16 +22,19 @@ type edge struct {
 	Child  string `json:"child"`
 	Parent string `json:"parent"`
 	Order  int    `json:"order,omitempty"` // among a role's parents; 1 is searched first
+
+	Until time.Time `json:"until,omitzero"`
 }
 
 func (a *app) graphCmd() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "graph [roles|resources]",
-		Short: "Print the role or resource hierarchy as Mermaid or DOT",
-		Long: `Print the role hierarchy, or the resource tree, as Mermaid or DOT. An arrow
-points to a parent; for roles its label is the order in which they are searched.`,
+		Use:   "graph [roles|resources|bundles]",
+		Short: "Print the roles, resources or bundles as Mermaid or DOT",
+		Long: `Print the role hierarchy, the resource tree or the bundles as Mermaid or DOT. An
+arrow points to a parent, or to the bundle that includes a privilege. For roles
+its label is the order in which the parents are searched, and when the link ends.`,
 		Example:   "  aclsql graph roles\n  aclsql graph resources --format dot | dot -Tsvg > resources.svg",
-		ValidArgs: []string{"roles", "resources"},
+		ValidArgs: []string{"roles", "resources", "bundles"},
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 	}
 	format := cmd.Flags().String("format", "mermaid", "mermaid or dot")
@@ -39,33 +44,55 @@ points to a parent; for roles its label is the order in which they are searched.
 			return usageError{fmt.Errorf("unknown format %q: it must be mermaid or dot", *format)}
 		}
 		a.progress.start("reading")
-		p, err := acl.Export(ctx)
+		g, err := readGraph(ctx, acl, arg(args, 0))
 		if err != nil {
 			return err
-		}
-		g := graph{[]string{}, []edge{}}
-		if arg(args, 0) == "resources" {
-			for _, e := range p.Resources {
-				if g.Nodes = append(g.Nodes, e.Name); e.Parent != aclsql.All {
-					g.Edges = append(g.Edges, edge{Child: e.Name, Parent: e.Parent})
-				}
-			}
-		} else {
-			for _, e := range p.Roles {
-				g.Nodes = append(g.Nodes, e.Name)
-				for i := range e.Parents {
-					g.Edges = append(g.Edges, edge{e.Name, e.Parents[len(e.Parents)-1-i], i + 1})
-				}
-			}
 		}
 		return a.print(g, func() { a.printGraph(g, n) })
 	})
 }
 
+func readGraph(ctx context.Context, acl *aclsql.ACL, kind string) (graph, error) {
+	g := graph{[]string{}, []edge{}}
+	if kind == "bundles" {
+		bundles, err := acl.Bundles(ctx, aclsql.Page{})
+		for _, b := range bundles {
+			g.Nodes = append(append(g.Nodes, b.Name), b.Privileges...)
+			for _, member := range b.Privileges {
+				g.Edges = append(g.Edges, edge{Child: member, Parent: b.Name})
+			}
+		}
+		slices.Sort(g.Nodes)
+		g.Nodes = slices.Compact(g.Nodes)
+		return g, err
+	}
+	p, err := acl.Export(ctx)
+	if kind == "resources" {
+		for _, e := range p.Resources {
+			if g.Nodes = append(g.Nodes, e.Name); e.Parent != aclsql.All {
+				g.Edges = append(g.Edges, edge{Child: e.Name, Parent: e.Parent})
+			}
+		}
+		return g, err
+	}
+	ends := timesOf(p.Expiries)
+	for _, e := range p.Roles {
+		g.Nodes = append(g.Nodes, e.Name)
+		order := 0
+		for _, parent := range slices.Backward(e.Parents) {
+			if until := ends.ofLink(e.Name, parent); !ended(until) {
+				order++
+				g.Edges = append(g.Edges, edge{e.Name, parent, order, until})
+			}
+		}
+	}
+	return g, err
+}
+
 // notation is a graph language. Nodes are numbered, so a name is only ever a label.
 type notation struct {
-	start, node, edge, orderedEdge, end string
-	escape                              func(string) string
+	start, node, edge, labelledEdge, end string
+	escape                               func(string) string
 }
 
 var notations = map[string]notation{
@@ -92,15 +119,22 @@ func mermaidLabel(name string) string {
 func (a *app) printGraph(g graph, n notation) {
 	ids := map[string]int{}
 	a.printf("%s", n.start)
-	for i, name := range g.Nodes {
-		ids[name] = i
-		a.printf(n.node, i, n.escape(show(name)))
+	// An edge can lead to a name that is missing, and must not then point to node 0.
+	id := func(name string) int {
+		if _, drawn := ids[name]; !drawn {
+			a.printf(n.node, len(ids), n.escape(show(name)))
+			ids[name] = len(ids)
+		}
+		return ids[name]
+	}
+	for _, name := range g.Nodes {
+		id(name)
 	}
 	for _, e := range g.Edges {
 		if e.Order == 0 {
-			a.printf(n.edge, ids[e.Child], ids[e.Parent])
+			a.printf(n.edge, id(e.Child), id(e.Parent))
 		} else {
-			a.printf(n.orderedEdge, ids[e.Child], ordinal(e.Order), ids[e.Parent])
+			a.printf(n.labelledEdge, id(e.Child), n.escape(ordinal(e.Order)+untilText(e.Until)), id(e.Parent))
 		}
 	}
 	a.printf("%s", n.end)
