@@ -29,11 +29,13 @@ func (a *app) importCmd() *cobra.Command {
 		Short: "Store CSV or TSV files, in one transaction",
 		Long: `Store CSV or TSV files, in one transaction. The header tells what each holds:
 
-  role,parent[,position]     a role's parents, in row order or by position
+  role,parent[,position][,until]   a role's parents, in row order or by position
   resource,parent
-  effect,role,resource,privilege[,assertion]
+  bundle,privilege                 one row for each member
+  effect,role,resource,privilege[,assertion][,until]
 
-An empty parent means none. A role or resource gets exactly the parents given.`,
+An empty parent means none, and an empty until no end. A role or resource gets
+exactly the parents given, and a bundle exactly the members.`,
 		Example: `  aclsql import roles.csv resources.csv rules.csv --db app.db
   aclsql import rules.csv --db app.db --encoding windows-1252 --dry-run`,
 	}, policyfile.ReadTables)
@@ -88,7 +90,37 @@ func (a *app) apply(ctx context.Context, acl *aclsql.ACL, file *policyfile.File,
 		return err
 	}
 	t := tally(changes, func(string, ...any) {})
-	return a.print(t, func() { a.printf("%v\n", t) })
+	if err := a.print(t, func() { a.printf("%v\n", t) }); err != nil {
+		return err
+	}
+	a.noteLostEnds(changes)
+	if err := a.noteWeakerDenies(ctx, acl, changes); err != nil { // too late to fail: it is committed
+		a.note("warning: could not look for denies that name a changed bundle: %v", err)
+	}
+	return nil
+}
+
+// noteLostEnds points out what a file has made permanent by giving it with no time.
+func (a *app) noteLostEnds(c aclsql.Changes) {
+	if len(c.Old.Expiries) == 0 {
+		return
+	}
+	old, next, lost := timesOf(c.Old.Expiries), timesOf(c.New.Expiries), 0
+	for _, r := range c.New.Rules {
+		if !old.ofRule(r).IsZero() && next.ofRule(r).IsZero() {
+			lost++
+		}
+	}
+	for _, e := range c.New.Roles {
+		for _, parent := range e.Parents {
+			if !old.ofLink(e.Name, parent).IsZero() && next.ofLink(e.Name, parent).IsZero() {
+				lost++
+			}
+		}
+	}
+	if lost > 0 {
+		a.note("note: %s that had a time will now never end, since the input gives none", count(lost, "row"))
+	}
 }
 
 func (a *app) dryRun(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions, limit int) error {

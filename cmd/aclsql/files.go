@@ -43,9 +43,22 @@ func (a *app) readFiles(ctx context.Context, paths []string, read func(context.C
 	}()
 	select {
 	case err := <-done:
+		if err == nil {
+			a.printNotes(file.Notes())
+		}
 		return file, err
 	case <-ctx.Done():
 		return nil, ctx.Err()
+	}
+}
+
+func (a *app) printNotes(notes []policyfile.Note) {
+	const most = 10 // a table may have a million
+	for _, n := range notes[:min(len(notes), most)] {
+		a.note("note: %v", n)
+	}
+	if len(notes) > most {
+		a.note("note: and %s like these", count(len(notes)-most, "more note"))
 	}
 }
 

@@ -24,15 +24,19 @@ func (t totals) String() string {
 
 // tally counts the changes and gives line each one: removals first, as they are the easiest to regret.
 func tally(c aclsql.Changes, line func(format string, args ...any)) (t totals) {
+	ends := map[bool]times{false: timesOf(c.Old.Expiries), true: timesOf(c.New.Expiries)}
 	for _, removals := range []bool{true, false} {
-		pair(&t, line, removals, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry) (string, lazy) {
-			return e.Name, func() string { return "role " + show(e.Name) + parents(e.Parents...) }
+		pair(&t, line, removals, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry, isNew bool) (string, lazy) {
+			return e.Name, func() string { return "role " + show(e.Name) + under(ends[isNew].parents(e.Name, e.Parents)) }
 		})
-		pair(&t, line, removals, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry) (string, lazy) {
-			return e.Name, func() string { return "resource " + show(e.Name) + parents(e.Parent) }
+		pair(&t, line, removals, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry, _ bool) (string, lazy) {
+			return e.Name, func() string { return "resource " + show(e.Name) + under(join([]string{e.Parent}, ", ")) }
 		})
-		pair(&t, line, removals, c.Old.Rules, c.New.Rules, func(r aclsql.Rule) ([3]string, lazy) {
-			return [3]string{r.Role, r.Resource, r.Privilege}, func() string { return "rule " + r.String() }
+		pair(&t, line, removals, c.Old.Bundles, c.New.Bundles, func(e aclsql.BundleEntry, _ bool) (string, lazy) {
+			return e.Name, func() string { return "bundle " + show(e.Name) + " of " + join(e.Privileges, ", ") }
+		})
+		pair(&t, line, removals, c.Old.Rules, c.New.Rules, func(r aclsql.Rule, isNew bool) ([3]string, lazy) {
+			return ruleKey(r), func() string { return "rule " + r.String() + untilText(ends[isNew].ofRule(r)) }
 		})
 	}
 	return t
@@ -43,14 +47,14 @@ type lazy func() string
 
 func (l lazy) String() string { return l() }
 
-func parents(names ...string) string {
-	if len(names) == 0 || names[0] == aclsql.All {
+func under(parents string) string {
+	if parents == "" || parents == aclsql.All {
 		return ""
 	}
-	return " under " + join(names, ", ")
+	return " under " + parents
 }
 
-func pair[E any, K comparable](t *totals, line func(string, ...any), removals bool, old, next []E, describe func(E) (K, lazy)) {
+func pair[E any, K comparable](t *totals, line func(string, ...any), removals bool, old, next []E, describe func(e E, isNew bool) (K, lazy)) {
 	these, others := next, old
 	if removals {
 		these, others = old, next
@@ -60,11 +64,11 @@ func pair[E any, K comparable](t *totals, line func(string, ...any), removals bo
 	}
 	counterpart := map[K]lazy{}
 	for _, e := range others {
-		key, text := describe(e)
+		key, text := describe(e, removals)
 		counterpart[key] = text
 	}
 	for _, e := range these {
-		switch key, text := describe(e); {
+		switch key, text := describe(e, !removals); {
 		case counterpart[key] == nil && removals:
 			t.Removed++
 			line("- %v", text)

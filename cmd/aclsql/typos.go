@@ -24,18 +24,24 @@ func isNamed(ctx context.Context, acl *aclsql.ACL, privilege string) bool {
 	return slices.Contains(next, privilege)
 }
 
-// noteFile is notePrivileges for the rules of a file against the stored
-// privileges, and for its tests against both.
+// noteFile is notePrivileges for a file: its bundles' members against the stored
+// privileges, its rules against both, and its tests against all of those.
 func (a *app) noteFile(stored []string, file *policyfile.File) {
-	var ruled, tested []string
+	var bundled, ruled, tested []string
+	bundles := namesOf(file.Policy().Bundles)
+	for _, b := range file.Policy().Bundles {
+		bundled = append(bundled, b.Privileges...)
+	}
 	for _, r := range file.Policy().Rules {
 		ruled = append(ruled, r.Privilege)
 	}
 	for _, t := range file.Tests() {
 		tested = append(tested, t.Privilege)
 	}
-	a.noteNew(stored, ruled)
-	a.noteNew(distinct(append(ruled, stored...)), tested)
+	a.noteNew(without(stored, bundles), without(bundled, bundles))
+	named := distinct(slices.Concat(stored, bundles, bundled))
+	a.noteNew(named, ruled)
+	a.noteNew(distinct(append(ruled, named...)), tested)
 }
 
 // noteNew takes named in order.
