@@ -1,16 +1,13 @@
 package inspector
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/aclsql/acl/aclsql"
 )
 
 // cell is one answer, and where it comes from.
 type cell struct {
 	Role, Resource, Privilege string
-	Verdict                   string // allowed, denied or conditional
+	Verdict                   string // allowed, denied, conditional or damaged
 	Origin                    string // here, inherited or default
 	Rule                      *aclsql.Rule
 }
@@ -37,47 +34,41 @@ func (p *page) cells(roles, resources []string, privilege string) ([]cell, error
 	)
 	for _, resource := range resources {
 		for _, role := range roles {
-			cells = append(cells, cell{Role: role, Resource: resource, Privilege: privilege, Origin: "default"})
+			cells = append(cells, cell{Role: role, Resource: resource, Privilege: privilege})
 			reqs = append(reqs, request(role, resource, privilege))
 		}
 	}
 	decisions, err := p.acl.CheckMany(p.ctx, reqs...)
+	if isDamage(err) {
+		return cells, p.oneByOne(cells, reqs)
+	}
 	for i, d := range decisions {
-		c := &cells[i]
-		if c.Rule, c.Verdict = d.Rule, verdict(d.Rule); d.Rule == nil {
-			continue
-		}
-		if c.Origin = "inherited"; d.Rule.Role == c.Role && d.Rule.Resource == c.Resource {
-			c.Origin = "here"
-		}
+		cells[i].set(verdict(d.Rule), d.Rule)
 	}
 	return cells, err
 }
 
-// picker is the choice of a privilege.
-type picker struct {
-	Privilege string
-	Tabs      []tab
-	Others    []string // named privileges for which there is no room
+// oneByOne keeps a damaged row from taking the other answers with it.
+func (p *page) oneByOne(cells []cell, reqs []aclsql.Request) error {
+	for i, req := range reqs {
+		d, err := p.acl.Check(p.ctx, req)
+		if cells[i].set(verdict(d.Rule), d.Rule); isDamage(err) {
+			cells[i].Verdict = "damaged"
+		}
+		if err := p.despiteDamage(err); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-type tab struct{ Name, URL string }
-
-const maxTabs, maxSuggestions = 12, 500
-
-// picker resets the paging key, if any, when another privilege is chosen.
-func (p *page) picker(paging string) (picker, error) {
-	named, err := p.acl.Privileges(p.ctx, aclsql.Page{Limit: maxSuggestions})
-	usual := slices.DeleteFunc([]string{"view", "read"}, func(name string) bool { return !slices.Contains(named, name) })
-	k := picker{Privilege: cmp.Or(slices.Concat([]string{p.query.Get("privilege")}, usual, named, []string{aclsql.All})...)}
-	if len(named) > maxTabs {
-		named, k.Others = named[:maxTabs:maxTabs], named
+func (c *cell) set(verdict string, rule *aclsql.Rule) {
+	switch c.Verdict, c.Rule = verdict, rule; {
+	case rule == nil:
+		c.Origin = "default"
+	case rule.Role == c.Role && rule.Resource == c.Resource:
+		c.Origin = "here"
+	default:
+		c.Origin = "inherited"
 	}
-	if k.Privilege != aclsql.All && !slices.Contains(named, k.Privilege) {
-		named = append(named, k.Privilege)
-	}
-	for _, name := range append(named, aclsql.All) {
-		k.Tabs = append(k.Tabs, tab{name, p.with("privilege", name, paging, "")})
-	}
-	return k, err
 }

@@ -40,6 +40,7 @@ type detail struct {
 	View, Name                         string
 	Children                           []string
 	Rules                              []aclsql.Rule
+	Times                              times
 	Access                             []access
 	ChildPager, RulePager, AccessPager pager
 }
@@ -63,7 +64,7 @@ type roleView struct {
 func (p *page) role() (_ string, _ any, err error) {
 	var v roleView
 	name := p.query.Get("name")
-	v.detail, err = p.detail(name,
+	v.detail, err = p.detail(name, aclsql.ExpiryPage{Role: name},
 		func(at aclsql.Page) ([]string, error) {
 			if name == aclsql.All {
 				return nil, nil
@@ -86,7 +87,7 @@ func (p *page) role() (_ string, _ any, err error) {
 			v.Diagram, err = p.diagram(name)
 		}
 	}
-	if err != nil {
+	if err := p.despiteDamage(err); err != nil {
 		return "", nil, err
 	}
 	return "role", v, nil
@@ -101,7 +102,7 @@ type resourceView struct {
 func (p *page) resource() (_ string, _ any, err error) {
 	var v resourceView
 	name := p.query.Get("name")
-	v.detail, err = p.detail(name,
+	v.detail, err = p.detail(name, aclsql.ExpiryPage{Resource: name},
 		func(at aclsql.Page) ([]string, error) { return p.acl.ResourceChildren(p.ctx, name, at) },
 		func(at aclsql.RulePage) ([]aclsql.Rule, error) { return p.acl.ResourceRules(p.ctx, name, at) },
 		func(privilege string, at aclsql.Page) ([]string, error) {
@@ -115,20 +116,23 @@ func (p *page) resource() (_ string, _ any, err error) {
 		v.Path = append(v.Path, aclsql.All)
 		slices.Reverse(v.Path)
 	}
-	if err != nil {
+	if err := p.despiteDamage(err); err != nil {
 		return "", nil, err
 	}
 	v.MatrixURL = matrixURL(name, v.Privilege)
 	return "resource", v, nil
 }
 
-func (p *page) detail(name string,
+func (p *page) detail(name string, timed aclsql.ExpiryPage,
 	children func(aclsql.Page) ([]string, error),
 	rules func(aclsql.RulePage) ([]aclsql.Rule, error),
 	allowed func(privilege string, at aclsql.Page) ([]string, error),
 	answers func(names []string, privilege string) ([]cell, error),
 ) (d detail, err error) {
 	p.Title, d.View, d.Name = visible(name), p.View, name
+	if d.Times, err = p.times(timed); err != nil {
+		return d, err
+	}
 	if d.Rules, d.RulePager, err = p.rules(rules); err != nil {
 		return d, err
 	}
@@ -141,7 +145,7 @@ func (p *page) detail(name string,
 	var names []string
 	names, d.AccessPager, err = p.names("access_after", "rows", pageSize, func(at aclsql.Page) ([]string, error) { return allowed(d.Privilege, at) })
 	if err != nil {
-		return d, err
+		return d, p.despiteDamage(err)
 	}
 	if d.AccessPager.First == "" {
 		names = append([]string{aclsql.All}, names...)
@@ -151,7 +155,7 @@ func (p *page) detail(name string,
 		return d, err
 	}
 	for _, c := range cells {
-		if c.Verdict == "denied" {
+		if c.Verdict == "denied" || c.Verdict == "damaged" {
 			continue
 		}
 		a, err := p.access(c)

@@ -18,7 +18,7 @@ import (
 var assets embed.FS
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"visible": visible, "segments": segments, "roleURL": roleURL, "resourceURL": resourceURL, "whyURL": whyURL,
+	"visible": visible, "segments": segments, "roleURL": roleURL, "resourceURL": resourceURL, "whyURL": whyURL, "stamp": stamp,
 }).ParseFS(assets, "assets/*.html"))
 
 const contentSecurityPolicy = "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -53,6 +53,7 @@ type page struct {
 
 	View, Title string
 	Body        template.HTML
+	Damage      string // the first dangling row that kept something off the page
 }
 
 // views return the name of a template and its data.
@@ -113,7 +114,8 @@ func statusOf(err error) int {
 	switch {
 	case err == nil:
 		return http.StatusOK
-	case errors.Is(err, aclsql.ErrUnknownRole), errors.Is(err, aclsql.ErrUnknownResource), errors.Is(err, errNoView):
+	case errors.Is(err, aclsql.ErrUnknownRole), errors.Is(err, aclsql.ErrUnknownResource), errors.Is(err, aclsql.ErrUnknownPrivilege),
+		errors.Is(err, errNoView):
 		return http.StatusNotFound
 	case errors.Is(err, aclsql.ErrInvalidName):
 		return http.StatusBadRequest

@@ -66,7 +66,8 @@ func (p *page) isEmpty() (bool, error) {
 	roles, err1 := p.acl.Roles(p.ctx, one)
 	resources, err2 := p.acl.Resources(p.ctx, one)
 	rules, err3 := p.acl.Rules(p.ctx, aclsql.RulePage{Limit: 1})
-	return len(roles)+len(resources)+len(rules) == 0, cmp.Or(err1, err2, err3)
+	bundles, err4 := p.acl.Bundles(p.ctx, one)
+	return len(roles)+len(resources)+len(rules)+len(bundles) == 0, cmp.Or(err1, err2, err3, err4)
 }
 
 // fillRows takes a page of the resources that match or that are under the
@@ -76,7 +77,7 @@ func (p *page) fillRows(v *matrixView) (err error) {
 	zoom := func(name string) string { return p.with("under", name, "resources", "", "resources_after", "") }
 	if root != aclsql.All {
 		ancestors, err := p.acl.ResourceAncestors(p.ctx, root)
-		if err != nil {
+		if err := p.despiteDamage(err); err != nil {
 			return err
 		}
 		v.Crumbs = []tab{{aclsql.All, zoom("")}}

@@ -3,6 +3,7 @@ package inspector
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -17,6 +18,8 @@ type whyView struct {
 	Steps                  []step
 	ByDefault              bool // no rule without an assertion matches
 	RolePath, ResourcePath []string
+	PrivilegePath          []string
+	Until                  time.Time
 	Grid                   grid
 	HiddenSteps            int
 }
@@ -64,10 +67,14 @@ func (p *page) why() (string, any, error) {
 	x, err := p.acl.Explain(p.ctx, request(v.Role, v.Resource, v.Privilege))
 	if err != nil {
 		v.Problem = err.Error()
+		if isDamage(err) { // which is the reason that was asked for
+			err = nil
+		}
 		return "why", v, err
 	}
 
 	v.Verdict, v.RolePath, v.ResourcePath, v.ByDefault = verdict(x.Rule), x.RolePath, x.ResourcePath, true
+	v.PrivilegePath, v.Until = x.PrivilegePath, x.Until
 	if x.Rule != nil {
 		for i, r := range append([]aclsql.Rule{*x.Rule}, x.Overridden...) {
 			s := step{r, i + 1, "overridden"}
