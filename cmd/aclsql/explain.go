@@ -18,29 +18,26 @@ func (a *app) explainCmd() *cobra.Command {
 was reached, when that ends, the rules passed over because of an assertion, and
 the rules that it overrode.`,
 		Example: "  aclsql explain marketing latest revise\n  aclsql explain marketing latest revise --json",
-	}, func(ctx context.Context, acl *aclsql.ACL, req aclsql.Request) (bool, error) {
-		x, err := acl.Explain(ctx, req)
-		if err != nil {
-			return false, err
+	}, func(ctx context.Context, acl *aclsql.ACL, x answer) (err error) {
+		r := remarks{open: x.open}
+		if r.ending, err = whatEnds(ctx, acl, x.Explanation); err != nil {
+			return err
 		}
-		var r remarks
-		if r.ending, err = whatEnds(ctx, acl, x); err != nil {
-			return false, err
-		}
-		if asked := req.Resource.ResourceID(); asked != x.Resources[0] {
+		if asked := x.req.Resource.ResourceID(); asked != x.Resources[0] {
 			r.start = show(x.Resources[0]) + ", the longest stored prefix of " + show(asked)
 		}
-		return x.Allowed, a.print(x, func() {
+		return a.print(x.Explanation, func() {
 			a.printf("%s\n", verdict(x.Decision))
-			a.printExplanation(x, r)
+			a.printExplanation(x.Explanation, r)
 		})
 	})
 }
 
 // remarks is what explain knows beyond an Explanation.
 type remarks struct {
-	start  string // where the search for a path starts
-	ending string // what it is that ends
+	start  string        // where the search for a path starts
+	ending string        // what it is that ends
+	open   []aclsql.Rule // passed over, though their assertions may hold
 }
 
 // whatEnds tells the rule from the links, as Explanation.Until is the earliest of them all.
@@ -88,7 +85,11 @@ func (a *app) printExplanation(x aclsql.Explanation, more remarks) {
 		rows = append(rows, []string{"  until", stamp(x.Until) + more.ending})
 	}
 	for _, r := range x.PassedOver {
-		rows = append(rows, []string{"  passed over", r.String() + " (the assertion is false)"})
+		why := " (the assertion is false)"
+		if slices.Contains(more.open, r) {
+			why = " (the answer is the same if the assertion holds)"
+		}
+		rows = append(rows, []string{"  passed over", r.String() + why})
 	}
 	a.table(append(rows, ruleRows("  overrides", x.Overridden)...))
 }

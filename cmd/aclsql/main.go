@@ -63,7 +63,6 @@ type usageError struct{ error }
 type app struct {
 	db, policy, encoding string
 	json, literal        bool
-	assume               []string
 
 	serving   bool         // the database stays open for long
 	unchanged func() error // set if it is read with no lock
