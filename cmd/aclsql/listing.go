@@ -19,24 +19,35 @@ each resource on which it has any, and those privileges.
 ` + conditionalHelp,
 		Example: `  aclsql what-can editor publish
   aclsql what-can editor
+  aclsql what-can editor publish --under news
   aclsql what-can editor --on latest`,
 	}
 	page, role := pageFlags(cmd), a.roleFlag(cmd)
 	on := cmd.Flags().String("on", "", "print the role's privileges on this one `RESOURCE`")
-	a.completeFlags(cmd, map[string]string{"on": "RESOURCE"})
+	under := cmd.Flags().String("under", "", "list only this `RESOURCE` and what is below it")
+	a.completeFlags(cmd, map[string]string{"on": "RESOURCE", "under": "RESOURCE"})
 	return a.asker(cmd, func(ctx context.Context, j judge, args []string) error {
+		if err := refuseEmpty(cmd, "under"); err != nil {
+			return err
+		}
 		who := role(args[0])
 		if cmd.Flags().Changed("on") {
 			if len(args) > 1 {
 				return usageError{errors.New("give a privilege or --on, not both; to ask about both, use check")}
 			}
+			if *under != "" {
+				return usageError{errors.New("give --on or --under, not both")}
+			}
 			return a.printPrivileges(ctx, j, who, *on)
 		}
 		if isResource, _ := j.acl.HasResource(ctx, arg(args, 1)); isResource && !isNamed(ctx, j.acl, args[1]) {
-			a.note("note: %q is taken as a privilege; for the resource, use --on", args[1])
+			a.note("note: %q is taken as a privilege; for the resource, use --on or --under", args[1])
 		}
 		return a.listAccess(ctx, j, listing{
 			having: func(acl *aclsql.ACL, privilege string, p aclsql.Page) ([]string, error) {
+				if *under != "" {
+					return acl.As(who).AllowedResourcesUnder(ctx, *under, privilege, p)
+				}
 				return acl.As(who).AllowedResources(ctx, privilege, p)
 			},
 			pair: func(resource string) (aclsql.Role, string) { return who, resource },
