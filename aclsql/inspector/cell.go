@@ -1,6 +1,8 @@
 package inspector
 
 import (
+	"cmp"
+
 	"github.com/aclsql/acl/aclsql"
 )
 
@@ -12,6 +14,7 @@ type cell struct {
 	Rule                      *aclsql.Rule
 }
 
+// verdict goes by the first matching rule alone. A conditional one may yet be settled.
 func verdict(first *aclsql.Rule) string {
 	switch {
 	case first != nil && first.Assertion != "":
@@ -40,12 +43,46 @@ func (p *page) cells(roles, resources []string, privilege string) ([]cell, error
 	}
 	decisions, err := p.acl.CheckMany(p.ctx, reqs...)
 	if isDamage(err) {
-		return cells, p.oneByOne(cells, reqs)
+		err = p.oneByOne(cells, reqs)
+	} else {
+		for i, d := range decisions {
+			cells[i].set(verdict(d.Rule), d.Rule)
+		}
 	}
-	for i, d := range decisions {
-		cells[i].set(verdict(d.Rule), d.Rule)
+	if err != nil {
+		return nil, err
 	}
-	return cells, err
+	return cells, p.settle(cells)
+}
+
+// settle answers the conditional cells that no assertion can change. Each
+// gets the rule that decides when none holds.
+func (p *page) settle(cells []cell) error {
+	var (
+		open []*cell
+		reqs []aclsql.Request
+	)
+	for i, c := range cells {
+		if c.Verdict == "conditional" {
+			open, reqs = append(open, &cells[i]), append(reqs, request(c.Role, c.Resource, c.Privilege))
+		}
+	}
+	if len(open) == 0 {
+		return nil
+	}
+	best, err1 := p.best.CheckMany(p.ctx, reqs...)
+	worst, err2 := p.worst.CheckMany(p.ctx, reqs...)
+	if err := cmp.Or(err1, err2); err != nil {
+		return err
+	}
+	for i, c := range open {
+		if worst[i].Allowed {
+			c.set("allowed", worst[i].Rule)
+		} else if !best[i].Allowed {
+			c.set("denied", best[i].Rule)
+		}
+	}
+	return nil
 }
 
 // oneByOne keeps a damaged row from taking the other answers with it.

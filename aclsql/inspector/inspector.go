@@ -28,7 +28,7 @@ const contentSecurityPolicy = "default-src 'none'; style-src 'self'; form-action
 //
 // It can be mounted at any path, with no need to strip it: every link is a query
 // on the same path. It accepts only GET and HEAD, runs no script, and never
-// runs an assertion: an answer that hangs on one is shown as conditional.
+// runs an assertion: an answer that one could change is shown as conditional.
 func New(acl *aclsql.ACL) http.Handler {
 	assume := func(holds func(aclsql.Rule) bool) *aclsql.ACL {
 		return acl.Assume(func(r aclsql.Rule) (bool, error) { return holds(r), nil })

@@ -105,7 +105,7 @@ func TestCellsSayWhereAnAnswerComesFromAndRunNoAssertion(t *testing.T) {
 	h := inspector.New(e.ACL)
 	got := answers(t, get(t, h, ""))
 	for q, want := range map[[2]string]string{
-		{"a", "x"}: "allowed here", {"b", "x"}: "allowed inherited", {"a", "y"}: "denied here", {"b", "y"}: "conditional here", {"a", "*"}: "denied default",
+		{"a", "x"}: "allowed here", {"b", "x"}: "allowed inherited", {"a", "y"}: "denied here", {"b", "y"}: "denied inherited", {"a", "*"}: "denied default",
 	} {
 		if answer := got[acltest.Question{Role: q[0], Resource: q[1], Privilege: "view"}]; answer != want {
 			t.Errorf("%v is %q, want %q", q, answer, want)

@@ -114,3 +114,37 @@ deny bob lost view`)
 	}
 	crawl(t, h, "", func(link string) bool { return !strings.Contains(link, "gone") && !strings.Contains(link, "lost") }, func(string) {})
 }
+
+func TestAnAnswerIsConditionalOnlyIfAnAssertionCouldChangeIt(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Script(t, e, `role member
+role admin member
+role guest
+resource docs
+resource doc docs
+resource locked docs
+allow admin * *
+allow member docs edit if owner
+deny * locked edit if frozen
+deny guest doc edit if banned`)
+	h := inspector.New(e.ACL)
+	want := map[string]string{
+		"admin doc": "allowed inherited", "member doc": "conditional inherited", "member docs": "conditional here",
+		"admin locked": "conditional inherited", "guest doc": "denied default", "guest locked": "denied default",
+	}
+	wantCells(t, h, "", "edit", want)
+	for at, answer := range want {
+		role, resource, _ := strings.Cut(at, " ")
+		verdict, _, _ := strings.Cut(answer, " ")
+		wantText(t, h, "?view=why&privilege=edit&role="+role+"&resource="+resource, `id="verdict">`+verdict)
+	}
+	wantCells(t, h, "?view=resource&name=doc", "edit", map[string]string{"admin doc": "allowed inherited", "member doc": "conditional inherited", "guest doc": ""})
+	wantCells(t, h, "?view=role&name=admin", "edit", map[string]string{"admin doc": "allowed inherited", "admin locked": "conditional inherited"})
+
+	// The path leads to the rule that the answer rests on, which is the role's own.
+	_, rest, _ := strings.Cut(get(t, h, "?view=why&privilege=edit&role=admin&resource=doc"), "Role path")
+	if path, _, _ := strings.Cut(rest, "Resource path"); !strings.Contains(path, "admin") || strings.Contains(path, "member") {
+		t.Errorf("the role path is %s", path)
+	}
+}

@@ -14,7 +14,7 @@ type whyView struct {
 	Problem                      string
 
 	Verdict                string // "" until a question is asked
-	EitherWay              string // the verdict, if no assertion can change it
+	EitherWay              bool   // the search reaches an assertion, which cannot change the verdict
 	Steps                  []step
 	ByDefault              bool // no rule without an assertion matches
 	RolePath, ResourcePath []string
@@ -73,8 +73,7 @@ func (p *page) why() (string, any, error) {
 		return "why", v, err
 	}
 
-	v.Verdict, v.RolePath, v.ResourcePath, v.ByDefault = verdict(x.Rule), x.RolePath, x.ResourcePath, true
-	v.PrivilegePath, v.Until = x.PrivilegePath, x.Until
+	v.Verdict, v.ByDefault = verdict(x.Rule), true
 	if x.Rule != nil {
 		for i, r := range append([]aclsql.Rule{*x.Rule}, x.Overridden...) {
 			s := step{r, i + 1, "overridden"}
@@ -86,17 +85,34 @@ func (p *page) why() (string, any, error) {
 			v.Steps = append(v.Steps, s)
 		}
 	}
-	open := slices.DeleteFunc(slices.Clone(v.Steps), func(s step) bool { return s.Part == "overridden" })
-	if !slices.ContainsFunc(open, func(s step) bool { return s.Effect == aclsql.EffectAllow }) {
-		v.EitherWay = "denied"
-	} else if !v.ByDefault && !slices.ContainsFunc(open, func(s step) bool { return s.Effect == aclsql.EffectDeny }) {
-		v.EitherWay = "allowed"
+	if err := p.settleWhy(v, &x); err != nil {
+		return "", nil, err
 	}
+	v.RolePath, v.ResourcePath, v.PrivilegePath, v.Until = x.RolePath, x.ResourcePath, x.PrivilegePath, x.Until
 	v.Grid = newGrid(x, v.Steps)
 	if len(v.Steps) > maxSteps {
 		v.Steps, v.HiddenSteps = v.Steps[:maxSteps], len(v.Steps)-maxSteps
 	}
 	return "why", v, nil
+}
+
+// settleWhy gives the verdict if no assertion can change it. x then becomes the
+// search in which none holds, since its rule is the one that the verdict rests on.
+func (p *page) settleWhy(v *whyView, x *aclsql.Explanation) (err error) {
+	could := func(effect aclsql.Effect) bool {
+		return slices.ContainsFunc(v.Steps, func(s step) bool { return s.Part != "overridden" && s.Effect == effect })
+	}
+	req := request(v.Role, v.Resource, v.Privilege)
+	switch {
+	case v.Verdict != "conditional":
+	case !could(aclsql.EffectAllow):
+		v.Verdict, v.EitherWay = "denied", true
+		*x, err = p.best.Explain(p.ctx, req)
+	case !could(aclsql.EffectDeny) && !v.ByDefault:
+		v.Verdict, v.EitherWay = "allowed", true
+		*x, err = p.worst.Explain(p.ctx, req)
+	}
+	return err
 }
 
 func newGrid(x aclsql.Explanation, steps []step) grid {
