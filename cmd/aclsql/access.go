@@ -10,8 +10,9 @@ import (
 
 // listing is the resources of one role, or the roles on one resource.
 type listing struct {
-	having func(acl *aclsql.ACL, privilege string, p aclsql.Page) ([]string, error)
-	pair   func(name string) (role aclsql.Role, resource string) // what a name's row is about
+	having  func(acl *aclsql.ACL, privilege string, p aclsql.Page) ([]string, error)
+	pair    func(name string) (role aclsql.Role, resource string) // what a name's row is about
+	inReach func() ([]aclsql.Rule, error)                         // the rules that can bear on it
 }
 
 // listAccess prints the names that have the one privilege or, with none, any privilege.
@@ -84,6 +85,9 @@ func (a *app) listAny(ctx context.Context, j judge, l listing, page aclsql.Page)
 	unnamed := "?" // stands for the privileges that no rule names
 	for slices.Contains(privileges, unnamed) {
 		unnamed += "?"
+	}
+	if privileges, err = worthListing(ctx, j.acl, privileges, l.inReach); err != nil {
+		return err
 	}
 	return a.page(page, func(p aclsql.Page) (all []string, err error) {
 		for _, privilege := range append(privileges, unnamed) {

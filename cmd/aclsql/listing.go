@@ -51,6 +51,9 @@ each resource on which it has any, and those privileges.
 				return acl.As(who).AllowedResources(ctx, privilege, p)
 			},
 			pair: func(resource string) (aclsql.Role, string) { return who, resource },
+			inReach: func() ([]aclsql.Rule, error) {
+				return rulesInReach(ctx, heldRoles(who), j.acl.RoleAncestors, j.acl.RoleRules)
+			},
 		}, *page, args[1:])
 	})
 }
@@ -72,6 +75,9 @@ each role that has any, and those privileges.
 				return acl.AllowedRoles(ctx, args[0], privilege, p)
 			},
 			pair: func(role string) (aclsql.Role, string) { return aclsql.RoleName(role), args[0] },
+			inReach: func() ([]aclsql.Rule, error) {
+				return rulesInReach(ctx, args[:1], j.acl.ResourceAncestors, j.acl.ResourceRules)
+			},
 		}, *page, args[1:])
 	})
 }
