@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -41,6 +42,9 @@ func (a *app) question(cmd *cobra.Command, output func(context.Context, *aclsql.
 			req.Resource = aclsql.ResourcePath(args[1])
 		}
 		x, open, err := j.explain(ctx, req)
+		if errors.Is(err, aclsql.ErrUnknownResource) && !*path {
+			return withPathHint(ctx, j, req, err)
+		}
 		if err == nil {
 			err = output(ctx, j.acl, answer{x, req, open})
 		}
@@ -53,6 +57,15 @@ func (a *app) question(cmd *cobra.Command, output func(context.Context, *aclsql.
 		}
 		return errNo
 	})
+}
+
+// withPathHint points to --path if that would find the unknown resource.
+func withPathHint(ctx context.Context, j judge, req aclsql.Request, unknown error) error {
+	req.Resource = aclsql.ResourcePath(req.Resource.ResourceID())
+	if x, err := j.worst().Explain(ctx, req); err == nil {
+		return fmt.Errorf("%w (with --path, the search would start at %q)", unknown, x.Resources[0])
+	}
+	return unknown
 }
 
 func (a *app) checkCmd() *cobra.Command {
