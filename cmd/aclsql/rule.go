@@ -71,7 +71,7 @@ func (a *app) refuseMisreadPrivileges(privileges []string) error {
 		case a.literal:
 		case privilege == "if":
 			return errors.New(`"if" would be a privilege, and the rule would always hold: use --assertion NAME, or add --literal`)
-		case privilege == "until" && i+1 < len(privileges):
+		case privilege == "until" && i+1 < len(privileges) && isDeadline(privileges[i+1]):
 			return errors.New(`"until" would be a privilege, and the rule would never end: use --until TIME, or add --literal`)
 		}
 	}

@@ -60,6 +60,11 @@ func parseDeadline(text string, now time.Time) (d deadline, err error) {
 	return d, err
 }
 
+func isDeadline(text string) bool {
+	_, err := parseDeadline(text, time.Now())
+	return err == nil
+}
+
 // afterSpan counts in seconds, since a time.Duration ends at 292 years.
 func afterSpan(span string, now time.Time) (time.Time, error) {
 	seconds := now.Unix()
