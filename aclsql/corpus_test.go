@@ -1,9 +1,6 @@
 package aclsql_test
 
 import (
-	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
 	"testing"
 
@@ -48,10 +45,9 @@ func TestTheCorpusPassesWhenThereAreManyPrivileges(t *testing.T) {
 }
 
 func TestTheCasesInTheDocsHold(t *testing.T) {
-	page := value(os.ReadFile(filepath.Join(acltest.Root(), "docs", "decisions.md")))(t)
-	cases := regexp.MustCompile("(?s)```text\n(.*?)```").FindAllSubmatch(page, -1)
-	equal(t, len(cases), 7)
+	cases := blocks(t, "decisions.md", "text")
+	equal(t, len(cases), 9)
 	for _, c := range cases {
-		acltest.Script(t, acltest.New(t), string(c[1]))
+		acltest.Script(t, acltest.New(t), c)
 	}
 }

@@ -116,17 +116,17 @@ func ExampleRoleSet() {
 	defer db.Close()
 	check(
 		acl.AddRole(ctx, "staff"),
-		acl.AddRole(ctx, "suspended"),
+		acl.AddRole(ctx, "read-only"),
 		acl.AddResource(ctx, "docs", aclsql.All),
 		acl.Allow(ctx, "staff", "docs", "view", "edit"),
-		acl.Deny(ctx, "suspended", "docs", "edit"),
+		acl.Deny(ctx, "read-only", "docs", "edit"),
 	)
-	set, err := acl.As(aclsql.RoleSet{"staff", "suspended"}).AllowedPrivileges(ctx, "docs")
+	set, err := acl.As(aclsql.RoleSet{"staff", "read-only"}).AllowedPrivileges(ctx, "docs")
 	fmt.Println(set.Names, err)
 	// Output: [view] <nil>
 }
 
-// Each tenant is a subtree with roles of its own.
+// Each tenant is added whole or not at all.
 func ExampleACL_Update() {
 	ctx := context.Background()
 	db, acl := inMemory(ctx)
@@ -145,7 +145,7 @@ func ExampleACL_Update() {
 	// Output: [tenant/a tenant/a/invoices] <nil>
 }
 
-func ExampleACL_Filter() {
+func ExampleACL_FilterKey() {
 	ctx := context.Background()
 	db, acl := inMemory(ctx)
 	defer db.Close()
@@ -156,7 +156,7 @@ func ExampleACL_Filter() {
 	}
 	check(acl.Deny(ctx, "user/1", "doc/2", "view"))
 
-	cond, args, err := acl.Filter(ctx, "user/1", "view", "'doc/' || docs.id")
+	cond, args, err := acl.FilterKey(ctx, "user/1", "view", "doc/", "docs.id")
 	check(err)
 	rows, err := db.QueryContext(ctx, "SELECT id FROM docs WHERE "+cond+" ORDER BY id LIMIT 2", args...)
 	check(err)

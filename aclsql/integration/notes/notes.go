@@ -119,7 +119,7 @@ func (app *App) Delete(ctx context.Context, user string, id int64) error {
 
 // Titles returns a page of the notes that the user may view, newest first.
 func (app *App) Titles(ctx context.Context, user string, before int64, limit int) (titles []string, err error) {
-	cond, args, err := app.ACL.Filter(ctx, user, "view", "'note/' || notes.id")
+	cond, args, err := app.ACL.FilterKey(ctx, user, "view", "note/", "notes.id")
 	if err != nil {
 		return nil, err
 	}

@@ -42,6 +42,7 @@ func TestTheApplication(t *testing.T) {
 	same(app.Titles(ctx, "user/1", 99, 2))("[n5 n3]")
 	same(app.Titles(ctx, "user/2", 5, 2))("[n4 n3]")
 	same(store.New(db).NoteReaders(ctx, 1))("[moderator user/1 user/2]")
+	same(store.New(db).VisibleNotes(ctx, "user/1"))("[n5 n3 n1]")
 
 	// When the grant fails, the note goes with it.
 	must(t, app.ACL.AddResource(ctx, "note/7", "notes"))

@@ -74,3 +74,32 @@ func (q *Queries) NoteReaders(ctx context.Context, id int64) ([]string, error) {
 	}
 	return items, nil
 }
+
+const visibleNotes = `-- name: VisibleNotes :many
+SELECT notes.title FROM acl_allowed a CROSS JOIN notes ON notes.id = CAST(substr(a.resource, 6) AS INTEGER)
+WHERE a.role = ? AND a.privilege = 'view' AND a.resource = 'note/' || notes.id
+ORDER BY notes.id DESC LIMIT 50
+`
+
+func (q *Queries) VisibleNotes(ctx context.Context, role string) ([]string, error) {
+	rows, err := q.db.QueryContext(ctx, visibleNotes, role)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var title string
+		if err := rows.Scan(&title); err != nil {
+			return nil, err
+		}
+		items = append(items, title)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
