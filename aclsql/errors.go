@@ -24,6 +24,7 @@ var (
 	ErrInvalidName      = errors.New("invalid name")      // or an empty list of names
 	ErrInvalidEffect    = errors.New("invalid effect")
 	ErrSchema           = store.ErrSchema // the tables are missing, damaged, older or newer
+	ErrBound            = store.ErrBound  // a direct change to what package bind keeps
 	ErrBusy             = store.ErrBusy   // another connection holds the lock
 )
 

@@ -93,6 +93,15 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.freeRoleStmt, err = db.PrepareContext(ctx, freeRole); err != nil {
 		return nil, fmt.Errorf("error preparing query FreeRole: %w", err)
 	}
+	if q.getBoundLinksStmt, err = db.PrepareContext(ctx, getBoundLinks); err != nil {
+		return nil, fmt.Errorf("error preparing query GetBoundLinks: %w", err)
+	}
+	if q.getBoundResourcesStmt, err = db.PrepareContext(ctx, getBoundResources); err != nil {
+		return nil, fmt.Errorf("error preparing query GetBoundResources: %w", err)
+	}
+	if q.getBoundRulesStmt, err = db.PrepareContext(ctx, getBoundRules); err != nil {
+		return nil, fmt.Errorf("error preparing query GetBoundRules: %w", err)
+	}
 	if q.getBundlesStmt, err = db.PrepareContext(ctx, getBundles); err != nil {
 		return nil, fmt.Errorf("error preparing query GetBundles: %w", err)
 	}
@@ -113,6 +122,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.getRolesStmt, err = db.PrepareContext(ctx, getRoles); err != nil {
 		return nil, fmt.Errorf("error preparing query GetRoles: %w", err)
+	}
+	if q.getRuleTableStmt, err = db.PrepareContext(ctx, getRuleTable); err != nil {
+		return nil, fmt.Errorf("error preparing query GetRuleTable: %w", err)
 	}
 	if q.getRulesStmt, err = db.PrepareContext(ctx, getRules); err != nil {
 		return nil, fmt.Errorf("error preparing query GetRules: %w", err)
@@ -155,6 +167,21 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.insertRoleParentStmt, err = db.PrepareContext(ctx, insertRoleParent); err != nil {
 		return nil, fmt.Errorf("error preparing query InsertRoleParent: %w", err)
+	}
+	if q.listBindingsStmt, err = db.PrepareContext(ctx, listBindings); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBindings: %w", err)
+	}
+	if q.listBoundLinksStmt, err = db.PrepareContext(ctx, listBoundLinks); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBoundLinks: %w", err)
+	}
+	if q.listBoundResourcesStmt, err = db.PrepareContext(ctx, listBoundResources); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBoundResources: %w", err)
+	}
+	if q.listBoundRolesStmt, err = db.PrepareContext(ctx, listBoundRoles); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBoundRoles: %w", err)
+	}
+	if q.listBoundRulesStmt, err = db.PrepareContext(ctx, listBoundRules); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBoundRules: %w", err)
 	}
 	if q.listBundlesStmt, err = db.PrepareContext(ctx, listBundles); err != nil {
 		return nil, fmt.Errorf("error preparing query ListBundles: %w", err)
@@ -372,6 +399,21 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing freeRoleStmt: %w", cerr)
 		}
 	}
+	if q.getBoundLinksStmt != nil {
+		if cerr := q.getBoundLinksStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getBoundLinksStmt: %w", cerr)
+		}
+	}
+	if q.getBoundResourcesStmt != nil {
+		if cerr := q.getBoundResourcesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getBoundResourcesStmt: %w", cerr)
+		}
+	}
+	if q.getBoundRulesStmt != nil {
+		if cerr := q.getBoundRulesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getBoundRulesStmt: %w", cerr)
+		}
+	}
 	if q.getBundlesStmt != nil {
 		if cerr := q.getBundlesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getBundlesStmt: %w", cerr)
@@ -405,6 +447,11 @@ func (q *Queries) Close() error {
 	if q.getRolesStmt != nil {
 		if cerr := q.getRolesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getRolesStmt: %w", cerr)
+		}
+	}
+	if q.getRuleTableStmt != nil {
+		if cerr := q.getRuleTableStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getRuleTableStmt: %w", cerr)
 		}
 	}
 	if q.getRulesStmt != nil {
@@ -475,6 +522,31 @@ func (q *Queries) Close() error {
 	if q.insertRoleParentStmt != nil {
 		if cerr := q.insertRoleParentStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing insertRoleParentStmt: %w", cerr)
+		}
+	}
+	if q.listBindingsStmt != nil {
+		if cerr := q.listBindingsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBindingsStmt: %w", cerr)
+		}
+	}
+	if q.listBoundLinksStmt != nil {
+		if cerr := q.listBoundLinksStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBoundLinksStmt: %w", cerr)
+		}
+	}
+	if q.listBoundResourcesStmt != nil {
+		if cerr := q.listBoundResourcesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBoundResourcesStmt: %w", cerr)
+		}
+	}
+	if q.listBoundRolesStmt != nil {
+		if cerr := q.listBoundRolesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBoundRolesStmt: %w", cerr)
+		}
+	}
+	if q.listBoundRulesStmt != nil {
+		if cerr := q.listBoundRulesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBoundRulesStmt: %w", cerr)
 		}
 	}
 	if q.listBundlesStmt != nil {
@@ -699,6 +771,9 @@ type Queries struct {
 	freeAllRolesStmt         *sql.Stmt
 	freeResourceStmt         *sql.Stmt
 	freeRoleStmt             *sql.Stmt
+	getBoundLinksStmt        *sql.Stmt
+	getBoundResourcesStmt    *sql.Stmt
+	getBoundRulesStmt        *sql.Stmt
 	getBundlesStmt           *sql.Stmt
 	getEncodingStmt          *sql.Stmt
 	getExpiriesStmt          *sql.Stmt
@@ -706,6 +781,7 @@ type Queries struct {
 	getResourcesStmt         *sql.Stmt
 	getRoleParentsStmt       *sql.Stmt
 	getRolesStmt             *sql.Stmt
+	getRuleTableStmt         *sql.Stmt
 	getRulesStmt             *sql.Stmt
 	getSchemaVersionStmt     *sql.Stmt
 	getStateStmt             *sql.Stmt
@@ -720,6 +796,11 @@ type Queries struct {
 	insertResourceStmt       *sql.Stmt
 	insertRoleStmt           *sql.Stmt
 	insertRoleParentStmt     *sql.Stmt
+	listBindingsStmt         *sql.Stmt
+	listBoundLinksStmt       *sql.Stmt
+	listBoundResourcesStmt   *sql.Stmt
+	listBoundRolesStmt       *sql.Stmt
+	listBoundRulesStmt       *sql.Stmt
 	listBundlesStmt          *sql.Stmt
 	listDanglingLinksStmt    *sql.Stmt
 	listDanglingRulesStmt    *sql.Stmt
@@ -781,6 +862,9 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		freeAllRolesStmt:         q.freeAllRolesStmt,
 		freeResourceStmt:         q.freeResourceStmt,
 		freeRoleStmt:             q.freeRoleStmt,
+		getBoundLinksStmt:        q.getBoundLinksStmt,
+		getBoundResourcesStmt:    q.getBoundResourcesStmt,
+		getBoundRulesStmt:        q.getBoundRulesStmt,
 		getBundlesStmt:           q.getBundlesStmt,
 		getEncodingStmt:          q.getEncodingStmt,
 		getExpiriesStmt:          q.getExpiriesStmt,
@@ -788,6 +872,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		getResourcesStmt:         q.getResourcesStmt,
 		getRoleParentsStmt:       q.getRoleParentsStmt,
 		getRolesStmt:             q.getRolesStmt,
+		getRuleTableStmt:         q.getRuleTableStmt,
 		getRulesStmt:             q.getRulesStmt,
 		getSchemaVersionStmt:     q.getSchemaVersionStmt,
 		getStateStmt:             q.getStateStmt,
@@ -802,6 +887,11 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		insertResourceStmt:       q.insertResourceStmt,
 		insertRoleStmt:           q.insertRoleStmt,
 		insertRoleParentStmt:     q.insertRoleParentStmt,
+		listBindingsStmt:         q.listBindingsStmt,
+		listBoundLinksStmt:       q.listBoundLinksStmt,
+		listBoundResourcesStmt:   q.listBoundResourcesStmt,
+		listBoundRolesStmt:       q.listBoundRolesStmt,
+		listBoundRulesStmt:       q.listBoundRulesStmt,
 		listBundlesStmt:          q.listBundlesStmt,
 		listDanglingLinksStmt:    q.listDanglingLinksStmt,
 		listDanglingRulesStmt:    q.listDanglingRulesStmt,

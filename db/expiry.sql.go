@@ -12,6 +12,7 @@ import (
 const deleteEndedParents = `-- name: DeleteEndedParents :execrows
 DELETE FROM acl_role_parents WHERE (parent, role) IN (
     SELECT x.parent, x.role FROM acl_parent_expiry x WHERE unixepoch(x.until) <= CAST(?1 AS INTEGER)
+        AND (SELECT 1 FROM acl_internal_bound_parents c WHERE c.role = x.role AND c.parent = x.parent) IS NULL
 )
 `
 
@@ -26,6 +27,7 @@ func (q *Queries) DeleteEndedParents(ctx context.Context, now int64) (int64, err
 const deleteEndedRules = `-- name: DeleteEndedRules :execrows
 DELETE FROM acl_rules WHERE (resource, role, privilege) IN (
     SELECT x.resource, x.role, x.privilege FROM acl_rule_expiry x WHERE unixepoch(x.until) <= CAST(?1 AS INTEGER)
+        AND (SELECT 1 FROM acl_internal_bound_rules c WHERE c.resource = x.resource AND c.role = x.role AND c.privilege = x.privilege) IS NULL
 )
 `
 

@@ -13,6 +13,13 @@ type AclBundle struct {
 	Privilege string
 }
 
+type AclInternalBinding struct {
+	Kind       string
+	Name       string
+	TableName  string
+	Definition string
+}
+
 type AclInternalLiveRule struct {
 	Role      string
 	Resource  string

@@ -20,11 +20,13 @@ DELETE FROM acl_parent_expiry WHERE role = ? AND parent = ?;
 -- name: DeleteEndedRules :execrows
 DELETE FROM acl_rules WHERE (resource, role, privilege) IN (
     SELECT x.resource, x.role, x.privilege FROM acl_rule_expiry x WHERE unixepoch(x.until) <= CAST(@now AS INTEGER)
+        AND (SELECT 1 FROM acl_internal_bound_rules c WHERE c.resource = x.resource AND c.role = x.role AND c.privilege = x.privilege) IS NULL
 );
 
 -- name: DeleteEndedParents :execrows
 DELETE FROM acl_role_parents WHERE (parent, role) IN (
     SELECT x.parent, x.role FROM acl_parent_expiry x WHERE unixepoch(x.until) <= CAST(@now AS INTEGER)
+        AND (SELECT 1 FROM acl_internal_bound_parents c WHERE c.role = x.role AND c.parent = x.parent) IS NULL
 );
 
 -- name: ListRuleExpiries :many

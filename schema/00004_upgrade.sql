@@ -1,4 +1,4 @@
--- Version 4 adds bundles and expiry. It replaces the triggers and the views, which now also hold
+-- Version 4 adds bundles, expiry and what bindings need. It replaces the triggers and the views, which now also hold
 -- beside the application's own triggers and foreign keys. The Down half puts those of version 3 back.
 --
 -- Three facts about SQLite shape the triggers:
@@ -89,6 +89,64 @@ CREATE TABLE acl_internal_bundle_state (
 CREATE TABLE acl_internal_moves (
     new_key TEXT NOT NULL PRIMARY KEY
 ) STRICT, WITHOUT ROWID;
+
+-- What package bind has made, which the library looks for as it does for its own objects. The kind is
+-- that of sqlite_schema, or 'unique' for a unique index that the triggers know of, or 'entry' for an
+-- entry of the bindings file, whose name is then its number.
+CREATE TABLE acl_internal_bindings (
+    kind       TEXT NOT NULL,
+    name       TEXT NOT NULL,
+    table_name TEXT NOT NULL,
+    definition TEXT NOT NULL,
+    PRIMARY KEY (kind, name)
+) STRICT, WITHOUT ROWID;
+
+-- Claims: what one row of the application's gives through one entry. A claim waits while a name is missing.
+CREATE TABLE acl_internal_bound_roles (
+    entry   INTEGER NOT NULL,
+    row_key ANY NOT NULL,
+    name    TEXT NOT NULL,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_roles_by_name ON acl_internal_bound_roles (name);
+
+CREATE TABLE acl_internal_bound_resources (
+    entry   INTEGER NOT NULL,
+    row_key ANY NOT NULL,
+    name    TEXT NOT NULL,
+    parent  TEXT,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_resources_by_name ON acl_internal_bound_resources (name);
+CREATE INDEX acl_internal_bound_resources_by_parent ON acl_internal_bound_resources (parent);
+
+CREATE TABLE acl_internal_bound_parents (
+    entry   INTEGER NOT NULL,
+    row_key ANY NOT NULL,
+    role    TEXT NOT NULL,
+    parent  TEXT NOT NULL,
+    until   TEXT,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_parents_by_role ON acl_internal_bound_parents (role, parent);
+CREATE INDEX acl_internal_bound_parents_by_parent ON acl_internal_bound_parents (parent);
+
+CREATE TABLE acl_internal_bound_rules (
+    entry     INTEGER NOT NULL,
+    row_key   ANY NOT NULL,
+    role      TEXT NOT NULL,
+    resource  TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    until     TEXT,
+    effect    TEXT NOT NULL,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_rules_by_resource ON acl_internal_bound_rules (resource, role, privilege);
+CREATE INDEX acl_internal_bound_rules_by_role ON acl_internal_bound_rules (role);
 
 -- Which programs may use the schema: those whose own latest version is oldest_program or later.
 -- A version with no row here is for its own programs only.
@@ -280,6 +338,16 @@ BEGIN
 END;
 -- +goose StatementEnd
 
+-- A row goes into this view once a rename has been carried over. Bindings put a trigger on it.
+CREATE VIEW acl_internal_renamed_role AS SELECT name FROM acl_roles WHERE 0;
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_renamed_role INSTEAD OF INSERT ON acl_internal_renamed_role
+BEGIN
+    SELECT 1;
+END;
+-- +goose StatementEnd
+
 -- The second pass is for the renames that the first set off.
 -- +goose StatementBegin
 CREATE TRIGGER acl_roles_carry_rename AFTER UPDATE OF name ON acl_roles WHEN NEW.name <> OLD.name
@@ -290,6 +358,7 @@ BEGIN
     SELECT RAISE(ABORT, 'aclsql: the triggers of the application rename roles in too long a chain: turn recursive_triggers on')
     FROM acl_internal_half_renamed_roles WHERE NOT abandoned;
     DELETE FROM acl_internal_renames WHERE kind = 'role' AND (name = OLD.name OR NOT abandoned);
+    INSERT INTO acl_internal_renamed_role VALUES (NEW.name);
 END;
 -- +goose StatementEnd
 
@@ -360,6 +429,16 @@ BEGIN
 END;
 -- +goose StatementEnd
 
+-- A row goes into this view once a rename has been carried over. Bindings put a trigger on it.
+CREATE VIEW acl_internal_renamed_resource AS SELECT name FROM acl_resources WHERE 0;
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_renamed_resource INSTEAD OF INSERT ON acl_internal_renamed_resource
+BEGIN
+    SELECT 1;
+END;
+-- +goose StatementEnd
+
 -- The second pass is for the renames that the first set off.
 -- +goose StatementBegin
 CREATE TRIGGER acl_resources_carry_rename AFTER UPDATE OF name ON acl_resources WHEN NEW.name <> OLD.name
@@ -370,6 +449,7 @@ BEGIN
     SELECT RAISE(ABORT, 'aclsql: the triggers of the application rename resources in too long a chain: turn recursive_triggers on')
     FROM acl_internal_half_renamed_resources WHERE NOT abandoned;
     DELETE FROM acl_internal_renames WHERE kind = 'resource' AND (name = OLD.name OR NOT abandoned);
+    INSERT INTO acl_internal_renamed_resource VALUES (NEW.name);
 END;
 -- +goose StatementEnd
 
@@ -1152,9 +1232,9 @@ UPDATE acl_state SET schema_version = 4, revision = random();
 
 -- Without its time an allow would last for ever, and without its bundle a deny would cover nothing.
 CREATE TABLE acl_internal_guard (
-    blocked INTEGER CONSTRAINT "aclsql: version 3 has no bundles or times, and dropping them could widen access: replace or remove each first, and mend what aclsql migrate --repair lists" CHECK (NOT blocked)
+    blocked INTEGER CONSTRAINT "aclsql: version 3 has no bundles, times or bindings, and dropping them could widen access: replace or remove each first, and mend what aclsql migrate --repair lists" CHECK (NOT blocked)
 );
-INSERT INTO acl_internal_guard SELECT EXISTS (SELECT 1 FROM acl_bundles)
+INSERT INTO acl_internal_guard SELECT EXISTS (SELECT 1 FROM acl_bundles) OR EXISTS (SELECT 1 FROM acl_internal_bindings)
     OR EXISTS (SELECT 1 FROM acl_rule_expiry JOIN acl_rules USING (role, resource, privilege))
     OR EXISTS (SELECT 1 FROM acl_parent_expiry JOIN acl_role_parents USING (role, parent))
     OR EXISTS (SELECT 1 FROM acl_internal_half_renamed_roles) OR EXISTS (SELECT 1 FROM acl_internal_half_renamed_resources);
@@ -1208,12 +1288,14 @@ DROP TRIGGER IF EXISTS acl_roles_check_insert;
 DROP TRIGGER IF EXISTS acl_resources_carry_delete;
 DROP TRIGGER IF EXISTS acl_resources_note_delete;
 DROP TRIGGER IF EXISTS acl_resources_carry_rename;
+DROP TRIGGER IF EXISTS acl_renamed_resource;
 DROP TRIGGER IF EXISTS acl_resources_check_rename;
 DROP TRIGGER IF EXISTS acl_resources_free_name;
 DROP TRIGGER IF EXISTS acl_do_free_resource;
 DROP TRIGGER IF EXISTS acl_roles_carry_delete;
 DROP TRIGGER IF EXISTS acl_roles_note_delete;
 DROP TRIGGER IF EXISTS acl_roles_carry_rename;
+DROP TRIGGER IF EXISTS acl_renamed_role;
 DROP TRIGGER IF EXISTS acl_roles_check_rename;
 DROP TRIGGER IF EXISTS acl_roles_free_name;
 DROP TRIGGER IF EXISTS acl_do_free_role;
@@ -1243,7 +1325,9 @@ DROP VIEW IF EXISTS acl_internal_do_check_member;
 DROP VIEW IF EXISTS acl_internal_do_check_rule;
 DROP VIEW IF EXISTS acl_internal_do_check_place;
 DROP VIEW IF EXISTS acl_internal_do_check_link;
+DROP VIEW IF EXISTS acl_internal_renamed_resource;
 DROP VIEW IF EXISTS acl_internal_do_free_resource;
+DROP VIEW IF EXISTS acl_internal_renamed_role;
 DROP VIEW IF EXISTS acl_internal_do_free_role;
 DROP VIEW IF EXISTS acl_internal_do_rename_resource;
 DROP VIEW IF EXISTS acl_internal_do_remove_resource;
@@ -1260,6 +1344,11 @@ DROP TABLE IF EXISTS acl_internal_guard;
 DROP TABLE IF EXISTS acl_internal_renames;
 DROP TABLE IF EXISTS acl_internal_deletes;
 DROP TABLE IF EXISTS acl_compatibility;
+DROP TABLE IF EXISTS acl_internal_bound_rules;
+DROP TABLE IF EXISTS acl_internal_bound_parents;
+DROP TABLE IF EXISTS acl_internal_bound_resources;
+DROP TABLE IF EXISTS acl_internal_bound_roles;
+DROP TABLE IF EXISTS acl_internal_bindings;
 DROP TABLE IF EXISTS acl_internal_moves;
 DROP TABLE IF EXISTS acl_internal_bundle_state;
 DROP TABLE IF EXISTS acl_parent_expiry;

@@ -10,6 +10,7 @@ import (
 // Package aclsql exports these.
 var (
 	ErrSchema = errors.New("unusable aclsql schema")
+	ErrBound  = errors.New("a bound row must be changed in its own table")
 	ErrBusy   = errors.New("another connection holds the lock")
 )
 
@@ -33,7 +34,7 @@ func needsRepair(format string, args ...any) error {
 // an error that quotes a user's text.
 func Advise(ctx context.Context, err error) error {
 	switch {
-	case err == nil, errors.Is(err, ErrBusy), errors.Is(err, ErrSchema):
+	case err == nil, errors.Is(err, ErrBusy), errors.Is(err, ErrSchema), errors.Is(err, ErrBound):
 		return err
 	case ctx.Err() != nil && !errors.Is(err, ctx.Err()):
 		return fmt.Errorf("%w: %w", ctx.Err(), err)
@@ -42,6 +43,8 @@ func Advise(ctx context.Context, err error) error {
 			"and use _txlock=immediate if your own transaction reads before it writes: %w", ErrBusy, err)
 	case says(err, "table is locked"), says(err, "schema is locked"):
 		return fmt.Errorf("%w: a busy timeout does not apply with cache=shared, or to a query that is still open on the same connection: %w", ErrBusy, err)
+	case says(err, "aclsql: "+ErrBound.Error()):
+		return ErrBound
 	case says(err, "no such table: acl_"), says(err, "no such table: main.acl_"):
 		return needsRepair("%w", err)
 	}

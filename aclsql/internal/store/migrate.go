@@ -75,7 +75,7 @@ func dropAll(ctx context.Context, pool *sql.DB, s status) error {
 		if r.version > Latest() {
 			return r.errNewer()
 		}
-		ours := r.retired(0)
+		ours := append(r.retired(0), r.bindings()...)
 		for _, want := range definitions()[max(r.version, 0)] {
 			if o, ok := find(r.objects, want.name); ok && o.kind == want.kind {
 				ours = append(ours, o)

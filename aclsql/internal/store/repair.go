@@ -27,8 +27,8 @@ func Repair(ctx context.Context, pool *sql.DB, inspect func(q *db.Queries, versi
 		if rebuilt = r.rebuilt; r.failed != nil {
 			return r.failed
 		}
-		if s, err := statusOf(ctx, r.conn); err != nil || s.version == Latest() && s.err() != nil {
-			return errors.Join(err, s.err())
+		if s, err := statusOf(ctx, r.conn); err != nil || s.version == Latest() && s.coreErr() != nil {
+			return errors.Join(err, s.coreErr())
 		}
 		return inspect(db.New(r.conn), r.version)
 	})
@@ -96,12 +96,12 @@ func (r *rebuilder) exec(statement string, args ...any) (rows int64) {
 	return rows
 }
 
-// drop takes the triggers first, so that none fires as a table goes. The names are ours.
+// drop takes the triggers first, so that none fires as a table goes.
 func (r *rebuilder) drop(objects ...object) {
 	for _, kind := range []string{"trigger", "view", "index", "table"} {
 		for _, o := range objects {
 			if o.kind == kind {
-				r.exec("DROP " + kind + " IF EXISTS " + o.name)
+				r.exec("DROP " + kind + " IF EXISTS " + `"` + strings.ReplaceAll(o.name, `"`, `""`) + `"`)
 			}
 		}
 	}
@@ -189,6 +189,10 @@ func (r *rebuilder) internalRows() {
 	// A rename that is still half done stays, or its new name would be trusted.
 	mend("acl_internal_renames", `DELETE FROM acl_internal_renames WHERE (kind, name) NOT IN (
 		SELECT 'role', name FROM acl_internal_half_renamed_roles UNION ALL SELECT 'resource', name FROM acl_internal_half_renamed_resources)`)
+	// Without their claims the triggers of a binding would miss a revocation. This makes them be bound again.
+	if slices.ContainsFunc(r.rebuilt, func(name string) bool { return strings.HasPrefix(name, "acl_internal_bound_") }) {
+		r.exec("DELETE FROM acl_internal_bindings WHERE kind = 'trigger'")
+	}
 	if len(r.rebuilt) > 0 {
 		r.exec("UPDATE acl_state SET revision = random()")
 	}

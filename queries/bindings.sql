@@ -1,0 +1,31 @@
+-- What the library needs to know of bindings. Package bind has the SQL that makes them.
+
+-- name: ListBindings :many
+SELECT kind, name, table_name, definition FROM acl_internal_bindings;
+
+-- name: GetRuleTable :many
+SELECT b.table_name FROM acl_internal_bound_rules c CROSS JOIN acl_internal_bindings b
+WHERE c.resource = @resource AND c.role = @role AND c.privilege = @privilege AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
+ORDER BY c.until IS NOT NULL, c.until DESC, c.entry LIMIT 1;
+
+-- name: ListBoundRoles :many
+SELECT name FROM acl_internal_bound_roles;
+
+-- name: ListBoundResources :many
+SELECT name FROM acl_internal_bound_resources;
+
+-- name: ListBoundLinks :many
+SELECT role, parent FROM acl_internal_bound_parents;
+
+-- name: ListBoundRules :many
+SELECT role, resource, privilege FROM acl_internal_bound_rules;
+
+-- name: GetBoundResources :many
+SELECT c.name FROM json_each(CAST(@names AS TEXT)) j CROSS JOIN acl_internal_bound_resources c WHERE c.name = j.value;
+
+-- name: GetBoundLinks :many
+SELECT c.role, c.parent FROM json_each(CAST(@roles AS TEXT)) j CROSS JOIN acl_internal_bound_parents c WHERE c.role = j.value;
+
+-- name: GetBoundRules :many
+SELECT c.role, c.resource, c.privilege FROM json_each(CAST(@triples AS TEXT)) j CROSS JOIN acl_internal_bound_rules c
+WHERE c.resource = json_extract(j.value, '$[1]') AND c.role = json_extract(j.value, '$[0]') AND c.privilege = json_extract(j.value, '$[2]');
