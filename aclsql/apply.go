@@ -12,7 +12,8 @@ import (
 // ApplyOptions configures [ACL.Apply]. The zero value adds and updates.
 type ApplyOptions struct {
 	// Prune also removes every role, resource, rule and bundle that the policy lacks.
-	// It is an error with an empty policy.
+	// It leaves what is bound (see package bind), and the roles and resources that
+	// it hangs on. It is an error with an empty policy.
 	Prune bool
 
 	// DryRun returns the changes and the errors, and only reads the database.
@@ -37,7 +38,7 @@ func (c Changes) Empty() bool { return c.Old.size()+c.New.size() == 0 }
 // there, adding it if need be, and sets the rules and bundles of p. Each of its
 // rules and links gets the time that p has for it, or none. Entries may name roles
 // and resources that are already stored. It is all or nothing, and applying p
-// again changes nothing. Several problems come as one error from [errors.Join].
+// again changes nothing. A role keeps its bound parents. Several problems come as one error from [errors.Join].
 func (a *ACL) Apply(ctx context.Context, p Policy, opts ApplyOptions) (Changes, error) {
 	if opts.Prune && p.size() == 0 {
 		return Changes{}, errors.New("refusing to prune with an empty policy, which would remove everything")
@@ -47,7 +48,7 @@ func (a *ACL) Apply(ctx context.Context, p Policy, opts ApplyOptions) (Changes, 
 
 // apply is every write that adds or changes entries. accept, if there is one,
 // may refuse what is stored now, or amend what is wanted.
-func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept func(want, have *change.Index) error) (Changes, error) {
+func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept func(want, have *change.Index, bound change.Bound) error) (Changes, error) {
 	want, err := p.index()
 	if err != nil {
 		return Changes{}, err
@@ -67,18 +68,22 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 				return err
 			}
 		}
+		bound, err := boundOf(stmtCtx, q, want, have, opts.Prune)
+		if err != nil {
+			return err
+		}
 		if accept != nil {
-			if err := accept(want, have); err != nil {
+			if err := accept(want, have, bound); err != nil {
 				return err
 			}
 		}
 		if err := a.declared.requireAll(stmtCtx, q, want, opts.Prune); err != nil {
 			return err
 		}
-		if todo, err = plan(want, have, opts.Prune); err != nil || opts.DryRun {
+		if todo, err = planAround(bound, want, have, opts.Prune); err != nil || opts.DryRun {
 			return err
 		}
-		return tables.Write(stmtCtx, q.Queries, todo, func(done, total int) error {
+		return tables.Write(stmtCtx, q.Queries, todo, bound, func(done, total int) error {
 			if opts.Progress != nil {
 				opts.Progress(done, total)
 			}

@@ -25,7 +25,7 @@ func (a *ACL) SetBundle(ctx context.Context, name string, privileges ...string) 
 // then cover only its own name: a deny among them no longer stops the members.
 // If name is no bundle, the error matches [ErrUnknownBundle].
 func (a *ACL) RemoveBundle(ctx context.Context, name string) error {
-	_, err := a.apply(ctx, Policy{Bundles: []BundleEntry{{Name: name}}}, ApplyOptions{}, func(_, have *change.Index) error {
+	_, err := a.apply(ctx, Policy{Bundles: []BundleEntry{{Name: name}}}, ApplyOptions{}, func(_, have *change.Index, _ change.Bound) error {
 		if have.BundleMembers[name] == nil {
 			return &NameError{Name: name, Err: ErrUnknownBundle}
 		}

@@ -69,7 +69,8 @@ func (a *ACL) Expiries(ctx context.Context, p ExpiryPage) ([]Expiry, error) {
 }
 
 // RemoveExpired deletes the rules and links that have ended, and returns how
-// many there were. It changes no answer: it only frees their space.
+// many there were. It changes no answer: it only frees their space. Bound ones
+// stay for as long as their rows do.
 func (a *ACL) RemoveExpired(ctx context.Context) (int, error) {
 	var removed int64
 	err := a.write(ctx, func(ctx context.Context, q store.Queries) (err error) {

@@ -28,6 +28,9 @@ type Explanation struct {
 	// The first time at which the deciding rule or a link of RolePath ends, or zero for none.
 	Until time.Time `json:"until,omitzero"`
 
+	// The application's table that the deciding rule comes from, if it is bound. A [Snapshot] does not know.
+	Table string `json:"table,omitempty"`
+
 	// The other matching rules, in search order: those before the deciding one,
 	// whose assertions did not hold, and those after it, whose assertions did not run.
 	PassedOver []Rule `json:"passed_over"`
@@ -44,7 +47,14 @@ func (a *ACL) Explain(ctx context.Context, req Request) (Explanation, error) {
 	if err != nil {
 		return Explanation{}, err
 	}
-	return a.explain(a.session.Calling(ctx), p.Policy, k, req)
+	x, err := a.explain(a.session.Calling(ctx), p.Policy, k, req)
+	if err == nil && x.Rule != nil {
+		x.Table, err = a.tableOf(ctx, *x.Rule)
+	}
+	if err != nil {
+		return Explanation{}, err
+	}
+	return x, nil
 }
 
 func (j judge) explain(ctx context.Context, p *search.Policy, k search.Ask, req Request) (Explanation, error) {

@@ -3,6 +3,8 @@ package aclsql
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
@@ -12,13 +14,19 @@ import (
 )
 
 // SetRoleParents replaces the parents of a role. With none, it has none. A
-// parent that stays keeps its time, unless that has passed.
+// parent that stays keeps its time, unless that has passed. Bound parents must
+// be among them, and are searched last wherever they are listed.
 func (a *ACL) SetRoleParents(ctx context.Context, name string, parents ...string) error {
-	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(want, have *change.Index) error {
+	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(want, have *change.Index, bound change.Bound) error {
 		if !have.HasRole(name) {
 			return unknownRole(name)
 		}
 		at := now()
+		for _, parent := range have.RoleParents[name] {
+			if link := (change.Link{Role: name, Parent: parent}); bound.Links[link] && !have.LinkEnds[link].Ended(at) && !slices.Contains(parents, parent) {
+				return fmt.Errorf("%w: the parent %s of the role %s", ErrBound, quote(parent), quote(name))
+			}
+		}
 		for _, parent := range parents {
 			if link := (change.Link{Role: name, Parent: parent}); !have.LinkEnds[link].Ended(at) {
 				want.SetLinkEnd(link, have.LinkEnds[link])

@@ -7,6 +7,7 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
+	"github.com/aclsql/acl/db"
 )
 
 // Policy is roles, resources, rules and bundles as plain data. They may come in any order.
@@ -44,7 +45,9 @@ func (p Policy) size() int { return len(p.Roles) + len(p.Resources) + len(p.Rule
 // Export returns one state of the whole policy: roles, resources and bundles
 // ordered by name, and rules by role, resource and privilege. A rule or link that
 // has ended is there with its time, until [ACL.RemoveExpired] deletes it.
-func (a *ACL) Export(ctx context.Context) (Policy, error) {
+func (a *ACL) Export(ctx context.Context) (Policy, error) { return a.export(ctx, nil) }
+
+func (a *ACL) export(ctx context.Context, without func(context.Context, *db.Queries) (change.Bound, error)) (Policy, error) {
 	var p change.Policy
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		// A copy would not know that some of the name's rules and parents are missing.
@@ -53,7 +56,11 @@ func (a *ACL) Export(ctx context.Context) (Policy, error) {
 		} else if len(half) > 0 {
 			return search.HalfRenamed(search.Kind(half[0].Kind), half[0].NewName)
 		}
-		p, err = tables.Export(ctx, q.Queries)
+		if p, err = tables.Export(ctx, q.Queries); err != nil || without == nil {
+			return err
+		}
+		bound, err := without(ctx, q.Queries)
+		p = bound.Without(p)
 		return err
 	})
 	if err != nil {

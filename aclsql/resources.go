@@ -14,7 +14,7 @@ import (
 
 // AddResource adds a resource under parent, or at the top level if parent is [All].
 func (a *ACL) AddResource(ctx context.Context, name, parent string) error {
-	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(_, have *change.Index) error {
+	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(_, have *change.Index, _ change.Bound) error {
 		if have.HasResource(name) {
 			return &NameError{Name: name, Err: ErrExists, kind: "resource"}
 		}
@@ -26,7 +26,7 @@ func (a *ACL) AddResource(ctx context.Context, name, parent string) error {
 // MoveResource puts a resource, with its subtree and rules, under parent, or
 // at the top level if parent is [All].
 func (a *ACL) MoveResource(ctx context.Context, name, parent string) error {
-	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(_, have *change.Index) error {
+	_, err := a.apply(ctx, Policy{Resources: []ResourceEntry{{name, parent}}}, ApplyOptions{}, func(_, have *change.Index, _ change.Bound) error {
 		if !have.HasResource(name) {
 			return unknownResource(name)
 		}

@@ -14,7 +14,7 @@ import (
 
 // AddRole adds a role. Its parents must exist; the last is searched first.
 func (a *ACL) AddRole(ctx context.Context, name string, parents ...string) error {
-	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(_, have *change.Index) error {
+	_, err := a.apply(ctx, Policy{Roles: []RoleEntry{{name, parents}}}, ApplyOptions{}, func(_, have *change.Index, _ change.Bound) error {
 		if have.HasRole(name) {
 			return &NameError{Name: name, Err: ErrExists, kind: "role"}
 		}

@@ -58,10 +58,7 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	if err != nil {
 		return Preview{}, err
 	}
-	after := f.policy
-	if !opts.Prune {
-		after = applied(before, after)
-	}
+	after := applied(before, changes)
 	now := time.Now()
 	old, err := analysis.NewGraph(before, now)
 	if err != nil {
@@ -85,35 +82,22 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	return Preview{changes, access}, f.TestSnapshot(ctx, s)
 }
 
-// applied returns what applying top makes of base, without pruning.
-func applied(base, top aclsql.Policy) aclsql.Policy {
-	// An entry of top brings its own times, or none.
-	roles, rules := map[string]bool{}, map[timed]bool{}
-	if len(base.Expiries) > 0 {
-		for _, e := range top.Roles {
-			roles[e.Name] = true
-		}
-		for _, r := range top.Rules {
-			rules[timedRule(r)] = true
-		}
-	}
-	kept := slices.DeleteFunc(slices.Clone(base.Expiries), func(e aclsql.Expiry) bool {
-		return e.Parent != "" && roles[e.Role] || rules[timedOf(e)]
-	})
+// applied returns what some changes make of base.
+func applied(base aclsql.Policy, c aclsql.Changes) aclsql.Policy {
 	return aclsql.Policy{
-		Roles:     overlay(base.Roles, top.Roles, func(e aclsql.RoleEntry) string { return e.Name }),
-		Resources: overlay(base.Resources, top.Resources, func(e aclsql.ResourceEntry) string { return e.Name }),
-		Rules:     overlay(base.Rules, top.Rules, timedRule),
-		Bundles:   overlay(base.Bundles, top.Bundles, func(e aclsql.BundleEntry) string { return e.Name }),
-		Expiries:  append(kept, top.Expiries...),
+		Roles:     swap(base.Roles, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry) string { return e.Name }),
+		Resources: swap(base.Resources, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry) string { return e.Name }),
+		Rules:     swap(base.Rules, c.Old.Rules, c.New.Rules, timedRule),
+		Bundles:   swap(base.Bundles, c.Old.Bundles, c.New.Bundles, func(e aclsql.BundleEntry) string { return e.Name }),
+		Expiries:  swap(base.Expiries, c.Old.Expiries, c.New.Expiries, timedOf),
 	}
 }
 
-// overlay returns top and what it does not replace of base.
-func overlay[T any, K comparable](base, top []T, key func(T) K) []T {
-	replaced := make(map[K]bool, len(top))
-	for _, e := range top {
-		replaced[key(e)] = true
+// swap also takes out what has the key of a new entry, since base was read after the changes were worked out.
+func swap[T any, K comparable](base, old, next []T, key func(T) K) []T {
+	out := make(map[K]bool, len(old)+len(next))
+	for _, e := range slices.Concat(old, next) {
+		out[key(e)] = true
 	}
-	return append(slices.DeleteFunc(slices.Clone(base), func(e T) bool { return replaced[key(e)] }), top...)
+	return append(slices.DeleteFunc(slices.Clone(base), func(e T) bool { return out[key(e)] }), next...)
 }

@@ -72,7 +72,7 @@ func AddParent(ctx context.Context, q *db.Queries, link change.Link, old, until,
 	}
 	var last int64
 	if n := len(stored); n > 0 {
-		if last = stored[n-1].Position + 1; last < stored[n-1].Position {
+		if last = max(stored[n-1].Position+1, 0); last < stored[n-1].Position {
 			return fmt.Errorf("a parent of the role %q has the highest position there is: number them again with SetRoleParents", link.Role)
 		}
 	}

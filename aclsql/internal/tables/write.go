@@ -26,7 +26,7 @@ func gone(left bool, err error) error {
 
 // Write carries a plan out. Removals come last, when no kept entry hangs on
 // them. An error from progress ends it.
-func Write(ctx context.Context, q *db.Queries, p *change.Plan, progress func(done, total int) error) error {
+func Write(ctx context.Context, q *db.Queries, p *change.Plan, bound change.Bound, progress func(done, total int) error) error {
 	w := writer{total: len(p.Roles) + len(p.Resources) + len(p.Bundles) + len(p.New.Rules) + p.Remove.Size(), progress: progress}
 	each(&w, p.Roles, func(name string) (err error) {
 		var stored []db.GetRoleParentsRow
@@ -36,7 +36,12 @@ func Write(ctx context.Context, q *db.Queries, p *change.Plan, progress func(don
 			err = written(q.InsertRole(ctx, name))
 		}
 		if err == nil {
-			err = setParents(ctx, q, name, stored, p.Want.RoleParents[name])
+			// Bound links have negative positions, and stay where they are.
+			kept := func(parent string) bool {
+				return bound.Links[change.Link{Role: name, Parent: parent}] && slices.Contains(p.Have.RoleParents[name], parent)
+			}
+			stored = slices.DeleteFunc(stored, func(row db.GetRoleParentsRow) bool { return kept(row.Parent) })
+			err = setParents(ctx, q, name, stored, slices.DeleteFunc(slices.Clone(p.Want.RoleParents[name]), kept))
 		}
 		for _, parent := range p.Want.RoleParents[name] {
 			if link := (change.Link{Role: name, Parent: parent}); err == nil {

@@ -1,0 +1,84 @@
+package tables
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/db"
+)
+
+// AllBound reads every claim.
+func AllBound(ctx context.Context, q *db.Queries) (change.Bound, error) {
+	roles, err1 := q.ListBoundRoles(ctx)
+	resources, err2 := q.ListBoundResources(ctx)
+	links, err3 := q.ListBoundLinks(ctx)
+	rules, err4 := q.ListBoundRules(ctx)
+	b := newBound()
+	addNames(b.Roles, roles)
+	addNames(b.Resources, resources)
+	addLinks(b, links)
+	addRules(b, rules)
+	return b, cmp.Or(err1, err2, err3, err4)
+}
+
+// BoundOf reads the claims on the stored entries that want would replace. With none it runs no statement.
+func BoundOf(ctx context.Context, q *db.Queries, want, have *change.Index) (b change.Bound, err error) {
+	var roles, resources, rules []string
+	for _, e := range have.Roles {
+		if len(e.Parents) > 0 && want.HasRole(e.Name) {
+			roles = append(roles, e.Name)
+		}
+	}
+	for _, e := range have.Resources {
+		if parents, ok := want.ResourceParents[e.Name]; ok && !slices.Equal(parents, e.Parents()) {
+			resources = append(resources, e.Name)
+		}
+	}
+	for _, r := range have.Rules {
+		if next, _ := want.Rule(r.Key); next != r {
+			rules = append(rules, JSONList(r.Role, r.Resource, r.Privilege))
+		}
+	}
+	b = newBound()
+	for some := range slices.Chunk(roles, Batch) {
+		rows, failed := q.GetBoundLinks(ctx, JSONList(some...))
+		addLinks(b, rows)
+		err = cmp.Or(err, failed)
+	}
+	for some := range slices.Chunk(resources, Batch) {
+		rows, failed := q.GetBoundResources(ctx, JSONList(some...))
+		addNames(b.Resources, rows)
+		err = cmp.Or(err, failed)
+	}
+	for some := range slices.Chunk(rules, Batch) {
+		rows, failed := q.GetBoundRules(ctx, "["+strings.Join(some, ",")+"]")
+		addRules(b, rows)
+		err = cmp.Or(err, failed)
+	}
+	return b, err
+}
+
+func newBound() change.Bound {
+	return change.Bound{Roles: map[string]bool{}, Resources: map[string]bool{}, Links: map[change.Link]bool{}, Rules: map[change.Key]bool{}}
+}
+
+func addNames(set map[string]bool, names []string) {
+	for _, name := range names {
+		set[name] = true
+	}
+}
+
+func addLinks[Row db.ListBoundLinksRow | db.GetBoundLinksRow](b change.Bound, rows []Row) {
+	for _, row := range rows {
+		b.Links[change.Link(row)] = true
+	}
+}
+
+func addRules[Row db.ListBoundRulesRow | db.GetBoundRulesRow](b change.Bound, rows []Row) {
+	for _, row := range rows {
+		b.Rules[change.Key(row)] = true
+	}
+}
