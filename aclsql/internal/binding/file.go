@@ -1,0 +1,118 @@
+// Package binding reads a bindings file, fits it to the application's tables,
+// and writes the SQL that keeps the policy equal to them. Package bind runs that SQL.
+//
+// It assumes nothing of the file or the tables. It only reads the database's
+// schema, and every name that it puts into SQL is quoted.
+package binding
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Kind is what an entry gives.
+type Kind int
+
+// The kinds, each after those that it can name.
+const (
+	Role Kind = iota
+	Resource
+	Parent
+	Rule
+)
+
+// Kinds lists them in that order.
+var Kinds = [...]Kind{Role, Resource, Parent, Rule}
+
+// String is the key of the kind's entries in the file.
+func (k Kind) String() string { return [...]string{"roles", "resources", "parents", "rules"}[k] }
+
+// Table is the entries of one of the application's tables.
+type Table struct {
+	Name    string
+	Line    int
+	Entries []*Entry
+
+	number  int
+	*Schema // set by Fit
+}
+
+// Entry says what each row of a table stands for.
+type Entry struct {
+	Kind   Kind
+	Number int // from 1, in the order of the file
+	Line   int
+	Table  *Table
+
+	// Names has a role's or resource's name; a role and its parent; or a rule's
+	// role, resource and privilege.
+	Names   []Template
+	Parents []Template // of a resource; the first with no NULL counts
+	Effect  string
+	Until   Template
+	Where   string
+}
+
+func (e *Entry) templates() []Template { return slices.Concat(e.Names, e.Parents, []Template{e.Until}) }
+
+// Template is text with columns in it.
+type Template []Piece
+
+// Piece is text, or else the name of a column.
+type Piece struct{ Text, Column string }
+
+// parseTemplate reads "{column}" as a column, and a doubled brace as a brace.
+func parseTemplate(text string) (t Template, err error) {
+	var literal strings.Builder
+	flush := func() {
+		if literal.Len() > 0 {
+			t = append(t, Piece{Text: literal.String()})
+			literal.Reset()
+		}
+	}
+	for rest := text; rest != ""; {
+		switch end := strings.IndexByte(rest, '}'); {
+		case strings.HasPrefix(rest, "{{"), strings.HasPrefix(rest, "}}"):
+			literal.WriteByte(rest[0])
+			rest = rest[2:]
+		case rest[0] == '{' && end > 1 && !strings.Contains(rest[1:end], "{"):
+			flush()
+			t, rest = append(t, Piece{Column: rest[1:end]}), rest[end+1:]
+		case rest[0] == '{' || rest[0] == '}':
+			return nil, fmt.Errorf("%q has a stray brace: write a column as {name}, and a brace itself twice", text)
+		default:
+			literal.WriteByte(rest[0])
+			rest = rest[1:]
+		}
+	}
+	flush()
+	return t, nil
+}
+
+// Constant returns the text of a template that has no column.
+func (t Template) Constant() (text string, ok bool) {
+	if len(t) == 1 && t[0].Column == "" {
+		return t[0].Text, true
+	}
+	return "", false
+}
+
+// Problem is a mistake on a line of the file.
+type Problem struct {
+	Line    int
+	Message string
+}
+
+// Problems collects mistakes, so that one attempt reports them all.
+type Problems []Problem
+
+func (p *Problems) add(line int, format string, args ...any) {
+	*p = append(*p, Problem{line, fmt.Sprintf(format, args...)})
+}
+
+// Sorted returns them by line.
+func (p Problems) Sorted() Problems {
+	return slices.SortedStableFunc(slices.Values(p), func(a, b Problem) int { return cmp.Compare(a.Line, b.Line) })
+}

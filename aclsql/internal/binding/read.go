@@ -1,0 +1,186 @@
+package binding
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// Read reads a file in YAML or JSON. It leaves out each entry that has a problem.
+func Read(text []byte) ([]*Table, Problems) {
+	r := &reader{}
+	dec := yaml.NewDecoder(bytes.NewReader(text))
+	var doc, second yaml.Node
+	if err := dec.Decode(&doc); err != nil && !errors.Is(err, io.EOF) {
+		if load, ok := errors.AsType[*yaml.LoadError](err); ok {
+			r.add(load.Mark.Line, "%s (a name with a {column} or a * needs quotes)", load.Message)
+		} else {
+			r.add(0, "%v", err)
+		}
+		return nil, r.Problems
+	}
+	if err := dec.Decode(&second); !errors.Is(err, io.EOF) {
+		r.add(second.Line, "a second YAML document: a bindings file holds one")
+	}
+	if len(doc.Content) > 0 {
+		for _, n := range r.list(r.fields(doc.Content[0], "the file", "tables")["tables"], "tables") {
+			r.table(n)
+		}
+	}
+	if r.entries == 0 && len(r.Problems) == 0 {
+		r.add(0, "the file binds nothing: list entries under \"tables\", or unbind")
+	}
+	return r.tables, r.Problems
+}
+
+type reader struct {
+	Problems
+	tables  []*Table
+	entries int
+}
+
+// maxEntries stops aliases from multiplying a small file into a great one.
+const maxEntries = 10_000
+
+func unalias(n *yaml.Node) *yaml.Node {
+	if n.Kind == yaml.AliasNode {
+		return n.Alias
+	}
+	return n
+}
+
+// fields returns the values of a mapping, of which any other key is a problem.
+func (r *reader) fields(n *yaml.Node, what string, keys ...string) map[string]*yaml.Node {
+	if n = unalias(n); n.Kind != yaml.MappingNode {
+		r.add(n.Line, "%s must be a mapping with the keys %s", what, strings.Join(keys, ", "))
+		return nil
+	}
+	values := map[string]*yaml.Node{}
+	for pair := range slices.Chunk(n.Content, 2) {
+		switch key := unalias(pair[0]).Value; {
+		case !slices.Contains(keys, key):
+			r.add(pair[0].Line, "unknown key %.60q in %s: the keys are %s", key, what, strings.Join(keys, ", "))
+		case values[key] != nil:
+			r.add(pair[0].Line, "the key %q is repeated in %s", key, what)
+		default:
+			values[key] = unalias(pair[1])
+		}
+	}
+	return values
+}
+
+func (r *reader) list(n *yaml.Node, key string) []*yaml.Node {
+	if n == nil {
+		return nil
+	}
+	if n.Kind != yaml.SequenceNode {
+		r.add(n.Line, "%s must be a list", key)
+		return nil
+	}
+	return n.Content
+}
+
+// text refuses a blank value, since a condition or a time left blank by mistake would widen access.
+func (r *reader) text(n *yaml.Node, line int, key string) string {
+	switch {
+	case n == nil:
+		r.add(line, "%q is missing", key)
+	case unalias(n).Kind != yaml.ScalarNode:
+		r.add(n.Line, "%s must be one text: put it in quotes if it starts with a {column}", key)
+	case unalias(n).Tag == "!!null" || strings.TrimSpace(unalias(n).Value) == "":
+		r.add(n.Line, "%s is blank or null", key)
+	default:
+		return unalias(n).Value
+	}
+	return ""
+}
+
+func (r *reader) template(n *yaml.Node, line int, key string, mayBeAll bool) Template {
+	text := r.text(n, line, key)
+	if text == "" {
+		return nil
+	}
+	t, err := parseTemplate(text)
+	if err == nil {
+		err = aclsql.ValidateName(text)
+	}
+	if err != nil {
+		r.add(n.Line, "%s: %v", key, err)
+	} else if text == aclsql.All && !mayBeAll {
+		r.add(n.Line, "%s cannot be *, which means all", key)
+	}
+	return t
+}
+
+func (r *reader) table(n *yaml.Node) {
+	f := r.fields(n, "a table", "table", "roles", "parents", "resources", "rules")
+	if f == nil {
+		return
+	}
+	name := r.text(f["table"], n.Line, "table")
+	i := slices.IndexFunc(r.tables, func(t *Table) bool { return sameName(t.Name, name) })
+	t := &Table{Name: name, Line: n.Line, number: len(r.tables) + 1}
+	if i >= 0 {
+		t = r.tables[i]
+	} else if name != "" {
+		r.tables = append(r.tables, t)
+	}
+	before := r.entries
+	for _, kind := range Kinds {
+		for _, item := range r.list(f[kind.String()], kind.String()) {
+			if r.entries++; r.entries == maxEntries {
+				r.add(item.Line, "too many entries: the limit is %d", maxEntries)
+			}
+			if r.entries >= maxEntries {
+				return
+			}
+			problems := len(r.Problems)
+			if e := r.entry(kind, item); len(r.Problems) == problems {
+				e.Table, t.Entries = t, append(t.Entries, e)
+			}
+		}
+	}
+	if r.entries == before {
+		r.add(n.Line, "the table %q has no roles, parents, resources or rules", name)
+	}
+}
+
+func (r *reader) entry(kind Kind, n *yaml.Node) *Entry {
+	e := &Entry{Kind: kind, Number: r.entries, Line: n.Line}
+	names := [...][]string{Role: {"name"}, Resource: {"name"}, Parent: {"role", "parent"}, Rule: {"role", "resource", "privilege"}}[kind]
+	others := [...][]string{Resource: {"parent"}, Parent: {"where", "until"}, Rule: {"effect", "where", "until"}}[kind]
+	f := r.fields(n, "an entry of "+kind.String(), slices.Concat(names, others)...)
+	if f == nil {
+		return nil
+	}
+	for _, key := range names {
+		e.Names = append(e.Names, r.template(f[key], n.Line, key, kind == Rule))
+	}
+	if parent := f["parent"]; kind == Resource && parent != nil {
+		list := []*yaml.Node{parent}
+		if parent.Kind == yaml.SequenceNode && len(parent.Content) > 0 {
+			list = parent.Content
+		}
+		for _, item := range list {
+			e.Parents = append(e.Parents, r.template(item, n.Line, "parent", true))
+		}
+	}
+	if kind == Rule {
+		if e.Effect = r.text(f["effect"], n.Line, "effect"); e.Effect != "" && e.Effect != "allow" && e.Effect != "deny" {
+			r.add(f["effect"].Line, "the effect %.60q must be allow or deny", e.Effect)
+		}
+	}
+	if f["until"] != nil {
+		e.Until = r.template(f["until"], n.Line, "until", false)
+	}
+	if f["where"] != nil {
+		e.Where = r.text(f["where"], n.Line, "where")
+	}
+	return e
+}

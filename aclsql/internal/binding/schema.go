@@ -1,0 +1,182 @@
+package binding
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Schema is what the triggers need to know of one of the application's tables.
+type Schema struct {
+	Columns []Column
+
+	// key tells rows apart. It is the primary key if that cannot be NULL. Otherwise
+	// it is the columns that the entries read, since VACUUM can change a rowid:
+	// rows that agree in those give the same, and need not be told apart.
+	key        []Column
+	primary    bool
+	integerKey bool
+	rowidNames []string // those that no column has taken
+	uniques    []unique
+	watched    []Column // those whose update can change a claim or displace a row
+}
+
+// Column is a column of the application's.
+type Column struct {
+	Name, Type string
+
+	fallback           string // the default, which REPLACE puts for a NULL that is not allowed
+	notNull, generated bool
+	keyPlace           int
+	collation          string // of the key's index
+}
+
+// unique is a way in which a new row can displace another.
+type unique struct {
+	parts []part
+	where string
+}
+
+// part is a column of an index, or else an expression.
+type part struct {
+	column          *Column
+	expr, collation string
+}
+
+func (s *Schema) column(name string) *Column {
+	if i := slices.IndexFunc(s.Columns, func(c Column) bool { return sameName(c.Name, name) }); i >= 0 {
+		return &s.Columns[i]
+	}
+	return nil
+}
+
+// columnsIn returns the columns that some SQL may read.
+func (s *Schema) columnsIn(sql string) (found []Column) {
+	for _, t := range tokens(sql) {
+		if c := s.column(t.name()); c != nil {
+			found = append(found, *c)
+		}
+	}
+	return found
+}
+
+// each calls scan for every row of a query.
+func each(ctx context.Context, conn *sql.Conn, query, arg string, scan func(*sql.Rows) error) error {
+	rows, err := conn.QueryContext(ctx, query, arg)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// unbindable is why a table cannot be bound.
+type unbindable string
+
+func (u unbindable) Error() string { return string(u) }
+
+func (t *Table) readSchema(ctx context.Context, conn *sql.Conn) (*Schema, error) {
+	var (
+		kind         string
+		withoutRowid bool
+	)
+	err := conn.QueryRowContext(ctx, "SELECT name, type, wr FROM pragma_table_list(?) WHERE schema = 'main'", t.Name).Scan(&t.Name, &kind, &withoutRowid)
+	switch lower := strings.ToLower(t.Name); {
+	case errors.Is(err, sql.ErrNoRows):
+		return nil, unbindable(fmt.Sprintf("there is no table %q", t.Name))
+	case err != nil:
+		return nil, err
+	case kind != "table":
+		return nil, unbindable(fmt.Sprintf("%q is of the type %s, and only an ordinary table can be bound", t.Name, kind))
+	case strings.HasPrefix(lower, "acl_") || strings.HasPrefix(lower, "sqlite_"):
+		return nil, unbindable(fmt.Sprintf("the table %q is not the application's own", t.Name))
+	}
+
+	s := &Schema{}
+	err = each(ctx, conn, `SELECT name, type, "notnull", coalesce(dflt_value, ''), pk, hidden > 0 FROM pragma_table_xinfo(?, 'main')`, t.Name, func(rows *sql.Rows) error {
+		s.Columns = append(s.Columns, Column{collation: "BINARY"})
+		c := &s.Columns[len(s.Columns)-1]
+		return rows.Scan(&c.Name, &c.Type, &c.notNull, &c.fallback, &c.keyPlace, &c.generated)
+	})
+	if err != nil {
+		return nil, err
+	}
+	keyIndexed, err := s.readUniques(ctx, conn, t.Name)
+	if err != nil {
+		return nil, err
+	}
+	s.key = slices.DeleteFunc(slices.Clone(s.Columns), func(c Column) bool { return c.keyPlace == 0 })
+	s.integerKey = len(s.key) == 1 && !keyIndexed
+	s.primary = s.integerKey || len(s.key) > 0 && (withoutRowid || !slices.ContainsFunc(s.key, func(c Column) bool { return !c.notNull }))
+	if !withoutRowid {
+		s.rowidNames = slices.DeleteFunc([]string{"rowid", "oid", "_rowid_"}, func(name string) bool { return s.column(name) != nil })
+	}
+	if len(s.rowidNames) > 0 && !s.integerKey {
+		s.uniques = append(s.uniques, unique{parts: []part{{column: &Column{Name: s.rowidNames[0]}, collation: "BINARY"}}})
+	}
+	return s, nil
+}
+
+// readUniques reports whether the primary key is among them, which an INTEGER PRIMARY KEY is not.
+func (s *Schema) readUniques(ctx context.Context, conn *sql.Conn, table string) (keyIndexed bool, err error) {
+	const query = `SELECT l.origin = 'pk', coalesce(m.sql, ''), x.seqno, x.cid, x.coll
+		FROM pragma_index_list(?, 'main') l CROSS JOIN pragma_index_xinfo(l.name, 'main') x LEFT JOIN sqlite_schema m ON m.name = l.name AND m.type = 'index'
+		WHERE l."unique" AND x."key" ORDER BY l.name, x.seqno`
+	var exprs []string
+	err = each(ctx, conn, query, table, func(rows *sql.Rows) error {
+		var (
+			primary         bool
+			text, collation string
+			place, column   int
+		)
+		if err := rows.Scan(&primary, &text, &place, &column, &collation); err != nil {
+			return err
+		}
+		if place == 0 {
+			s.uniques = append(s.uniques, unique{})
+			exprs, s.uniques[len(s.uniques)-1].where = splitIndex(text)
+		}
+		p := part{collation: collation}
+		if column >= 0 {
+			p.column = &s.Columns[column]
+		} else {
+			p.expr = exprs[place]
+		}
+		if primary {
+			keyIndexed, p.column.collation = true, collation
+		}
+		u := &s.uniques[len(s.uniques)-1]
+		u.parts = append(u.parts, p)
+		return nil
+	})
+	return keyIndexed, err
+}
+
+// splitIndex returns what a CREATE INDEX indexes, and its condition.
+func splitIndex(sql string) (exprs []string, where string) {
+	list, start := tokens(sql), 0
+	for i, t := range list {
+		closes := t.text == ")" && t.depth == 0
+		if t.text == "(" && t.depth == 0 {
+			start = i + 1
+		} else if closes || t.text == "," && t.depth == 1 {
+			expr := list[start:i]
+			if expr[len(expr)-1].is("ASC", "DESC") {
+				expr = expr[:len(expr)-1]
+			}
+			exprs, start = append(exprs, bare(expr)), i+1
+		}
+		if closes {
+			return exprs, bare(list[min(i+2, len(list)):])
+		}
+	}
+	return nil, ""
+}
