@@ -1,0 +1,198 @@
+// Package bind keeps the policy equal to the application's own tables.
+//
+// A bindings file says which roles, parents, resources and rules each row of a
+// table stands for:
+//
+//	tables:
+//	  - table: docs
+//	    resources: [{name: "doc/{id}", parent: "org/{org_id}"}]
+//	    rules: [{effect: allow, role: "user/{author_id}", resource: "doc/{id}", privilege: edit}]
+//
+// [Apply] puts triggers on those tables and fills in the existing rows. From
+// then on every write to them, by any program, changes the policy in the same
+// statement. The application writes only its own tables.
+package bind
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/aclsql/acl/aclsql/internal/binding"
+	"github.com/aclsql/acl/aclsql/internal/store"
+)
+
+// File is a bindings file, in YAML or JSON.
+type File struct {
+	Name string // for messages
+	Text []byte // in UTF-8
+}
+
+// Options configures [Apply]. The zero value binds.
+type Options struct {
+	// DryRun does all the work, with the write lock, and then rolls it back.
+	DryRun bool
+
+	// Full reads the tables through even if the triggers are as they should be.
+	// That finds writes which went past them, as one cut short by RAISE(FAIL) can.
+	Full bool
+
+	// Progress, if set, is told now and then how far a step has come. total is 0
+	// where that is not known. It must not use the database.
+	Progress func(step string, done, total int)
+}
+
+// Result is what [Apply] or [Unbind] did.
+type Result struct {
+	// Changed is false if the database was as the file says, and nothing was written.
+	Changed bool `json:"changed"`
+
+	// The roles, links, resources and rules. Those that only went with another, or
+	// that were there and became bound, are not counted.
+	Added   int `json:"added"`
+	Updated int `json:"updated"`
+	Removed int `json:"removed"`
+
+	// SQL is the statements that create the triggers and what they need.
+	SQL []string `json:"-"`
+
+	// Waiting is some of the rows that name a missing role or resource, and so give
+	// nothing until that appears. Both are set only if the tables were read.
+	Waiting      []Waiting `json:"waiting"`
+	WaitingTotal int       `json:"waiting_total"`
+}
+
+// Waiting is a row whose entry waits for a name.
+type Waiting struct {
+	Line    int    `json:"line"` // of the entry
+	Table   string `json:"table"`
+	Key     string `json:"key"` // as in [Error]
+	Missing string `json:"missing"`
+}
+
+// Error is a mistake in a file, or a row that cannot be bound.
+type Error struct {
+	File string
+	Line int // 0 for the file as a whole
+
+	// For a row, its table and its primary key as SQL. If the table has none that
+	// cannot be NULL, Key has the columns that the file reads.
+	Table, Key string
+
+	Message string
+}
+
+func (e *Error) Error() string {
+	at := e.File
+	if e.Line > 0 {
+		at += ":" + strconv.Itoa(e.Line)
+	}
+	if e.Table != "" {
+		return fmt.Sprintf("%s: the row (%s) of the table %q: %s", at, e.Key, e.Table, e.Message)
+	}
+	return at + ": " + e.Message
+}
+
+// Apply makes the triggers and the bound rows equal to what the file and the
+// tables now say, and removes those of entries that have left the file. Call it
+// at every start, after the migrations and before aclsql.New. It is one
+// transaction, and several processes may call it at once. When nothing has
+// changed it writes nothing and reads no row of the application's.
+//
+// It reports all problems together, as one error from [errors.Join] whose parts
+// are of type [*Error], and then writes nothing.
+func Apply(ctx context.Context, db *sql.DB, file File, opts Options) (Result, error) {
+	if !opts.Full {
+		var j *job
+		err := store.ReadBindings(ctx, db, func(b *store.Binder) (err error) {
+			j, err = newJob(ctx, b, file, opts)
+			return err
+		})
+		if err != nil {
+			return Result{}, store.Advise(ctx, err)
+		} else if j.current() {
+			return j.result, nil
+		}
+	}
+	return change(ctx, db, func(b *store.Binder) (*job, error) {
+		j, err := newJob(ctx, b, file, opts)
+		if err != nil || !opts.Full && j.current() { // another process may have been first
+			return j, err
+		}
+		return j, j.bind()
+	})
+}
+
+// Rows says what [Unbind] does with the bound rows.
+type Rows int
+
+const (
+	// KeepRows leaves them in the policy, as if they had been set by hand.
+	KeepRows Rows = iota
+	// DropRows removes them, and with a role or resource all that was set on it.
+	DropRows
+)
+
+// Unbind removes every binding, in one transaction. It succeeds if there is none.
+func Unbind(ctx context.Context, db *sql.DB, rows Rows, opts Options) (Result, error) {
+	return change(ctx, db, func(b *store.Binder) (*job, error) {
+		j := &job{Binder: b, ctx: ctx, opts: opts, keep: rows != DropRows, result: Result{Waiting: []Waiting{}}}
+		return j, j.bind()
+	})
+}
+
+// errUndo rolls back work that has succeeded.
+var errUndo = errors.New("nothing to commit")
+
+func change(ctx context.Context, db *sql.DB, work func(*store.Binder) (*job, error)) (Result, error) {
+	var j *job
+	err := store.ChangeBindings(ctx, db, func(b *store.Binder) (err error) {
+		if j, err = work(b); err == nil && (j.opts.DryRun || !j.result.Changed) {
+			return errUndo
+		}
+		return err
+	})
+	if _, ours := errors.AsType[*Error](err); ours {
+		return Result{}, err
+	} else if err != nil && !errors.Is(err, errUndo) {
+		return Result{}, store.Advise(ctx, err)
+	}
+	return j.result, nil
+}
+
+func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (*job, error) {
+	j := &job{Binder: b, ctx: ctx, file: file.Name, opts: opts, entries: map[int]*binding.Entry{}, result: Result{Waiting: []Waiting{}}}
+	tables, problems := binding.Read(file.Text)
+	tables, err := binding.Fit(ctx, b.Conn, tables, &problems)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range problems.Sorted() {
+		j.problems = append(j.problems, &Error{File: file.Name, Line: p.Line, Message: p.Message})
+	}
+	for _, t := range tables {
+		indexes, err := store.UniqueIndexes(ctx, b.Conn, t.Name)
+		if err != nil {
+			return nil, err
+		}
+		j.record = append(j.record, indexes...)
+		for _, e := range t.Entries {
+			j.entries[e.Number] = e
+			j.record = append(j.record, store.Binding{Kind: store.KindEntry, Name: strconv.Itoa(e.Number), TableName: t.Name})
+		}
+	}
+	for _, o := range binding.Objects(tables) {
+		j.result.SQL = append(j.result.SQL, o.SQL)
+		j.record = append(j.record, store.Binding{Kind: o.Kind, Name: o.Name, TableName: o.Table, Definition: o.SQL})
+	}
+	return j, nil
+}
+
+// current reports whether the database has what binding would create.
+func (j *job) current() bool {
+	return len(j.problems) == 0 && j.Trusted && len(j.Made) == len(j.record) &&
+		!slices.ContainsFunc(j.record, func(b store.Binding) bool { return !slices.Contains(j.Made, b) })
+}

@@ -1,0 +1,111 @@
+package bind
+
+import (
+	"github.com/aclsql/acl/aclsql/internal/binding"
+)
+
+// writeRows makes the policy what the claims say, by the statements that any
+// other writer would use. So the policy's own triggers check them and carry them over.
+func (j *job) writeRows() {
+	r := &j.result
+	r.Removed += j.exec(`DELETE FROM acl_rules AS c WHERE (role, resource, privilege) IN (SELECT role, resource, privilege FROM temp.acl_old_rules)
+		AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules x WHERE ` + sameRule + `)`)
+	r.Removed += j.exec(`DELETE FROM acl_role_parents AS c WHERE (role, parent) IN (SELECT role, parent FROM temp.acl_old_parents)
+		AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_parents x WHERE ` + sameLink + `)`)
+	r.Removed += j.exec(`DELETE FROM acl_roles WHERE name IN (SELECT name FROM temp.acl_old_roles EXCEPT SELECT name FROM acl_internal_bound_roles)`)
+	r.Added += j.inBatches("roles", `SELECT DISTINCT name FROM acl_internal_bound_roles c WHERE NOT `+hasRole("c.name")+` ORDER BY name`,
+		`INSERT INTO acl_roles (name) SELECT name FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2`)[0]
+	j.writeResources()
+	j.writeLinks()
+	j.writeRules()
+}
+
+// batch is how many rows one statement writes, which bounds its journal and the time between two reports.
+const batch = 20_000
+
+// inBatches puts the rows of a query in temp.acl_todo, and runs statements on
+// each range of them in order. It returns how many rows each statement wrote.
+func (j *job) inBatches(what, query string, statements ...string) []int {
+	j.progress("finding "+what, 0, 0)
+	j.exec("CREATE TEMP TABLE acl_todo AS " + query)
+	written, total := make([]int, len(statements)), int(j.number("SELECT count(*) FROM temp.acl_todo"))
+	for done := 0; done < total && j.failed == nil; {
+		for i, statement := range statements {
+			written[i] += j.exec(statement, done+1, done+batch)
+		}
+		done = min(done+batch, total)
+		j.progress("writing "+what, done, total)
+	}
+	j.exec("DROP TABLE temp.acl_todo")
+	return written
+}
+
+// writeResources places the claimed resources from the top down, and then removes
+// the others that were bound. So one that moves out of a removed subtree keeps its rules.
+func (j *job) writeResources() {
+	j.exec(`CREATE TEMP TABLE acl_tree (name TEXT PRIMARY KEY, parent TEXT, depth INTEGER) WITHOUT ROWID;
+		WITH RECURSIVE down(name, parent, depth) AS (
+			SELECT name, parent, 0 FROM acl_internal_bound_resources c WHERE parent IS NULL
+				OR ` + hasResource("c.parent") + ` AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources x WHERE x.name = c.parent)
+			UNION
+			SELECT c.name, c.parent, depth + 1 FROM down CROSS JOIN acl_internal_bound_resources c WHERE c.parent = down.name
+		) INSERT INTO temp.acl_tree SELECT * FROM down`)
+	const lost = "NOT EXISTS (SELECT 1 FROM temp.acl_tree x WHERE x.name = c.name)"
+	j.refuse(binding.Resource, "orphan", about[binding.Resource], lost+" AND "+hasResource("c.name")+
+		" AND NOT EXISTS (SELECT 1 FROM temp.acl_old_resources x WHERE x.name = c.name)")
+	const differs = "NOT EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.name AND s.parent IS c.parent)"
+	moves := int(j.number("SELECT count(*) FROM acl_resources s CROSS JOIN temp.acl_tree c WHERE c.name = s.name AND c.parent IS NOT s.parent"))
+	written := j.inBatches("resources", "SELECT name, parent FROM temp.acl_tree c WHERE "+differs+" ORDER BY depth, name",
+		`INSERT INTO acl_resources (name, parent) SELECT name, parent FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2 ORDER BY rowid
+		ON CONFLICT DO UPDATE SET parent = excluded.parent`)[0]
+	j.result.Added, j.result.Updated = j.result.Added+written-moves, j.result.Updated+moves
+	j.result.Removed += j.exec("DELETE FROM acl_resources WHERE name IN (SELECT name FROM temp.acl_old_resources c WHERE " + lost + ")")
+	j.exec("DROP TABLE temp.acl_tree")
+}
+
+const latest = "CASE WHEN count(c.until) = count(*) THEN max(c.until) END"
+
+// writeLinks puts all bound links of a role below its others again, in their
+// order, if any of them is missing or out of place.
+func (j *job) writeLinks() {
+	j.exec(`CREATE TEMP TABLE acl_links AS SELECT c.role, c.parent, max(c.entry) AS entry, ` + latest + ` AS until,
+			(SELECT x.position FROM acl_role_parents x WHERE ` + sameLink + `) AS position
+		FROM acl_internal_bound_parents c WHERE ` + missing[binding.Parent] + ` IS NULL GROUP BY c.role, c.parent`)
+	j.refuseCycles(binding.Parent, "role", "SELECT role, parent FROM temp.acl_links UNION ALL SELECT role, parent FROM acl_role_parents")
+	if len(j.problems) > 0 {
+		return
+	}
+	added := int(j.number("SELECT count(*) FROM temp.acl_links WHERE position IS NULL"))
+	written := j.inBatches("parents", `SELECT role, parent, coalesce((SELECT min(min(x.position), 0) FROM acl_role_parents x WHERE x.role = c.role), 0)
+			- row_number() OVER (PARTITION BY role ORDER BY entry DESC, parent DESC) AS position
+		FROM temp.acl_links c WHERE role IN (
+			SELECT role FROM (SELECT role, position, lag(position) OVER (PARTITION BY role ORDER BY entry, parent) AS below FROM temp.acl_links)
+			WHERE position IS NULL OR position >= 0 OR position < below
+		)`,
+		`INSERT INTO acl_role_parents (role, parent, position) SELECT role, parent, position FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2
+		ON CONFLICT (parent, role) DO UPDATE SET position = excluded.position`)[0]
+	j.result.Added, j.result.Updated = j.result.Added+added, j.result.Updated+written-added
+	j.result.Updated += int(j.number(`SELECT count(*) FROM temp.acl_links c WHERE position < 0
+		AND until IS NOT (SELECT x.until FROM acl_parent_expiry x WHERE ` + sameLink + `)`))
+	j.exec(`DELETE FROM acl_parent_expiry WHERE (role, parent) IN (SELECT role, parent FROM temp.acl_links WHERE until IS NULL);
+		INSERT INTO acl_parent_expiry (role, parent, until) SELECT role, parent, until FROM temp.acl_links c
+		WHERE until IS NOT (SELECT x.until FROM acl_parent_expiry x WHERE ` + sameLink + `) AND until IS NOT NULL
+		ON CONFLICT DO UPDATE SET until = excluded.until;
+		DROP TABLE temp.acl_links`)
+}
+
+func (j *job) writeRules() {
+	const inBatch = " FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2"
+	written := j.inBatches("rules", `SELECT * FROM (
+			SELECT c.role, c.resource, c.privilege, c.effect, `+latest+` AS until
+			FROM acl_internal_bound_rules c WHERE `+missing[binding.Rule]+` IS NULL GROUP BY c.resource, c.role, c.privilege
+		) c WHERE NOT EXISTS (SELECT 1 FROM acl_rules x WHERE `+sameRule+` AND x.effect = c.effect AND x.assertion IS NULL)
+			OR until IS NOT (SELECT x.until FROM acl_rule_expiry x WHERE `+sameRule+`)`,
+		`UPDATE acl_rules AS x SET effect = c.effect, assertion = NULL FROM (SELECT *`+inBatch+`) c WHERE `+sameRule,
+		`INSERT INTO acl_rules (role, resource, privilege, effect) SELECT role, resource, privilege, effect FROM (SELECT *`+inBatch+`) c
+		WHERE NOT EXISTS (SELECT 1 FROM acl_rules x WHERE `+sameRule+`)`,
+		`DELETE FROM acl_rule_expiry WHERE (role, resource, privilege) IN (SELECT role, resource, privilege`+inBatch+` AND until IS NULL)`,
+		`INSERT INTO acl_rule_expiry (role, resource, privilege, until) SELECT role, resource, privilege, until`+inBatch+` AND until IS NOT NULL
+		ON CONFLICT DO UPDATE SET until = excluded.until`)
+	j.result.Updated, j.result.Added = j.result.Updated+written[0], j.result.Added+written[1]
+}

@@ -1,0 +1,122 @@
+package bind_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/aclsql/acl/aclsql/bind"
+	"github.com/aclsql/acl/aclsql/internal/acltest"
+)
+
+// bothWays runs a test with recursive_triggers off and on.
+func bothWays(t *testing.T, pragmas string, test func(*testing.T, acltest.Env)) {
+	for name, more := range map[string]string{"plain": "", "recursive": "&_pragma=recursive_triggers(1)"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, app(t, pragmas+more))
+		})
+	}
+}
+
+func TestWritesToTheTablesChangeThePolicy(t *testing.T) {
+	const byHand = "; deny user/2 doc/1 print"
+	bothWays(t, "&_pragma=foreign_keys(1)", func(t *testing.T, e acltest.Env) {
+		acltest.Script(t, e, "deny user/2 doc/1 print")
+		equal(t, policy(t, e), bound+byHand)
+		// Each change is "old=>new", in the text of the policy.
+		for statement, changes := range map[string][]string{
+			"UPDATE docs SET status = 'final'":                                                                                   {"; allow user/2 doc/1 editor=>"},
+			"UPDATE docs SET folder_id = 1, title = 'Moved'":                                                                     {"doc/1<folder/2=>doc/1<folder/1"},
+			"REPLACE INTO org_members (org_id, user_id, level) VALUES ('a', 1, 'x')":                                             {"org/a editor=>org/a x"},
+			"INSERT OR IGNORE INTO org_members VALUES (7, 'a', 1, 'x')":                                                          nil,
+			"INSERT INTO org_members VALUES (7, 'a', 1, 'x') ON CONFLICT (org_id, user_id) DO UPDATE SET level = excluded.level": {"org/a editor=>org/a x"},
+			"REPLACE INTO docs VALUES (1, 1, 2, 'draft', 'Again')":                                                               {"doc/1<folder/2=>doc/1<folder/1"},
+			"REPLACE INTO users VALUES (2, 'c@x')":                                                                               nil,
+			"REPLACE INTO users VALUES (3, 'B@X')":                                                                               {"; allow user/2 doc/1 editor" + byHand + "=>", "user/2=>user/3"},
+			"UPDATE users SET id = 3 WHERE id = 2":                                                                               {"; allow user/2 doc/1 editor=>", "user/2=>user/3"},
+			"UPDATE users SET rowid = 3 WHERE id = 2; UPDATE docs SET author_id = 3":                                             {"user/2=>user/3"},
+			"UPDATE folders SET id = 3 WHERE id = 2":                                                                             {"folder/2=>folder/3"},
+			"UPDATE folders SET id = 0 WHERE id = 1":                                                                             {"folder/1=>folder/0"},
+			"DELETE FROM folders WHERE id = 1":                                                                                   {"folder/1<org/a; folder/2<folder/1=>folder/2<org/a"},
+			"DELETE FROM docs; INSERT INTO docs VALUES (1, 2, 2, 'draft', 'New')":                                                {byHand + "=>"},
+			"DELETE FROM orgs; INSERT INTO orgs VALUES ('a')":                                                                    {byHand + "=>"},
+			"DELETE FROM team_members WHERE rowid = 2":                                                                           nil,
+			"DELETE FROM team_members WHERE team_id = 1":                                                                         {"<team/1=>"},
+			"DELETE FROM teams; INSERT INTO teams VALUES (2), (1)":                                                               nil,
+			"UPDATE shares SET expires_at = NULL":                                                                                {"@2999=>"},
+			"INSERT INTO org_members VALUES (2, 'b', 2, 'x'), (3, 'a', 9, 'x'), (4, 'a', NULL, 'x'); INSERT INTO folders VALUES (9, NULL, NULL)": nil,
+		} {
+			want := bound + byHand
+			for _, c := range changes {
+				from, to, _ := strings.Cut(c, "=>")
+				want = strings.ReplaceAll(want, from, to)
+			}
+			tx, err := e.DB.BeginTx(t.Context(), nil)
+			must(t, err)
+			acltest.Exec(t, tx, statement)
+			if got := policy(t, e.In(tx)); got != want {
+				t.Errorf("%s\ngives %s\nwant  %s", statement, got, want)
+			}
+			must(t, tx.Rollback())
+		}
+	})
+}
+
+func TestRowsWaitSoThatTheOrderOfInsertsDoesNotMatter(t *testing.T) {
+	bothWays(t, "", func(t *testing.T, e acltest.Env) {
+		statements := strings.Split(strings.TrimSpace(strings.ReplaceAll(rows, "(1, 'a', NULL), (2, 'a', 1)", "(2, 'a', 1), (1, 'a', NULL)")), "\n")
+		for _, s := range statements {
+			acltest.Exec(t, e.DB, "DELETE FROM "+strings.Fields(s)[2])
+		}
+		equal(t, policy(t, e), "")
+		for i := range statements {
+			acltest.Exec(t, e.DB, statements[len(statements)-1-i])
+		}
+		equal(t, policy(t, e), bound)
+		equal(t, apply(t, e, bindings, bind.Options{Full: true}).Changed, false)
+	})
+}
+
+func TestAStatementThatCannotBeBoundIsRefusedWhole(t *testing.T) {
+	bothWays(t, "", func(t *testing.T, e acltest.Env) {
+		acltest.Script(t, e, "resource doc/5\ndeny user/2 org/a x\ndeny user/2 doc/1 print")
+		before := policy(t, e)
+		for statement, words := range map[string][]string{
+			"INSERT OR IGNORE INTO org_members VALUES (8, 'b', 2, 'x'), (9, 'a', 2, '*')": {`"org_members"`, "is *"},
+			"INSERT INTO orgs VALUES ('a' || char(10))":                                   {`"orgs"`, "control character"},
+			"UPDATE shares SET expires_at = 'soon'":                                       {`"shares"`, "until"},
+			"UPDATE folders SET parent_id = 2 WHERE id = 1":                               {`"folders"`, "cycle"},
+			"INSERT INTO folders VALUES (8, 'a', 9), (9, 'a', 8)":                         {`"folders"`, "cycle"},
+			"UPDATE docs SET folder_id = 9":                                               {`"docs"`, "does not exist"},
+			"UPDATE folders SET id = 9 WHERE id = 2":                                      {`"folders"`, "does not exist"},
+			"INSERT INTO docs (id, folder_id) VALUES (5, 1)":                              {`"docs"`, "contradicts"},
+			"REPLACE INTO org_members VALUES (9, 'a', 2, 'x')":                            {`"org_members"`, "contradicts"},
+
+			"DELETE FROM acl_roles":                                                               {"own table"},
+			"UPDATE acl_roles SET name = 'x' WHERE name = 'team/1'":                               {"own table"},
+			"DELETE FROM acl_resources WHERE name = 'doc/1'":                                      {"own table"},
+			"REPLACE INTO acl_resources VALUES ('doc/1', NULL)":                                   {"own table"},
+			"UPDATE acl_resources SET parent = NULL":                                              {"own table"},
+			"DELETE FROM acl_rules":                                                               {"own table"},
+			"UPDATE acl_rules SET effect = 'deny'":                                                {"own table"},
+			"REPLACE INTO acl_rules VALUES ('user/1', 'org/a', 'editor', 'deny', NULL)":           {"own table"},
+			"DELETE FROM acl_rule_expiry":                                                         {"own table"},
+			"UPDATE acl_rule_expiry SET until = '3000-01-01'":                                     {"own table"},
+			"INSERT INTO acl_parent_expiry VALUES ('user/1', 'team/1', '2000-01-01')":             {"own table"},
+			"DELETE FROM acl_role_parents":                                                        {"own table"},
+			"UPDATE acl_role_parents SET position = 9 WHERE parent = 'team/1'":                    {"own table"},
+			"REPLACE INTO acl_role_parents SELECT role, 'user/2', position FROM acl_role_parents": {"own table"},
+		} {
+			fails(t, errOf(e.DB.ExecContext(t.Context(), statement)), words...)
+		}
+		equal(t, policy(t, e), before)
+		equal(t, apply(t, e, bindings, bind.Options{Full: true}).Changed, false)
+	})
+}
+
+func TestTheApplicationsOwnResultsAreAsWithoutBindings(t *testing.T) {
+	e := app(t, "")
+	e.DB.SetMaxOpenConns(1)
+	equal(t, acltest.Strings(t, e.DB, "INSERT INTO docs (folder_id, author_id, status) VALUES (1, 1, 'draft'), (1, 2, 'draft') RETURNING id"), []string{"2", "3"})
+	equal(t, acltest.Strings(t, e.DB, "SELECT changes() || ' ' || last_insert_rowid()"), []string{"2 3"})
+}
