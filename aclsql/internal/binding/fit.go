@@ -69,6 +69,25 @@ func (e *Entry) fit(ctx context.Context, conn *sql.Conn, problems *Problems) {
 	}
 }
 
+var timeFunctions = []string{"date", "time", "datetime", "julianday", "unixepoch", "strftime", "timediff"}
+
+// clockGuards returns an empty index for each where with a time function, which
+// a row could hand the text 'now'. SQLite refuses that in the condition of an index.
+func (t *Table) clockGuards() (guards []Object) {
+	for _, e := range t.Entries {
+		list := tokens(e.Where)
+		for i := 1; i < len(list); i++ {
+			if list[i].is("(") && slices.ContainsFunc(timeFunctions, func(f string) bool { return sameName(list[i-1].name(), f) }) {
+				name := t.objectName(fmt.Sprint("no_clock_", e.Number))
+				guards = append(guards, Object{"index", name, t.Name, fmt.Sprintf("CREATE INDEX %s ON %s (%s) WHERE typeof(%s) = ''",
+					name, quoteName(t.Name), quoteName(t.key[0].Name), e.Where)})
+				break
+			}
+		}
+	}
+	return guards
+}
+
 // checkWhere finds what SQLite would notice only once it had a row, or never.
 func (t *Table) checkWhere(list []token) error {
 	errClock := errors.New("it reads the clock or the time zone; use until for access that ends")
@@ -76,7 +95,7 @@ func (t *Table) checkWhere(list []token) error {
 		switch {
 		case tok.depth < 0 || tok.is(";", "'", `"`, "`", "["):
 			return fmt.Errorf("it has a stray %s", tok.text)
-		case tok.is("date", "time", "datetime", "julianday", "unixepoch", "strftime", "timediff") && i+2 < len(list) && list[i+1].is("("):
+		case tok.is(timeFunctions...) && i+2 < len(list) && list[i+1].is("("):
 			args := list[i+2:]
 			if end := slices.IndexFunc(args, func(a token) bool { return a.depth == tok.depth }); end >= 0 {
 				args = args[:end]

@@ -21,7 +21,7 @@ func Objects(tables []*Table) []Object {
 	}
 	objects := machinery(tables)
 	for _, t := range tables {
-		objects = append(objects, t.objects()...)
+		objects = slices.Concat(objects, t.objects(), t.clockGuards())
 	}
 	return objects
 }
