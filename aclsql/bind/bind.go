@@ -20,6 +20,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/aclsql/acl/aclsql/internal/binding"
 	"github.com/aclsql/acl/aclsql/internal/store"
@@ -99,12 +100,23 @@ func (e *Error) Error() string {
 // Apply makes the triggers and the bound rows equal to what the file and the
 // tables now say, and removes those of entries that have left the file. Call it
 // at every start, after the migrations and before aclsql.New. It is one
-// transaction, and several processes may call it at once. When nothing has
-// changed it writes nothing and reads no row of the application's.
+// transaction. When nothing has changed it writes nothing and reads no row of
+// the application's. Several processes may call it at once: since a first bind
+// can outlast a busy timeout, it waits up to five minutes for the write lock.
 //
 // It reports all problems together, as one error from [errors.Join] whose parts
 // are of type [*Error], and then writes nothing.
-func Apply(ctx context.Context, db *sql.DB, file File, opts Options) (Result, error) {
+func Apply(ctx context.Context, db *sql.DB, file File, opts Options) (r Result, err error) {
+	err = store.WhileBusy(ctx, 5*time.Minute, func() error {
+		if r, err = apply(ctx, db, file, opts); errors.Is(err, store.ErrBusy) && opts.Progress != nil {
+			opts.Progress("waiting for another writer", 0, 0)
+		}
+		return err
+	})
+	return r, err
+}
+
+func apply(ctx context.Context, db *sql.DB, file File, opts Options) (Result, error) {
 	if !opts.Full {
 		var j *job
 		err := store.ReadBindings(ctx, db, func(b *store.Binder) (err error) {

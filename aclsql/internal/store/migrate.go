@@ -31,9 +31,14 @@ func MigrateTo(ctx context.Context, pool *sql.DB, version int) error {
 }
 
 func retry(ctx context.Context, pool *sql.DB, version int, orNewer bool) error {
+	return WhileBusy(ctx, migrateRetryFor, func() error { return Advise(ctx, migrateOnce(ctx, pool, version, orNewer)) })
+}
+
+// WhileBusy calls fn until it returns something other than ErrBusy, or the time is up.
+func WhileBusy(ctx context.Context, limit time.Duration, fn func() error) error {
 	for start := time.Now(); ; {
-		err := Advise(ctx, migrateOnce(ctx, pool, version, orNewer))
-		if !errors.Is(err, ErrBusy) || time.Since(start) > migrateRetryFor {
+		err := fn()
+		if !errors.Is(err, ErrBusy) || time.Since(start) > limit {
 			return err
 		}
 		select {
