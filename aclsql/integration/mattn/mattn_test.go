@@ -16,3 +16,5 @@ func TestDriver(t *testing.T) {
 }
 
 func TestALockedTableIsErrBusy(t *testing.T) { acltest.SharedCache(t, "sqlite3") }
+
+func TestUntilReadsItsTimes(t *testing.T) { acltest.BoundTimes(t, "sqlite3", "_sync=OFF") }

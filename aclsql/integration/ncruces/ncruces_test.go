@@ -11,3 +11,7 @@ import (
 func TestDriver(t *testing.T) {
 	acltest.Driver(t, "sqlite3", acltest.Fast+"&_txlock=immediate", "_pragma=busy_timeout(0)&_txlock=immediate")
 }
+
+func TestUntilReadsItsTimes(t *testing.T) {
+	acltest.BoundTimes(t, "sqlite3", "_pragma=synchronous(OFF)", "_timefmt=rfc3339", "_timefmt=sqlite", "_timefmt=unixepoch")
+}
