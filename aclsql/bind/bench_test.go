@@ -41,6 +41,7 @@ func BenchmarkWrite(b *testing.B) {
 	apply(b, bound, bindings, bind.Options{})
 	apply(b, plain, bindings, bind.Options{})
 	must(b, errOf(bind.Unbind(b.Context(), plain.DB, bind.KeepRows, bind.Options{})))
+	plain.ACL = acltest.NewACL(b, plain.DB) // one that has seen this schema
 	for _, how := range []string{"prepared", "unprepared"} {
 		statement := func(e acltest.Env, query string) func(*sql.Tx, int) int64 {
 			stmt, err := e.DB.PrepareContext(b.Context(), query)

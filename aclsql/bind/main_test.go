@@ -2,8 +2,10 @@ package bind_test
 
 import (
 	"fmt"
+	"os"
 	"reflect"
 	"strings"
+	"sync"
 	"testing"
 
 	_ "modernc.org/sqlite"
@@ -63,13 +65,23 @@ const bound = "team/1; team/2; user/1<team/1<team/2; user/2; doc/1<folder/2; fol
 
 func file(text string) bind.File { return bind.File{Name: "bindings.yaml", Text: []byte(text)} }
 
+var template struct {
+	sync.Once
+	content []byte
+}
+
 // app returns a database with the tables and their rows, bound.
 func app(t testing.TB, pragmas string) acltest.Env {
 	t.Helper()
-	e := acltest.NewWith(t, "sqlite", acltest.Fast+pragmas)
-	acltest.Exec(t, e.DB, tables+rows)
-	apply(t, e, bindings, bind.Options{})
-	return e
+	template.Do(func() {
+		e := acltest.NewWith(t, "sqlite", "_pragma=synchronous(OFF)")
+		acltest.Exec(t, e.DB, tables+rows)
+		apply(t, e, bindings, bind.Options{})
+		var err error
+		template.content, err = os.ReadFile(e.Path)
+		must(t, err)
+	})
+	return acltest.FromBytes(t, template.content, "sqlite", acltest.Fast+pragmas)
 }
 
 func apply(t testing.TB, e acltest.Env, text string, opts bind.Options) bind.Result {

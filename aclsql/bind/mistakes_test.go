@@ -94,21 +94,22 @@ func TestAWhereThatCouldChangeWithoutAWriteIsRefused(t *testing.T) {
 	t.Parallel()
 	e := app(t, "")
 	with := func(where string) string {
-		return fmt.Sprintf("tables: [{table: docs, rules: [{effect: allow, role: '*', resource: '*', privilege: view, where: %q}]}]", where)
+		return fmt.Sprintf("  - {effect: allow, role: '*', resource: '*', privilege: view, where: %q}\n", where)
 	}
-	for _, where := range []string{
+	text, want := "tables:\n- table: docs\n  rules:\n", []string{}
+	for i, where := range []string{
 		"title > date('now')", "title > DATE()", "title > strftime('%Y')", "title > unixepoch('subsec')", "title > CURRENT_TIMESTAMP",
-		"date(title, 'localtime') > '2020'", "date('NOW') > title",
-		"random() > 0", "changes() > 0", "id = ?", "count(*) > 0",
+		"date(title, 'localtime') > '2020'", "date('NOW') > title", "random() > 0", "changes() > 0", "id = ?", "count(*) > 0",
 		"author_id IN (SELECT id FROM users)", "author_id IN teams", "EXISTS (SELECT 1)", "users.id = 1",
 		`status = "draft"`, "state = 'draft'", "rowid > 1", "1) OR (1", "1; DROP TABLE docs", "status = 'draft", "-- none",
 	} {
-		refused(t, e, with(where), ":1: ~ where must be")
+		text, want = text+with(where), append(want, fmt.Sprintf(":%d: ~ where must be", i+4))
 	}
+	refused(t, e, text, want...)
 	for where, want := range map[string]string{
 		"docs.status = 'draft' -- or not": "allow * * view", `"status" IN ('a;', ')', 'now')`: "", "date(title) IS NULL AND json_valid(id)": "allow * * view",
 	} {
-		apply(t, e, with(where), bind.Options{})
+		apply(t, e, "tables:\n- table: docs\n  rules:\n"+with(where), bind.Options{})
 		equal(t, policy(t, e), want)
 	}
 }

@@ -55,8 +55,14 @@ func New(t testing.TB, opts ...aclsql.Option) Env {
 // NewWith returns an Env on a new file, with a driver and a DSN query.
 func NewWith(t testing.TB, driver, query string, opts ...aclsql.Option) Env {
 	t.Helper()
+	return FromBytes(t, migrated(t, driver), driver, query, opts...)
+}
+
+// FromBytes is NewWith on a copy of a database.
+func FromBytes(t testing.TB, content []byte, driver, query string, opts ...aclsql.Option) Env {
+	t.Helper()
 	e := Env{Path: filepath.Join(t.TempDir(), "app.db"), stmts: map[string]*sql.Stmt{}}
-	Must(t, os.WriteFile(e.Path, migrated(t, driver), 0o600))
+	Must(t, os.WriteFile(e.Path, content, 0o600))
 	e.DB = Open(t, driver, e.Path, query)
 	e.ACL = NewACL(t, e.DB, opts...)
 	return e
