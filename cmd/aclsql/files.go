@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/aclsql/acl/aclsql/bind"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
@@ -13,15 +14,31 @@ func (a *app) encodingFlag(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&a.encoding, "encoding", "", "the `ENCODING` of a file that is not UTF-8 or UTF-16, such as windows-1252")
 }
 
-// readFiles opens the paths, of which "-" is standard input, for one of the readers.
 func (a *app) readFiles(ctx context.Context, paths []string, read func(context.Context, ...policyfile.Source) (*policyfile.File, error)) (*policyfile.File, error) {
+	file, err := readSources(ctx, a, paths, read)
+	if err == nil {
+		a.printNotes(file.Notes())
+	}
+	return file, err
+}
+
+// readText decodes a file as a policy file is decoded.
+func (a *app) readText(ctx context.Context, path string) (bind.File, error) {
+	return readSources(ctx, a, []string{path}, func(ctx context.Context, srcs ...policyfile.Source) (bind.File, error) {
+		text, err := policyfile.ReadText(ctx, srcs[0])
+		return bind.File{Name: srcs[0].Name, Text: text}, err
+	})
+}
+
+// readSources opens the paths, of which "-" is standard input, for one of the readers.
+func readSources[File any](ctx context.Context, a *app, paths []string, read func(context.Context, ...policyfile.Source) (File, error)) (none File, _ error) {
 	var srcs []policyfile.Source
 	for _, path := range paths {
 		src := policyfile.Source{Name: "standard input", Reader: os.Stdin, Encoding: a.encoding}
 		if path != "-" {
 			f, err := os.Open(path)
 			if err != nil {
-				return nil, err
+				return none, err
 			}
 			defer f.Close()
 			src.Name, src.Reader = path, f
@@ -33,7 +50,7 @@ func (a *app) readFiles(ctx context.Context, paths []string, read func(context.C
 
 	// On its own goroutine, since no context ends a read that waits on a pipe or a terminal.
 	var (
-		file *policyfile.File
+		file File
 		done = make(chan error, 1)
 	)
 	go func() {
@@ -43,12 +60,9 @@ func (a *app) readFiles(ctx context.Context, paths []string, read func(context.C
 	}()
 	select {
 	case err := <-done:
-		if err == nil {
-			a.printNotes(file.Notes())
-		}
 		return file, err
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return none, ctx.Err()
 	}
 }
 
