@@ -41,11 +41,17 @@ exactly the parents given, and a bundle exactly the members.`,
 	}, policyfile.ReadTables)
 }
 
+var errNegativeLimit = usageError{errors.New("--limit cannot be negative")}
+
+func dryRunFlags(cmd *cobra.Command) (dryRun *bool, limit *int) {
+	return cmd.Flags().Bool("dry-run", false, "change nothing; show the rows that would change and the access gained and lost"),
+		cmd.Flags().Int("limit", 40, "with --dry-run, summarise a list beyond `N` lines; 0 shows all")
+}
+
 func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfile.Source) (*policyfile.File, error)) *cobra.Command {
 	opts := policyfile.ApplyOptions{Progress: a.progress.count}
 	cmd.Flags().BoolVar(&opts.Prune, "prune", false, "also remove whatever the input does not mention")
-	dryRun := cmd.Flags().Bool("dry-run", false, "change nothing; show the rows that would change and the access gained and lost")
-	limit := cmd.Flags().Int("limit", 40, "with --dry-run, summarise a list beyond `N` lines; 0 shows all")
+	dryRun, limit := dryRunFlags(cmd)
 	a.encodingFlag(cmd)
 	a.jsonFlag(cmd)
 
@@ -55,7 +61,7 @@ func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfi
 			mode = reading
 		}
 		if *limit < 0 {
-			return usageError{errors.New("--limit cannot be negative")}
+			return errNegativeLimit
 		}
 		return a.with(cmd.Context(), mode, args, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			file, err := a.readFiles(ctx, args, read)

@@ -36,6 +36,10 @@ func (a *app) dsn(path string, header []byte, mode access) (string, error) {
 			}
 		}
 	}
+	return fileDSN(path, query)
+}
+
+func fileDSN(path string, query url.Values) (string, error) {
 	abs, err := filepath.Abs(path)
 	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/"), RawQuery: query.Encode()}
 	return dsn.String(), err

@@ -61,6 +61,15 @@ func (a *app) with(ctx context.Context, mode access, args []string, do action) e
 	}
 	defer db.Close()
 	acl, err := aclsql.New(ctx, db)
+	if err != nil {
+		return a.adviseSchema(ctx, db, err)
+	}
+	defer acl.Close()
+	return suggest(ctx, acl, do(ctx, acl, args))
+}
+
+// adviseSchema names the database in an error, and the command to run if it needs migrating.
+func (a *app) adviseSchema(ctx context.Context, db *sql.DB, err error) error {
 	if errors.Is(err, aclsql.ErrSchema) {
 		if current, latest, _ := aclsql.SchemaVersion(ctx, db); current == 0 {
 			return fmt.Errorf("%s has no aclsql tables: add them with: %s", a.path(), a.migrateCommand())
@@ -68,11 +77,7 @@ func (a *app) with(ctx context.Context, mode access, args []string, do action) e
 			return fmt.Errorf("%s has an older aclsql schema: upgrade it with: %s", a.path(), a.migrateCommand())
 		}
 	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", a.path(), err)
-	}
-	defer acl.Close()
-	return suggest(ctx, acl, do(ctx, acl, args))
+	return fmt.Errorf("%s: %w", a.path(), err)
 }
 
 func (a *app) path() string { return cmp.Or(a.db, os.Getenv("ACLSQL_DB")) }

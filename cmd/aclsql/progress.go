@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -50,6 +51,13 @@ func (p *progress) count(done, total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.done, p.total = done, total
+}
+
+// step names a part of the work, and keeps the clock running so that many short ones show too.
+func (p *progress) step(name string, done, total int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.stage, p.done, p.total = harmless(strings.Join(strings.Fields(name), " ")), done, total
 }
 
 func (p *progress) draw() {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 
 	"github.com/aclsql/acl/aclsql"
@@ -23,10 +24,20 @@ func (a *app) repair(ctx context.Context, db *sql.DB) error {
 			a.printf("dangling in %s (%s): %s\n", row.Table, join(row.Key, ", "), row.Problem)
 		}
 	})
-	if err != nil || len(r.Dangling) == 0 {
+	if err != nil {
 		return err
 	}
-	a.note("%s left as found. Nothing is allowed through a dangling row: delete or correct each with SQL",
-		count(len(r.Dangling), "dangling row"))
-	return errNo
+	if len(r.Dangling) > 0 {
+		a.note("%s left as found. Nothing is allowed through a dangling row: delete or correct each with SQL",
+			count(len(r.Dangling), "dangling row"))
+		err = errNo
+	}
+	// A repair has no bindings file, so it cannot put back the triggers on the application's tables.
+	if current, latest, _ := aclsql.SchemaVersion(ctx, db); current == latest {
+		if why := refusal(ctx, db); errors.Is(why, aclsql.ErrSchema) {
+			a.noteRefusal(why)
+			err = errNo
+		}
+	}
+	return err
 }
