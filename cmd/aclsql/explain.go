@@ -16,7 +16,7 @@ func (a *app) explainCmd() *cobra.Command {
 		Short: "Check, and show why",
 		Long: `Check, and show the rule that decided, the parents and bundles through which it
 was reached, when that ends, the rules passed over because of an assertion, and
-the rules that it overrode.`,
+the rules that it overrode. For a bound rule it names the table.`,
 		Example: "  aclsql explain marketing latest revise\n  aclsql explain marketing latest revise --json",
 	}, func(ctx context.Context, acl *aclsql.ACL, x answer) (err error) {
 		r := remarks{open: x.open}
@@ -70,6 +70,9 @@ func (a *app) printExplanation(x aclsql.Explanation, more remarks) {
 			{"  role path", join(x.RolePath, " -> ")},
 			{"  resource path", join(x.ResourcePath, " -> ")},
 		}
+	}
+	if x.Table != "" {
+		rows = slices.Insert(rows, 1, []string{"  from table", show(x.Table)})
 	}
 	if more.start != "" {
 		rows = slices.Insert(rows, 0, []string{"  starts at", more.start})

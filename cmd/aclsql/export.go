@@ -10,14 +10,20 @@ import (
 )
 
 func (a *app) exportCmd() *cobra.Command {
-	return a.reader(a.withArgs(&cobra.Command{
+	cmd := a.withArgs(&cobra.Command{
 		Use:     "export",
 		Short:   "Print the policy as YAML or JSON, in a stable order",
 		Long:    "Print the policy as YAML or JSON, in a stable order. A database holds no tests\nor comments, so do not write this over a file that has them.",
 		Example: "  aclsql export --db app.db > current.yaml\n  aclsql export --db app.db --json",
-	}), func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
+	})
+	withoutBound := cmd.Flags().Bool("without-bound", false, "leave out what bindings keep from your own tables")
+	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
 		a.progress.start("exporting")
-		p, err := acl.Export(ctx)
+		export := acl.Export
+		if *withoutBound {
+			export = acl.ExportWithoutBound
+		}
+		p, err := export(ctx)
 		if err != nil {
 			return err
 		}

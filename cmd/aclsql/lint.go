@@ -39,6 +39,9 @@ status is 1 if there is a finding.`,
 			return err
 		}
 		findings, err := policyfile.Lint(ctx, p)
+		if err == nil && a.policy == "" {
+			findings, err = withoutBoundFindings(ctx, acl, findings)
+		}
 		if err != nil {
 			return err
 		}

@@ -14,6 +14,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql"
 )
 
 // errNo is exit status 1: the command worked, and has printed that the answer is no.
@@ -50,6 +52,8 @@ func run() int {
 		a.note("interrupted; nothing was changed")
 	case errors.As(err, &usage):
 		a.note("%v\nUsage: %s\nRun '%s --help' for examples.", err, cmd.UseLine(), cmd.CommandPath())
+	case errors.Is(err, aclsql.ErrBound):
+		a.note("%v\n%s", err, boundAdvice)
 	default:
 		a.note("%v", err)
 	}

@@ -164,7 +164,7 @@ func (a *app) openPolicy(ctx context.Context) (_ *sql.DB, err error) {
 	defer a.progress.stop()
 	if _, err := acl.Apply(ctx, file.Policy(), aclsql.ApplyOptions{Progress: a.progress.count}); err != nil {
 		_, located := file.Snapshot() // the same problems, with their lines
-		return nil, suggestFrom(file.Policy(), cmp.Or(located, err))
+		return nil, withBoundHint(suggestFrom(file.Policy(), cmp.Or(located, err)))
 	}
 	return db, nil
 }

@@ -33,9 +33,10 @@ database ($ACLSQL_DB is not used). The exit status is 1 if any fails.`,
 			err = a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error { return file.Test(ctx, acl) })
 		} else {
 			var snap *aclsql.Snapshot
-			if snap, err = file.Snapshot(); err == nil {
-				err = file.TestSnapshot(ctx, snap)
+			if snap, err = file.Snapshot(); err != nil {
+				return withBoundHint(suggestFrom(file.Policy(), err))
 			}
+			err = file.TestSnapshot(ctx, snap)
 		}
 		failed := &policyfile.TestError{}
 		if err != nil && !errors.As(err, &failed) {
