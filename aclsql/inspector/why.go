@@ -20,6 +20,7 @@ type whyView struct {
 	RolePath, ResourcePath []string
 	PrivilegePath          []string
 	Until                  time.Time
+	Table                  string // the application's, if the rule that these describe is bound
 	Grid                   grid
 	HiddenSteps            int
 }
@@ -89,7 +90,7 @@ func (p *page) why() (string, any, error) {
 		return "", nil, err
 	}
 	v.RolePath, v.ResourcePath, v.PrivilegePath, v.Until = x.RolePath, x.ResourcePath, x.PrivilegePath, x.Until
-	v.Grid = newGrid(x, v.Steps)
+	v.Table, v.Grid = x.Table, newGrid(x, v.Steps)
 	if len(v.Steps) > maxSteps {
 		v.Steps, v.HiddenSteps = v.Steps[:maxSteps], len(v.Steps)-maxSteps
 	}
