@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -54,7 +53,7 @@ it again after changing the file or those tables' definitions.
 		}
 		return a.print(r, func() {
 			if r.Changed {
-				a.printf("bound: %s\n", boundCounts(r))
+				a.printf("bound: %d added, %d updated, %d removed\n", r.Added, r.Updated, r.Removed)
 			} else {
 				a.printf("no changes\n")
 			}
@@ -83,33 +82,35 @@ func (a *app) runBinder(ctx context.Context, db *sql.DB, work binder) (bind.Resu
 }
 
 func (a *app) checkBound(ctx context.Context, work binder, fileName string) error {
-	return a.onCopy(ctx, func(db *sql.DB) error {
-		stopped := refusal(ctx, db)
-		r, err := a.runBinder(ctx, db, work)
-		if err != nil {
-			return err
-		}
-		err = a.print(r, func() {
-			verdict := "is as %s says"
-			if r.Added+r.Updated+r.Removed > 0 {
-				verdict = "differs from %s: a bind would have " + boundCounts(r)
-			} else if r.Changed {
-				verdict = "differs from %s in its triggers, or in which rows are bound"
-			}
-			a.printf("%s "+verdict+"\n", harmless(a.path()), harmless(fileName))
-			a.printWaiting(r, fileName)
-		})
-		if err != nil || !r.Changed {
-			return err
-		}
-		a.noteRefusal(stopped)
-		a.note("to bring it up to date, run this with --full in place of --check")
-		return errNo
+	var (
+		r       bind.Result
+		stopped error
+	)
+	err := a.onCopy(ctx, func(db *sql.DB) (err error) {
+		stopped = refusal(ctx, db)
+		r, err = a.runBinder(ctx, db, work)
+		return err
 	})
-}
-
-func boundCounts(r bind.Result) string {
-	return fmt.Sprintf("%d added, %d updated, %d removed", r.Added, r.Updated, r.Removed)
+	if err != nil {
+		return err
+	}
+	err = a.print(r, func() {
+		switch db, file := harmless(a.path()), harmless(fileName); {
+		case !r.Changed:
+			a.printf("%s is as %s says\n", db, file)
+		case r.Added+r.Updated+r.Removed == 0:
+			a.printf("%s differs from %s in its triggers, or in which rows are bound\n", db, file)
+		default:
+			a.printf("%s differs from %s: %d to add, %d to update, %d to remove\n", db, file, r.Added, r.Updated, r.Removed)
+		}
+		a.printWaiting(r, fileName)
+	})
+	if err != nil || !r.Changed {
+		return err
+	}
+	a.noteRefusal(stopped)
+	a.note("to bring it up to date, run this with --full in place of --check")
+	return errNo
 }
 
 func (a *app) printWaiting(r bind.Result, fileName string) {

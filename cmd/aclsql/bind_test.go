@@ -2,6 +2,7 @@ package main
 
 import (
 	"database/sql"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,7 +13,7 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
-func TestADryRunOfAFileFromWindowsWorksWhileAnotherHasTheWriteLock(t *testing.T) {
+func TestADryRunOfAFileFromWindowsNeedsNoLockAndPrintsOnceItsCopyHasGone(t *testing.T) {
 	t.Parallel()
 	path := filepath.Join(t.TempDir(), "app.db")
 	db, err := sql.Open("sqlite", path+"?_pragma=synchronous(OFF)")
@@ -31,8 +32,19 @@ func TestADryRunOfAFileFromWindowsWorksWhileAnotherHasTheWriteLock(t *testing.T)
 	text, err := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewEncoder().String("tables:\r\n- {table: users, roles: [{name: 'é/{id}'}]}\r\n\x1a")
 	must(t, err)
 	cmd := command(t, "bind", "-", "--dry-run", "--db", path)
-	cmd.Stdin = strings.NewReader(text)
-	if out, err := cmd.CombinedOutput(); err != nil || !strings.Contains(string(out), "Rows: 1 added, 0 changed, 0 removed\n  + role é/1\n") {
+	temp := t.TempDir()
+	cmd.Stdin, cmd.Env, cmd.Stderr = strings.NewReader(text), append(os.Environ(), "TMPDIR="+temp), os.Stderr
+	pipe, err := cmd.StdoutPipe()
+	must(t, err)
+	must(t, cmd.Start())
+	_, err = pipe.Read(make([]byte, 1))
+	must(t, err)
+	if left, err := os.ReadDir(temp); err != nil || len(left) > 0 {
+		t.Errorf("`| head` would leave %v behind (%v)", left, err)
+	}
+	out, err := io.ReadAll(pipe)
+	must(t, err)
+	if err := cmd.Wait(); err != nil || !strings.Contains(string(out), "Rows: 1 added, 0 changed, 0 removed\n  + role é/1\n") {
 		t.Errorf("%v: it ended with %s", err, out[max(0, len(out)-500):])
 	}
 }

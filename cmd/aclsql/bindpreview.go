@@ -16,31 +16,34 @@ func (a *app) previewBinder(ctx context.Context, work binder, fileName string, l
 	if limit < 0 {
 		return errNegativeLimit
 	}
-	return a.onCopy(ctx, func(db *sql.DB) error {
-		stopped := refusal(ctx, db)
-		before, err := a.storedPolicy(ctx, db, stopped != nil)
-		if err != nil {
+	var (
+		r             bind.Result
+		before, after aclsql.Policy
+		stopped       error
+	)
+	err := a.onCopy(ctx, func(db *sql.DB) (err error) {
+		stopped = refusal(ctx, db)
+		if before, err = a.storedPolicy(ctx, db, stopped != nil); err != nil {
 			return a.adviseSchema(ctx, db, err)
 		}
-		r, err := a.runBinder(ctx, db, work)
-		if err != nil {
-			return err
+		if r, err = a.runBinder(ctx, db, work); err == nil && r.Changed {
+			after, err = a.storedPolicy(ctx, db, false)
 		}
-		p := policyfile.Preview{Access: policyfile.AccessDiff{Gained: []policyfile.AccessChange{}, Lost: []policyfile.AccessChange{}}}
-		if r.Changed {
-			after, err := a.storedPolicy(ctx, db, false)
-			if err != nil {
-				return err
-			}
-			a.progress.start("comparing")
-			if p.Access, err = policyfile.Diff(ctx, before, after, limit); err != nil {
-				return err
-			}
-			p.Changes = changesBetween(before, after)
-		}
-		defer a.noteRefusal(stopped)
-		return a.printBindPreview(r, p, fileName, limit)
+		return err
 	})
+	if err != nil {
+		return err
+	}
+	if !r.Changed {
+		before = after // both empty, so that there is nothing to compare
+	}
+	a.progress.start("comparing")
+	access, err := policyfile.Diff(ctx, before, after, limit)
+	if err != nil {
+		return err
+	}
+	defer a.noteRefusal(stopped)
+	return a.printBindPreview(r, policyfile.Preview{Changes: changesBetween(before, after), Access: access}, fileName, limit)
 }
 
 // refusal returns why checks fail on a database, or nil.

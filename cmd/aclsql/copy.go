@@ -13,7 +13,8 @@ import (
 	"modernc.org/sqlite"
 )
 
-// onCopy runs do on a temporary copy of the database, which it only reads.
+// onCopy runs do on a temporary copy of the database, which it only reads. do must
+// not print: a closed pipe would end the process, and leave the copy behind.
 func (a *app) onCopy(ctx context.Context, do func(*sql.DB) error) error {
 	db, err := a.open(ctx, reading)
 	if err != nil {
