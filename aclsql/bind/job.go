@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/binding"
@@ -76,14 +77,23 @@ func (j *job) bind() error {
 func (j *job) tryTriggers() {
 	tried := map[*binding.Table]bool{}
 	for _, e := range j.entries {
-		if !tried[e.Table] {
-			tried[e.Table] = true
-			for _, statement := range e.Table.Writes() {
-				j.each("EXPLAIN "+statement, nil)
-			}
+		if tried[e.Table] || j.failed != nil {
+			continue
+		}
+		tried[e.Table] = true
+		for _, statement := range e.Table.Writes() {
+			j.each("EXPLAIN "+statement, nil)
+		}
+		if j.failed != nil && ofAnotherProgram.MatchString(j.failed.Error()) {
+			j.failed = nil
+		} else if j.failed != nil && j.ctx.Err() == nil {
+			j.failed = &Error{File: j.file, Line: e.Table.Line, Message: fmt.Sprintf("the table %q could not be written to: %v", e.Table.Name, j.failed)}
 		}
 	}
 }
+
+// The table's own indexes and checks may use what only the application defines.
+var ofAnotherProgram = regexp.MustCompile(`(no such|unknown) (function|collation)`)
 
 func (j *job) progress(step string, done, total int) {
 	if j.opts.Progress != nil && j.failed == nil {

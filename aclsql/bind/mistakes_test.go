@@ -85,6 +85,7 @@ func TestAFileThatIsNotBindingsIsRefused(t *testing.T) {
 		"tables:\n  - table: \"users": ":2: ~ ",
 		bindings + "---\n" + bindings: ":19: ~ second YAML document",
 		"tables:\n  - table: users\n    roles:\n      - name: {id}": ":4: ~ put it in quotes",
+		"tables:\n  - table: users\n    roles: [{name: user/{id}}]": ":3: ~ needs quotes",
 	} {
 		refused(t, e, text, want)
 	}
@@ -140,4 +141,15 @@ func TestNamesOfTablesAndColumnsStayNames(t *testing.T) {
 	equal(t, policy(t, e), "{'b'}; allow {'b'} * 10009")
 	acltest.Exec(t, e.DB, "DELETE FROM "+table)
 	equal(t, policy(t, e), "")
+}
+
+func TestAnIndexMayUseAFunctionThatOnlyTheApplicationHas(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Exec(t, e.DB, tables+rows+`CREATE INDEX by_slug ON docs (lower(title));
+		PRAGMA writable_schema = ON; UPDATE sqlite_schema SET sql = replace(sql, 'lower', 'slug') WHERE name = 'by_slug'`)
+	e.DB = acltest.Open(t, "sqlite", e.Path, acltest.Fast)
+	fails(t, errOf(e.DB.ExecContext(t.Context(), "UPDATE docs SET title = ''")), "slug")
+	apply(t, e, bindings, bind.Options{})
+	equal(t, policy(t, e), bound)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -19,7 +20,11 @@ func Read(text []byte) ([]*Table, Problems) {
 	var doc, second yaml.Node
 	if err := dec.Decode(&doc); err != nil && !errors.Is(err, io.EOF) {
 		if load, ok := errors.AsType[*yaml.LoadError](err); ok {
-			r.add(load.Mark.Line, "%s (a name with a {column} or a * needs quotes)", load.Message)
+			hint := ""
+			if lines := bytes.Split(text, []byte("\n")); load.Mark.Line > 0 && load.Mark.Line <= len(lines) && unquoted.Match(lines[load.Mark.Line-1]) {
+				hint = " (a name with a {column} or a * needs quotes)"
+			}
+			r.add(load.Mark.Line, "%s%s", load.Message, hint)
 		} else {
 			r.add(0, "%v", err)
 		}
@@ -38,6 +43,8 @@ func Read(text []byte) ([]*Table, Problems) {
 	}
 	return r.tables, r.Problems
 }
+
+var unquoted = regexp.MustCompile(`: +(\*|[^\s"'\[{]*\{\w+\})`)
 
 type reader struct {
 	Problems
