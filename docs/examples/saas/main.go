@@ -1,0 +1,68 @@
+// Command saas is a small multi-tenant web application. Its handlers write only
+// its own tables, and bindings.yaml keeps the policy equal to them.
+package main
+
+//go:generate go run github.com/sqlc-dev/sqlc/cmd/sqlc@v1.31.1 generate
+//go:generate go run ../../../cmd/aclsql generate --bindings bindings.yaml --policy policy.yaml --schema migrations --package names -o names/names.go
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"log"
+	"net"
+	"net/http"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+	"time"
+)
+
+func main() {
+	addr := flag.String("addr", "127.0.0.1:8080", "the address to listen on; anyone who reaches it can sign in as anyone")
+	path := flag.String("db", "", "the database file (default: a temporary one)")
+	orgs := flag.Int("orgs", 2, "how many organisations to put in an empty database; each after the second has 200 documents")
+	flag.Parse()
+	if err := run(*addr, *path, *orgs); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(addr, path string, orgs int) error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	if path == "" {
+		dir, err := os.MkdirTemp("", "saas")
+		if err != nil {
+			return err
+		}
+		defer os.RemoveAll(dir)
+		path = filepath.Join(dir, "saas.db")
+	}
+	db, err := openDB(path)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	db.SetMaxIdleConns(16) // a new connection has to read the schema and prepare its statements
+	a, err := start(ctx, db)
+	if err != nil {
+		return err
+	}
+	if err := a.seed(ctx, orgs); err != nil {
+		return err
+	}
+
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
+	if err != nil {
+		return err
+	}
+	log.Printf("open http://%s", listener.Addr())
+	server := &http.Server{Handler: a.routes(), ReadTimeout: 10 * time.Second}
+	context.AfterFunc(ctx, func() { _ = server.Close() })
+	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"database/sql"
+	"embed"
+	"io/fs"
+	"net/url"
+
+	"github.com/pressly/goose/v3"
+	_ "modernc.org/sqlite"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/bind"
+	"github.com/aclsql/acl/aclsql/policyfile"
+	"github.com/aclsql/acl/docs/examples/saas/names"
+	"github.com/aclsql/acl/docs/examples/saas/store"
+)
+
+var (
+	//go:embed migrations/*.sql
+	migrations embed.FS
+	//go:embed bindings.yaml
+	bindingsYAML []byte
+	//go:embed policy.yaml
+	policyYAML []byte
+	//go:embed seed.sql
+	seedSQL string
+)
+
+type app struct {
+	db      *sql.DB
+	acl     *aclsql.ACL
+	queries *store.Queries
+}
+
+// openDB turns foreign keys on, since a membership's teams and shares must go with it.
+func openDB(path string) (*sql.DB, error) {
+	return sql.Open("sqlite", "file:"+url.PathEscape(path)+
+		"?_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)&_pragma=foreign_keys(1)&_txlock=immediate")
+}
+
+// start brings the database up to date. Each step writes nothing if it already is.
+func start(ctx context.Context, db *sql.DB) (*app, error) {
+	if err := aclsql.Migrate(ctx, db); err != nil {
+		return nil, err
+	}
+	if err := migrate(ctx, db); err != nil {
+		return nil, err
+	}
+	// Before New, which refuses a database in which a migration has rebuilt a bound table.
+	if _, err := bind.Apply(ctx, db, bind.File{Name: "bindings.yaml", Text: bindingsYAML}, bind.Options{}); err != nil {
+		return nil, err
+	}
+	acl, err := aclsql.New(ctx, db, aclsql.WithPrivileges(names.Privileges...))
+	if err != nil {
+		return nil, err
+	}
+	policy, err := policyfile.Read(ctx, policyfile.Source{Name: "policy.yaml", Reader: bytes.NewReader(policyYAML)})
+	if err != nil {
+		return nil, err
+	}
+	// With Prune, a rule that leaves the file leaves the database. Bound rows stay.
+	if _, err := policy.Apply(ctx, acl, policyfile.ApplyOptions{Prune: true}); err != nil {
+		return nil, err
+	}
+	queries, err := store.Prepare(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	return &app{db: db, acl: acl, queries: queries}, nil
+}
+
+func migrate(ctx context.Context, db *sql.DB) error {
+	files, err := fs.Sub(migrations, "migrations")
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(goose.DialectSQLite3, db, files)
+	if err != nil {
+		return err
+	}
+	_, err = provider.Up(ctx)
+	return err
+}
+
+// seed fills a database that has no users.
+func (a *app) seed(ctx context.Context, orgs int) error {
+	tx, err := a.db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback()
+	if users, err := a.queries.WithTx(tx).Users(ctx); err != nil || len(users) > 0 {
+		return err
+	}
+	if _, err := tx.ExecContext(ctx, seedSQL, sql.Named("orgs", orgs)); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
