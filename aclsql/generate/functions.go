@@ -158,5 +158,11 @@ func (f *file) functions(all []*function, fileName string) {
 			f.printf("if %s == \"*\" {\nreturn \"\" // which is refused: a column must not mean all\n}\n", value)
 		}
 		f.printf("return %s\n}\n\n", value)
+		if t := fn.template; fn.kind == "Resource" && len(t) == 2 && t[0].Column == "" {
+			if err := f.claim(identifier+"Prefix", "the prefix of "+what); err != nil {
+				f.problems = append(f.problems, &bind.Error{File: fileName, Line: fn.entry.Line, Message: err.Error()})
+			}
+			f.printf("// %sPrefix is what stands before the key, for FilterKey.\nconst %[1]sPrefix = %q\n\n", identifier, t[0].Text)
+		}
 	}
 }

@@ -129,7 +129,7 @@ func TestTablesThatGiveOneNameShareAFunction(t *testing.T) {
   - {table: a, roles: [{name: "user/{id}"}]}
   - {table: b, roles: [{name: "user/{id}"}, {name: "team:{id}"}], resources: [{name: "team/{id}"}]}`, aclsql.Policy{})
 	must(t, err)
-	if got := typeCheck(t, src).Names(); !slices.Equal(got, []string{"Privileges", "TeamResource", "TeamRole", "User"}) || !bytes.Contains(src, []byte("User(id string)")) {
+	if got := typeCheck(t, src).Names(); !slices.Equal(got, []string{"Privileges", "TeamResource", "TeamResourcePrefix", "TeamRole", "User"}) || !bytes.Contains(src, []byte("User(id string)")) {
 		t.Errorf("it declares %q:\n%s", got, src)
 	}
 }

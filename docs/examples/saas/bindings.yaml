@@ -28,7 +28,6 @@ tables:
     rules:
       # Rules on the draft come before those on its organisation, so the deny stops
       # editors and admins. The author's own rule comes before that of a parent role.
-      # A deny for "*" would do too, but then every list would read every tenant's drafts.
       - {effect: deny, role: "staff/{org_id}", resource: "doc/{id}", privilege: edit, where: "status = 'draft'"}
       - {effect: allow, role: "member/{author_id}", resource: "doc/{id}", privilege: author, where: "status = 'draft'"}
 

@@ -58,7 +58,7 @@ func (a *app) home(r *http.Request) (data, error) {
 
 // visibleDocs puts the policy in the query, so that LIMIT counts only what role may view.
 func (a *app) visibleDocs(ctx context.Context, role string, before int64, limit int) (docs []store.Doc, err error) {
-	cond, args, err := a.acl.FilterKey(ctx, role, names.View, "doc/", "docs.id")
+	cond, args, err := a.acl.FilterKey(ctx, role, names.View, names.DocPrefix, "docs.id")
 	if err != nil {
 		return nil, err
 	}

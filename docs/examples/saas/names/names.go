@@ -55,6 +55,9 @@ func Org(id int64) string {
 	return "org/" + strconv.FormatInt(id, 10)
 }
 
+// OrgPrefix is what stands before the key, for FilterKey.
+const OrgPrefix = "org/"
+
 // Member returns the role "member/{id}" for a row of "members".
 func Member(id int64) string {
 	return "member/" + strconv.FormatInt(id, 10)
@@ -69,6 +72,9 @@ func Team(id int64) string {
 func Doc(id int64) string {
 	return "doc/" + strconv.FormatInt(id, 10)
 }
+
+// DocPrefix is what stands before the key, for FilterKey.
+const DocPrefix = "doc/"
 
 // The fixed roles.
 const (
