@@ -63,7 +63,7 @@ func (s status) checkBindings(ctx context.Context, conn db.DBTX) (why, err error
 		case b.Kind == KindUnique:
 		case ok && o.is(object{kind: b.Kind, sql: b.Definition}):
 		case b.TableName != "":
-			return bindAgain("the bound table %q has lost the %s %s, or it has been changed", b.TableName, b.Kind, b.Name)
+			return bindAgain("the bound table %q has lost the %s %s, or has been renamed, or has a renamed column", b.TableName, b.Kind, b.Name)
 		default:
 			return bindAgain("the %s %s is missing or has been changed", b.Kind, b.Name)
 		}
