@@ -33,7 +33,7 @@ func filtered(t *testing.T, q acltest.Querier, cond string, args []any) []string
 	return acltest.Strings(t, q, "SELECT id FROM docs WHERE "+cond+" ORDER BY id", args...)
 }
 
-var forms = []resolver.Form{resolver.Up, resolver.Sieve, resolver.Down}
+var forms = []resolver.Form{resolver.Up, resolver.Sieve, resolver.Down, resolver.Probe}
 
 func TestNoFormOfFilterCapturesTheCallersColumns(t *testing.T) {
 	e := docsEnv(t)
@@ -172,4 +172,16 @@ func TestARuleWithAnAssertionHidesNoRowThatIsAllowedEitherWay(t *testing.T) {
 				append(args, c[0], c[1])...), []string{c[2]})
 		}
 	}
+}
+
+func TestAListDoesNotReadEveryTenantsRulesForEveryone(t *testing.T) {
+	t.Parallel()
+	e := newEnv(t, newsroom+"role outsider\nallow outsider latest view\nresource other")
+	acltest.Exec(t, e.DB, `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) INSERT INTO acl_resources SELECT 'draft/' || i, 'other' FROM n;
+		INSERT INTO acl_rules SELECT '*', name, 'view', 'deny', NULL FROM acl_resources WHERE parent = 'other'`)
+	cond, args, err := e.ACL.Filter(t.Context(), "outsider", "view", "name")
+	must(t, err)
+	want, _ := resolver.Filter{Form: resolver.Probe, Expr: "name"}.SQL()
+	equal(t, cond, want)
+	equal(t, acltest.Strings(t, e.DB, "SELECT name FROM acl_resources WHERE "+cond, args...), []string{"latest"})
 }

@@ -61,6 +61,8 @@ func BenchmarkListPage(b *testing.B) {
 			for _, role := range []string{"member", "guest", "1%", "10%", "support"} {
 				benchmarkListPage(b, e, role)
 			}
+			acltest.Exec(b, e.DB, "INSERT INTO acl_rules SELECT '*', 'doc/' || id, 'view', 'deny', NULL FROM docs WHERE id / 1000 % 10 = 5")
+			b.Run("a tenth hidden from all", func(b *testing.B) { benchmarkListPage(b, e, "member") })
 		})
 	}
 }

@@ -75,6 +75,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.deleteRuleExpiryStmt, err = db.PrepareContext(ctx, deleteRuleExpiry); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteRuleExpiry: %w", err)
 	}
+	if q.estimateAllowsStmt, err = db.PrepareContext(ctx, estimateAllows); err != nil {
+		return nil, fmt.Errorf("error preparing query EstimateAllows: %w", err)
+	}
 	if q.estimateChildrenStmt, err = db.PrepareContext(ctx, estimateChildren); err != nil {
 		return nil, fmt.Errorf("error preparing query EstimateChildren: %w", err)
 	}
@@ -367,6 +370,11 @@ func (q *Queries) Close() error {
 	if q.deleteRuleExpiryStmt != nil {
 		if cerr := q.deleteRuleExpiryStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing deleteRuleExpiryStmt: %w", cerr)
+		}
+	}
+	if q.estimateAllowsStmt != nil {
+		if cerr := q.estimateAllowsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing estimateAllowsStmt: %w", cerr)
 		}
 	}
 	if q.estimateChildrenStmt != nil {
@@ -765,6 +773,7 @@ type Queries struct {
 	deleteRuleStmt           *sql.Stmt
 	deleteRuleEverywhereStmt *sql.Stmt
 	deleteRuleExpiryStmt     *sql.Stmt
+	estimateAllowsStmt       *sql.Stmt
 	estimateChildrenStmt     *sql.Stmt
 	estimateGrantsStmt       *sql.Stmt
 	freeAllResourcesStmt     *sql.Stmt
@@ -856,6 +865,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		deleteRuleStmt:           q.deleteRuleStmt,
 		deleteRuleEverywhereStmt: q.deleteRuleEverywhereStmt,
 		deleteRuleExpiryStmt:     q.deleteRuleExpiryStmt,
+		estimateAllowsStmt:       q.estimateAllowsStmt,
 		estimateChildrenStmt:     q.estimateChildrenStmt,
 		estimateGrantsStmt:       q.estimateGrantsStmt,
 		freeAllResourcesStmt:     q.freeAllResourcesStmt,

@@ -21,6 +21,34 @@ func (q *Queries) CountResources(ctx context.Context) (int64, error) {
 	return count, err
 }
 
+const estimateAllows = `-- name: EstimateAllows :one
+SELECT count(*) AS rules, CAST(json_group_array(x.resource) AS TEXT) AS names FROM (
+    SELECT k.resource FROM acl_internal_privileges p CROSS JOIN json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_internal_live_rules k
+    WHERE (p.name = CAST(?2 AS TEXT) OR p.name = '*' OR (SELECT i.included FROM acl_internal_includes i WHERE i.bundle = p.name AND i.privilege = ?2))
+        AND k.privilege = p.name AND k.role = j.value AND k.effect = 'allow'
+    LIMIT CAST(?3 AS INTEGER)
+) x
+`
+
+type EstimateAllowsParams struct {
+	Roles     string
+	Privilege string
+	MaxRows   int64
+}
+
+type EstimateAllowsRow struct {
+	Rules int64
+	Names string
+}
+
+// EstimateGrants that reads and counts only the rules that may allow.
+func (q *Queries) EstimateAllows(ctx context.Context, arg EstimateAllowsParams) (EstimateAllowsRow, error) {
+	row := q.queryRow(ctx, q.estimateAllowsStmt, estimateAllows, arg.Roles, arg.Privilege, arg.MaxRows)
+	var i EstimateAllowsRow
+	err := row.Scan(&i.Rules, &i.Names)
+	return i, err
+}
+
 const estimateChildren = `-- name: EstimateChildren :one
 SELECT count(*) AS children, CAST(json_group_array(x.name) AS TEXT) AS names FROM (
     SELECT s.name FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_resources s WHERE s.parent IS nullif(j.value, '*')

@@ -44,6 +44,15 @@ SELECT count(*) AS rules, CAST(json_group_array(x.resource) FILTER (WHERE x.allo
     LIMIT CAST(@max_rows AS INTEGER)
 ) x;
 
+-- name: EstimateAllows :one
+-- EstimateGrants that reads and counts only the rules that may allow.
+SELECT count(*) AS rules, CAST(json_group_array(x.resource) AS TEXT) AS names FROM (
+    SELECT k.resource FROM acl_internal_privileges p CROSS JOIN json_each(CAST(@roles AS TEXT)) j CROSS JOIN acl_internal_live_rules k
+    WHERE (p.name = CAST(@privilege AS TEXT) OR p.name = '*' OR (SELECT i.included FROM acl_internal_includes i WHERE i.bundle = p.name AND i.privilege = @privilege))
+        AND k.privilege = p.name AND k.role = j.value AND k.effect = 'allow'
+    LIMIT CAST(@max_rows AS INTEGER)
+) x;
+
 -- name: EstimateChildren :one
 SELECT count(*) AS children, CAST(json_group_array(x.name) AS TEXT) AS names FROM (
     SELECT s.name FROM json_each(CAST(@parents AS TEXT)) j CROSS JOIN acl_resources s WHERE s.parent IS nullif(j.value, '*')

@@ -190,6 +190,7 @@ var Everywhere = []EntryPoint{
 	Grouped("FilterKey", true, byPrefix, filterKey),
 	inForm("Filter upwards", resolver.Up),
 	inForm("Filter with a sieve", resolver.Sieve),
+	inForm("Filter that probes", resolver.Probe),
 	Grouped("acl_allowed", true, func(q Question) (Question, bool) { return Question{}, q.Role != aclsql.All && q.Resource != aclsql.All }, allowedView),
 	Middleware,
 	view(func(ctx context.Context, e Env, query string) ([]string, error) { return e.prepared(ctx, query) }),

@@ -19,7 +19,8 @@ import (
 const (
 	downPerRoot = 6
 	alwaysDown  = 1000   // so few resources that n need not be counted
-	maxRules    = 20_000 // of one role, beyond which reading them all is the greater cost
+	crowded     = 1000   // of one role, beyond which they are not all read
+	maxRules    = 20_000 // that allow, beyond which finding them is the greater cost
 	hintLife    = time.Minute
 )
 
@@ -47,8 +48,8 @@ func (r *Resolver) ChooseForm(ctx context.Context, q store.Queries, ask search.A
 		return h.value, nil
 	}
 	form, err := r.estimate(ctx, q, roles, privilege)
-	// Down is quick to estimate, and would be slow for a role that has since been given much more.
-	if err == nil && form != Down {
+	// Going down is quick to estimate, and would be slow for a role that has since been given much more.
+	if err == nil && form != Down && form != Probe {
 		r.forms.Put(key, &hint[Form]{form, time.Now()}, 120+len(key))
 	}
 	return form, err
@@ -56,7 +57,13 @@ func (r *Resolver) ChooseForm(ctx context.Context, q store.Queries, ask search.A
 
 // estimate counts what is under the role's allow rules, level by level, until that is too much.
 func (r *Resolver) estimate(ctx context.Context, q store.Queries, roles []string, privilege string) (Form, error) {
-	grants, err := q.EstimateGrants(ctx, db.EstimateGrantsParams{Roles: tables.JSONList(roles...), Privilege: privilege, MaxRows: maxRules})
+	few, ask := Down, db.EstimateGrantsParams{Roles: tables.JSONList(roles...), Privilege: privilege, MaxRows: crowded}
+	grants, err := q.EstimateGrants(ctx, ask)
+	if err == nil && grants.Rules == crowded {
+		var allows db.EstimateAllowsRow
+		allows, err = q.EstimateAllows(ctx, db.EstimateAllowsParams{Roles: ask.Roles, Privilege: privilege, MaxRows: maxRules})
+		few, grants = Probe, db.EstimateGrantsRow(allows)
+	}
 	if err != nil || grants.Rules == maxRules {
 		return Up, err
 	}
@@ -82,7 +89,7 @@ func (r *Resolver) estimate(ctx context.Context, q store.Queries, roles []string
 			limit, counted = max(limit, int64(downPerRoot*math.Sqrt(float64(n)))), true
 		}
 	}
-	return Down, nil
+	return few, nil
 }
 
 func (r *Resolver) countResources(ctx context.Context, q store.Queries) (int64, error) {

@@ -20,6 +20,9 @@ const (
 	Sieve
 	// Down walks once from the role's rules to all that they allow. It is quick when that is little.
 	Down
+	// Probe is Down that looks at the rules on each resource as it gets there. It is for a
+	// role with many rules that have nothing to do with it, such as a deny for everyone on each draft.
+	Probe
 )
 
 // Filter is a condition on the rows of the application's query.
@@ -58,6 +61,13 @@ const (
 	rankSQL     = `CASE k.privilege WHEN '*' THEN 3 WHEN (SELECT privilege FROM acl_ask) THEN 0 ELSE 1 + (k.effect = 'allow') END`
 )
 
+// firstSQL is whether the first matching rule on a resource allows, or NULL if there is none.
+const firstSQL = `CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = {resource}) THEN (
+	SELECT k.effect = 'allow' FROM acl_who o CROSS JOIN acl_rules k
+	WHERE k.resource = {resource} AND k.role = o.name AND {match}
+	ORDER BY o.step, {rank} LIMIT 1
+) END`
+
 // In upSQL the caller's expression stands in a SELECT with no FROM, so none of
 // our columns is in its scope. SQLite reads it wherever acl_name is used, so that
 // must be in no subquery of a SELECT with a FROM. acl_walk climbs until a rule denies, or else to
@@ -73,11 +83,7 @@ acl_walk(name, parent, verdict) AS (
 	SELECT NULL, name, NULL FROM acl_name WHERE name <> '*'
 	UNION
 	SELECT w.parent, (SELECT coalesce(parent, '*') FROM acl_internal_sound_resources WHERE name = w.parent), coalesce(w.verdict,
-		CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = w.parent) THEN (
-			SELECT k.effect = 'allow' FROM acl_who o CROSS JOIN acl_rules k
-			WHERE k.resource = w.parent AND k.role = o.name AND {match}
-			ORDER BY o.step, {rank} LIMIT 1
-		) END)
+		{first on w.parent})
 	FROM acl_walk w WHERE w.verdict IS NOT 0 AND w.parent IS NOT NULL
 ){sieve}
 SELECT {verdict}), 0)`
@@ -117,6 +123,23 @@ acl_down(name) AS (
 )
 SELECT {columns})`
 
+// probeSQL finds the allow rules by their privileges, and so reads no other rule of the role's.
+const probeSQL = `(WITH RECURSIVE {asker},
+acl_start(name) AS MATERIALIZED (
+	SELECT DISTINCT k.resource FROM acl_internal_privileges p CROSS JOIN acl_who o CROSS JOIN acl_rules k INDEXED BY acl_rules_by_privilege
+	WHERE (p.name IN ((SELECT privilege FROM acl_ask), '*')
+		OR (SELECT included FROM acl_internal_includes WHERE bundle = p.name AND privilege = (SELECT privilege FROM acl_ask)))
+		AND k.privilege = p.name AND k.role = o.name AND k.effect = 'allow'
+),
+acl_down(name) AS (
+	SELECT nullif(name, '*') FROM acl_start r WHERE {first on r.name}
+		AND (name = '*' OR (SELECT names FROM acl_internal_resource_order WHERE resource = r.name) IS NOT NULL)
+	UNION ALL
+	SELECT s.name FROM acl_down d CROSS JOIN acl_resources s WHERE s.parent IS d.name
+		AND {first on s.name} IS NULL AND s.name NOT IN (SELECT new_name FROM acl_internal_half_renamed_resources)
+)
+SELECT {columns})`
+
 // The first of the pair in keySQL finds rows by their index. It is offered as
 // text, as a number and as bytes, since a key need not have an affinity. That
 // takes '07' for 7 and may ignore letter case, so the second compares the text.
@@ -138,16 +161,22 @@ func (f Filter) SQL() (string, []any) {
 	if f.Privilege == search.All {
 		other = "k.effect = 'deny'"
 	}
-	cond := upSQL
+	cond, down := upSQL, downSQL
+	if f.Form == Probe {
+		down = probeSQL
+	}
 	switch {
 	case f.Form == Sieve:
 		cond = fill(cond, "{sieve}", grantedSQL, "{verdict}", sieveSQL)
-	case f.Form != Down:
+	case f.Form == Up:
 		cond = fill(cond, "{sieve}", "", "{verdict}", verdictSQL)
 	case f.ByKey:
-		cond = fill(keySQL, "{down}", fill(downSQL, "{columns}", keysSQL))
+		cond = fill(keySQL, "{down}", fill(down, "{columns}", keysSQL))
 	default:
-		cond = "coalesce(CAST((\n{expr}\n) AS TEXT) COLLATE BINARY IN " + fill(downSQL, "{columns}", "name FROM acl_down WHERE name IS NOT NULL") + ", 0)"
+		cond = "coalesce(CAST((\n{expr}\n) AS TEXT) COLLATE BINARY IN " + fill(down, "{columns}", "name FROM acl_down WHERE name IS NOT NULL") + ", 0)"
+	}
+	for _, resource := range [...]string{"w.parent", "r.name", "s.name"} {
+		cond = strings.Replace(cond, "{first on "+resource+"}", strings.ReplaceAll(firstSQL, "{resource}", resource), 1)
 	}
 	match := fill(matchSQL, "{holding}", holding, "{other}", other)
 	return fill(cond, "{asker}", askerSQL, "{match}", match, "{rank}", rankSQL, "{expr}", f.Expr), []any{tables.JSONList(f.Held...), f.Privilege, f.Prefix}
