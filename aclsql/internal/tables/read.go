@@ -184,9 +184,8 @@ func gather(want map[string][]string, extra []string, moved bool, fetch func(nam
 	ask(extra...)
 
 	found := func(name string, parents []string) {
-		if wanted, ok := want[name]; !ok {
-			ask(parents...)
-		} else if !slices.Equal(wanted, parents) {
+		ask(parents...) // a bound one stays even if it is not wanted
+		if wanted, ok := want[name]; ok && !slices.Equal(wanted, parents) {
 			moved = true
 		}
 	}
