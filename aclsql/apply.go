@@ -54,21 +54,27 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 		return Changes{}, err
 	}
 	var todo *change.Plan
-	run := func(stmtCtx context.Context, q store.Queries) error {
-		have, err := tables.Stored(stmtCtx, q.Queries, want, opts.Prune)
+	run := func(stmtCtx context.Context, q store.Queries) (err error) {
+		prune := opts.Prune
+		if prune {
+			if prune, err = tables.MayPrune(stmtCtx, q.Queries, want); err != nil {
+				return err
+			}
+		}
+		have, err := tables.Stored(stmtCtx, q.Queries, want, prune)
 		if err != nil {
 			return err
 		}
 		if !opts.DryRun {
 			cleared, err := tables.ClearLeftovers(stmtCtx, q.Queries, want, have)
 			if cleared && err == nil {
-				have, err = tables.Stored(stmtCtx, q.Queries, want, opts.Prune)
+				have, err = tables.Stored(stmtCtx, q.Queries, want, prune)
 			}
 			if err != nil {
 				return err
 			}
 		}
-		bound, err := boundOf(stmtCtx, q, want, have, opts.Prune)
+		bound, err := boundOf(stmtCtx, q, want, have, prune)
 		if err != nil {
 			return err
 		}
@@ -77,10 +83,10 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 				return err
 			}
 		}
-		if err := a.declared.requireAll(stmtCtx, q, want, opts.Prune); err != nil {
+		if err := a.declared.requireAll(stmtCtx, q, want, prune); err != nil {
 			return err
 		}
-		if todo, err = planAround(bound, want, have, opts.Prune); err != nil || opts.DryRun {
+		if todo, err = planAround(bound, want, have, prune); err != nil || opts.DryRun {
 			return err
 		}
 		return tables.Write(stmtCtx, q.Queries, todo, bound, func(done, total int) error {

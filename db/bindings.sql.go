@@ -137,6 +137,17 @@ func (q *Queries) GetRuleTable(ctx context.Context, arg GetRuleTableParams) ([]s
 	return items, nil
 }
 
+const hasBindings = `-- name: HasBindings :one
+SELECT CAST(EXISTS (SELECT 1 FROM acl_internal_bindings) AS BOOLEAN)
+`
+
+func (q *Queries) HasBindings(ctx context.Context) (bool, error) {
+	row := q.queryRow(ctx, q.hasBindingsStmt, hasBindings)
+	var column_1 bool
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
 const listBindings = `-- name: ListBindings :many
 
 SELECT kind, name, table_name, definition FROM acl_internal_bindings
@@ -277,6 +288,53 @@ func (q *Queries) ListBoundRules(ctx context.Context) ([]ListBoundRulesRow, erro
 	for rows.Next() {
 		var i ListBoundRulesRow
 		if err := rows.Scan(&i.Role, &i.Resource, &i.Privilege); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const listUnbound = `-- name: ListUnbound :many
+SELECT k.role, k.resource, k.privilege, CAST('rule' AS TEXT) AS kind FROM acl_rules k
+WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules c WHERE c.resource = k.resource AND c.role = k.role AND c.privilege = k.privilege)
+UNION ALL SELECT r.name, '', '', 'role' FROM acl_roles r WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_roles c WHERE c.name = r.name)
+UNION ALL SELECT e.role, e.parent, '', 'parent' FROM acl_role_parents e
+WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_parents c WHERE c.role = e.role AND c.parent = e.parent)
+UNION ALL SELECT '', s.name, '', 'resource' FROM acl_resources s WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources c WHERE c.name = s.name)
+UNION ALL SELECT DISTINCT '', '', b.bundle, 'bundle' FROM acl_bundles b
+LIMIT CAST(?1 AS INTEGER)
+`
+
+type ListUnboundRow struct {
+	Role      string
+	Resource  string
+	Privilege string
+	Kind      string
+}
+
+// The keys of what a prune could remove.
+func (q *Queries) ListUnbound(ctx context.Context, maxRows int64) ([]ListUnboundRow, error) {
+	rows, err := q.query(ctx, q.listUnboundStmt, listUnbound, maxRows)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListUnboundRow
+	for rows.Next() {
+		var i ListUnboundRow
+		if err := rows.Scan(
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.Kind,
+		); err != nil {
 			return nil, err
 		}
 		items = append(items, i)

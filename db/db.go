@@ -147,6 +147,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.grantedRolesStmt, err = db.PrepareContext(ctx, grantedRoles); err != nil {
 		return nil, fmt.Errorf("error preparing query GrantedRoles: %w", err)
 	}
+	if q.hasBindingsStmt, err = db.PrepareContext(ctx, hasBindings); err != nil {
+		return nil, fmt.Errorf("error preparing query HasBindings: %w", err)
+	}
 	if q.hasResourceStmt, err = db.PrepareContext(ctx, hasResource); err != nil {
 		return nil, fmt.Errorf("error preparing query HasResource: %w", err)
 	}
@@ -230,6 +233,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.listSchemaObjectsStmt, err = db.PrepareContext(ctx, listSchemaObjects); err != nil {
 		return nil, fmt.Errorf("error preparing query ListSchemaObjects: %w", err)
+	}
+	if q.listUnboundStmt, err = db.PrepareContext(ctx, listUnbound); err != nil {
+		return nil, fmt.Errorf("error preparing query ListUnbound: %w", err)
 	}
 	if q.loadBundlesStmt, err = db.PrepareContext(ctx, loadBundles); err != nil {
 		return nil, fmt.Errorf("error preparing query LoadBundles: %w", err)
@@ -492,6 +498,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing grantedRolesStmt: %w", cerr)
 		}
 	}
+	if q.hasBindingsStmt != nil {
+		if cerr := q.hasBindingsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing hasBindingsStmt: %w", cerr)
+		}
+	}
 	if q.hasResourceStmt != nil {
 		if cerr := q.hasResourceStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing hasResourceStmt: %w", cerr)
@@ -630,6 +641,11 @@ func (q *Queries) Close() error {
 	if q.listSchemaObjectsStmt != nil {
 		if cerr := q.listSchemaObjectsStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listSchemaObjectsStmt: %w", cerr)
+		}
+	}
+	if q.listUnboundStmt != nil {
+		if cerr := q.listUnboundStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listUnboundStmt: %w", cerr)
 		}
 	}
 	if q.loadBundlesStmt != nil {
@@ -797,6 +813,7 @@ type Queries struct {
 	getStorageStmt           *sql.Stmt
 	grantedResourcesStmt     *sql.Stmt
 	grantedRolesStmt         *sql.Stmt
+	hasBindingsStmt          *sql.Stmt
 	hasResourceStmt          *sql.Stmt
 	hasRoleStmt              *sql.Stmt
 	hasRuleAnywhereStmt      *sql.Stmt
@@ -825,6 +842,7 @@ type Queries struct {
 	listRuleExpiriesStmt     *sql.Stmt
 	listRulesStmt            *sql.Stmt
 	listSchemaObjectsStmt    *sql.Stmt
+	listUnboundStmt          *sql.Stmt
 	loadBundlesStmt          *sql.Stmt
 	loadExcerptStmt          *sql.Stmt
 	loadRulesStmt            *sql.Stmt
@@ -889,6 +907,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		getStorageStmt:           q.getStorageStmt,
 		grantedResourcesStmt:     q.grantedResourcesStmt,
 		grantedRolesStmt:         q.grantedRolesStmt,
+		hasBindingsStmt:          q.hasBindingsStmt,
 		hasResourceStmt:          q.hasResourceStmt,
 		hasRoleStmt:              q.hasRoleStmt,
 		hasRuleAnywhereStmt:      q.hasRuleAnywhereStmt,
@@ -917,6 +936,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listRuleExpiriesStmt:     q.listRuleExpiriesStmt,
 		listRulesStmt:            q.listRulesStmt,
 		listSchemaObjectsStmt:    q.listSchemaObjectsStmt,
+		listUnboundStmt:          q.listUnboundStmt,
 		loadBundlesStmt:          q.loadBundlesStmt,
 		loadExcerptStmt:          q.loadExcerptStmt,
 		loadRulesStmt:            q.loadRulesStmt,

@@ -29,3 +29,17 @@ SELECT c.role, c.parent FROM json_each(CAST(@roles AS TEXT)) j CROSS JOIN acl_in
 -- name: GetBoundRules :many
 SELECT c.role, c.resource, c.privilege FROM json_each(CAST(@triples AS TEXT)) j CROSS JOIN acl_internal_bound_rules c
 WHERE c.resource = json_extract(j.value, '$[1]') AND c.role = json_extract(j.value, '$[0]') AND c.privilege = json_extract(j.value, '$[2]');
+
+-- name: HasBindings :one
+SELECT CAST(EXISTS (SELECT 1 FROM acl_internal_bindings) AS BOOLEAN);
+
+-- name: ListUnbound :many
+-- The keys of what a prune could remove.
+SELECT k.role, k.resource, k.privilege, CAST('rule' AS TEXT) AS kind FROM acl_rules k
+WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules c WHERE c.resource = k.resource AND c.role = k.role AND c.privilege = k.privilege)
+UNION ALL SELECT r.name, '', '', 'role' FROM acl_roles r WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_roles c WHERE c.name = r.name)
+UNION ALL SELECT e.role, e.parent, '', 'parent' FROM acl_role_parents e
+WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_parents c WHERE c.role = e.role AND c.parent = e.parent)
+UNION ALL SELECT '', s.name, '', 'resource' FROM acl_resources s WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources c WHERE c.name = s.name)
+UNION ALL SELECT DISTINCT '', '', b.bundle, 'bundle' FROM acl_bundles b
+LIMIT CAST(@max_rows AS INTEGER);

@@ -144,8 +144,10 @@ func TestTheLibraryLeavesBoundRowsToTheirTables(t *testing.T) {
 	whole, err := e.ACL.Export(ctx)
 	must(t, err)
 	for _, p := range []aclsql.Policy{byHand, whole} {
-		must(t, errOf(e.ACL.Apply(ctx, p, aclsql.ApplyOptions{Prune: true})))
-		equal(t, policy(t, e), before)
+		for _, prune := range []bool{false, true} {
+			must(t, errOf(e.ACL.Apply(ctx, p, aclsql.ApplyOptions{Prune: prune})))
+			equal(t, policy(t, e), before)
+		}
 	}
 	must(t, errOf(e.ACL.Apply(ctx, aclsql.Policy{Roles: []aclsql.RoleEntry{{Name: "admin"}}}, aclsql.ApplyOptions{Prune: true})))
 	equal(t, policy(t, e), "admin; "+bound)
@@ -154,6 +156,19 @@ func TestTheLibraryLeavesBoundRowsToTheirTables(t *testing.T) {
 	removed, err := e.ACL.RemoveExpired(ctx)
 	must(t, err)
 	equal(t, removed, 0)
+}
+
+func TestPruningFindsEachKindAmongTheBoundRows(t *testing.T) {
+	t.Parallel()
+	e := app(t, "")
+	admin := aclsql.Policy{Roles: []aclsql.RoleEntry{{Name: "admin"}}}
+	for _, extra := range []string{"role admin", "role x", "add-parent user/2 admin", "resource x doc/1", "deny user/1 doc/1 x", "bundle x y"} {
+		acltest.Script(t, e, extra)
+		changes, err := e.ACL.Apply(t.Context(), admin, aclsql.ApplyOptions{Prune: true})
+		must(t, err)
+		equal(t, changes.Empty(), extra == "role admin")
+		equal(t, policy(t, e), "admin; "+bound)
+	}
 }
 
 func TestRepairAndGoingBackKnowOfBindings(t *testing.T) {

@@ -61,6 +61,33 @@ func BoundOf(ctx context.Context, q *db.Queries, want, have *change.Index) (b ch
 	return b, err
 }
 
+// MayPrune reports false if there are bindings, and all that is not bound is wanted. That is so
+// at most starts of an application, which then need not load a policy as large as its tables.
+func MayPrune(ctx context.Context, q *db.Queries, want *change.Index) (bool, error) {
+	if bound, err := q.HasBindings(ctx); err != nil || !bound {
+		return true, err
+	}
+	wanted := len(want.Roles) + len(want.Resources) + len(want.Rules) + len(want.Bundles)
+	for _, e := range want.Roles {
+		wanted += len(e.Parents)
+	}
+	rows, err := q.ListUnbound(ctx, int64(wanted+1))
+	return slices.ContainsFunc(rows, func(row db.ListUnboundRow) bool {
+		switch row.Kind {
+		case "role":
+			return !want.HasRole(row.Role)
+		case "parent":
+			return !slices.Contains(want.RoleParents[row.Role], row.Resource)
+		case "resource":
+			return !want.HasResource(row.Resource)
+		case "bundle":
+			return len(want.BundleMembers[row.Privilege]) == 0
+		}
+		_, ok := want.Rule(change.Key{Role: row.Role, Resource: row.Resource, Privilege: row.Privilege})
+		return !ok
+	}), err
+}
+
 func newBound() change.Bound {
 	return change.Bound{Roles: map[string]bool{}, Resources: map[string]bool{}, Links: map[change.Link]bool{}, Rules: map[change.Key]bool{}}
 }
