@@ -1,6 +1,8 @@
 package bind_test
 
 import (
+	"cmp"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -112,6 +114,87 @@ func TestAStatementThatCannotBeBoundIsRefusedWhole(t *testing.T) {
 		equal(t, policy(t, e), before)
 		equal(t, apply(t, e, bindings, bind.Options{Full: true}).Changed, false)
 	})
+}
+
+// Each of these has tables of its own. With refused set, the last statement must leave the policy as it was.
+func TestWritesThatAreHardToFollow(t *testing.T) {
+	const (
+		users = `[{table: users, roles: [{name: "user/{id}"}]}]`
+		tree  = `[{table: nodes, resources: [{name: "n/{id}", parent: ["n/{up}", "*"]}]}]`
+		nodes = "CREATE TABLE nodes (id INTEGER PRIMARY KEY, up %s); INSERT INTO nodes VALUES (1, NULL), (2, NULL), (3, 1)"
+		level = `[{table: members, rules: [{effect: allow, role: "*", resource: "*", privilege: "{level}{id}"}]}]`
+		grant = `[{table: users, roles: [{name: "user/{id}"}]},
+			{table: bans, rules: [{effect: deny, role: "user/{id}", resource: "*", privilege: view, until: "{ends}"}]}]`
+		bans = "CREATE TABLE users (id INTEGER PRIMARY KEY); CREATE TABLE bans (id, ends); INSERT INTO users VALUES (1); INSERT INTO bans VALUES (2, '2001-01-01')"
+		skip = "UPDATE OR IGNORE nodes SET id = 9, up = 0 WHERE id = 1; UPDATE nodes SET up = 9 WHERE id = 3"
+	)
+	for name, c := range map[string]struct{ tables, file, hand, writes, want, refused string }{
+		"a row that displaces two is the one whose name it has": {
+			tables: "CREATE TABLE users (tag TEXT NOT NULL PRIMARY KEY, id UNIQUE); INSERT INTO users VALUES ('a', 1), ('b', 2)",
+			file:   users, hand: "allow user/1 * all\nallow user/2 * view",
+			writes: "REPLACE INTO users VALUES ('a', 2)", want: "user/2; allow user/2 * view",
+		},
+		"a row with no key gets nothing from the one that it displaces": {
+			tables: "CREATE TABLE users (id UNIQUE); INSERT INTO users VALUES (1), (2)",
+			file:   users, hand: "deny user/1 * view\nallow user/2 * all",
+			writes: "UPDATE OR REPLACE users SET id = 2 WHERE id = 1", want: "user/2; deny user/2 * view",
+		},
+		"a rename that was skipped lets nothing stay under its old parent": {
+			tables: fmt.Sprintf(nodes, "CHECK (up > 0)"), file: tree, hand: "deny * n/3 view", writes: skip, refused: "constraint failed",
+		},
+		"children keep their rules when their parent displaces a row": {
+			tables: fmt.Sprintf(nodes, "REFERENCES nodes ON UPDATE CASCADE"), file: tree, hand: "deny * n/3 view",
+			writes: "UPDATE OR REPLACE nodes SET id = 2 WHERE id = 1", refused: "does not exist",
+		},
+		"a row is deleted with the one that it displaces": {
+			tables: fmt.Sprintf(nodes, "REFERENCES nodes ON DELETE CASCADE"), file: tree,
+			writes: "PRAGMA foreign_keys = ON; UPDATE OR REPLACE nodes SET id = 1 WHERE id = 3", want: "n/2",
+		},
+		"a row that leaves its parent and displaces it keeps its rules": {
+			tables: "CREATE TABLE nodes (id INTEGER PRIMARY KEY, up, title, UNIQUE (up, title)); INSERT INTO nodes VALUES (1, NULL, 'a'), (2, 1, 'b'), (3, 2, 'b')",
+			file:   tree, hand: "deny * n/3 view",
+			writes: "UPDATE OR REPLACE nodes SET up = 1 WHERE id = 3", want: "n/1; n/3<n/1; deny * n/3 view",
+		},
+		"an update displaces through a generated column that it does not change": {
+			tables: "CREATE TABLE members (id INTEGER PRIMARY KEY, level, who, mail, gen AS (lower(mail)), UNIQUE (who, gen)); INSERT INTO members VALUES (1, 'a', 1, 'x'), (2, 'b', 2, 'X')",
+			file:   level, writes: "UPDATE OR REPLACE members SET who = 1 WHERE id = 2", want: "allow * * b2",
+		},
+		"a default displaces through a generated column": {
+			tables: "CREATE TABLE members (id INTEGER PRIMARY KEY, level NOT NULL DEFAULT 'a', gen AS (upper(level)) UNIQUE); INSERT INTO members VALUES (1, 'a')",
+			file:   level, writes: "REPLACE INTO members VALUES (2, NULL)", want: "allow * * a2",
+		},
+		"a rename does not cut a deny short": {
+			tables: bans, file: grant, hand: "deny user/1 * view", writes: "UPDATE users SET id = 2", refused: "contradicts",
+		},
+		"a rename that brings a rule to its opposite names the table": {
+			tables: bans, file: grant, hand: "allow user/1 * view", writes: "UPDATE users SET id = 2", refused: `"bans"`,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			e := acltest.New(t)
+			e.DB.SetMaxOpenConns(1)
+			acltest.Exec(t, e.DB, c.tables)
+			apply(t, e, "tables: "+c.file, bind.Options{})
+			acltest.Script(t, e, c.hand)
+			before := policy(t, e)
+			for _, pragmas := range []string{"foreign_keys = ON", "foreign_keys = OFF; PRAGMA recursive_triggers = ON"} {
+				writes, needsKeys := strings.CutPrefix(c.writes, "PRAGMA foreign_keys = ON;")
+				if needsKeys && strings.Contains(pragmas, "OFF") {
+					continue
+				}
+				acltest.Exec(t, e.DB, "PRAGMA "+pragmas)
+				tx, err := e.DB.BeginTx(t.Context(), nil)
+				must(t, err)
+				if _, err = tx.ExecContext(t.Context(), writes); c.refused != "" {
+					fails(t, err, c.refused)
+				} else {
+					equal(t, err, nil)
+				}
+				equal(t, policy(t, e.In(tx)), cmp.Or(c.want, before))
+				must(t, tx.Rollback())
+			}
+		})
+	}
 }
 
 func TestTheApplicationsOwnResultsAreAsWithoutBindings(t *testing.T) {

@@ -3,6 +3,7 @@ package binding
 import (
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // suspects are rows that a write may have taken away. REPLACE deletes the rows
@@ -30,7 +31,30 @@ func (s suspects) inTheWay() (steps []string) {
 	for _, u := range s.uniques {
 		steps = append(steps, s.add("", "FROM "+quoteName(s.Name)+" WHERE "+s.conflict(u)))
 	}
+	// NEW has its generated columns from before REPLACE puts a default for a NULL, so then any row may be in the way.
+	defaults := slices.DeleteFunc(slices.Clone(s.Columns), func(c Column) bool { return !c.notNull || c.fallback == "" })
+	if len(defaults) > 0 && s.uniqueByGenerated() {
+		steps = append(steps, s.add("", "FROM "+quoteName(s.Name)+" WHERE "+joined(defaults, " OR ", func(c Column) string { return "NEW." + quoteName(c.Name) + " IS NULL" })))
+	}
 	return steps
+}
+
+func isGenerated(c Column) bool { return c.generated }
+
+func (t *Table) uniqueByGenerated() bool {
+	return slices.ContainsFunc(t.uniques, func(u unique) bool {
+		return slices.ContainsFunc(u.parts, func(p part) bool {
+			return p.column != nil && p.column.generated || slices.ContainsFunc(t.columnsIn(p.expr), isGenerated)
+		})
+	})
+}
+
+// atNewRowid notes the row in the way of a changed INTEGER PRIMARY KEY, which has no index.
+func (s suspects) atNewRowid() []string {
+	if !s.integerKey {
+		return nil
+	}
+	return []string{s.add("", fill("FROM $t WHERE $c = NEW.$c AND NEW.$c <> OLD.$c", "$t", quoteName(s.Name), "$c", quoteName(s.key[0].Name)))}
 }
 
 // gone is the keys of those that are no longer in the table.
@@ -42,7 +66,7 @@ func (s suspects) gone() string {
 
 // settle drops the claims of those that have gone, but for what NEW inherits.
 func (s suspects) settle() []string {
-	return slices.Concat(s.inherit(s.gone()), s.eachKind(func(k Kind, entries string) string {
+	return slices.Concat(s.inherit(s.gone()), s.escape(s.gone()), s.eachKind(func(k Kind, entries string) string {
 		return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND row_key IN %s", k.Claims(), entries, s.gone())
 	}), []string{"DELETE FROM " + s.objectName("suspects") + " WHERE acl_owner = " + s.owner})
 }
@@ -66,6 +90,43 @@ func (t *Table) conflict(u unique) string {
 		condition += " AND (" + u.where + ")"
 	}
 	return condition
+}
+
+// escape moves NEW before a displaced row goes, which may have been its ancestor and would take it along.
+func (t *Table) escape(gone string) (steps []string) {
+	for _, e := range t.Entries {
+		inOwnTable := slices.ContainsFunc(e.Parents, func(parent Template) bool {
+			return slices.ContainsFunc(t.Entries, func(o *Entry) bool { return o.Kind == Resource && mayAgree(o.Names[0], parent) })
+		})
+		if inOwnTable && len(t.uniques) > 0 {
+			steps = append(steps, e.reclaim(fmt.Sprintf("%s AND EXISTS %s\n"+
+				"        AND EXISTS (SELECT 1 FROM %s WHERE entry = %d AND row_key = %s)\n"+
+				"        AND NOT EXISTS (SELECT 1 FROM %[3]s WHERE name = (%[6]s) COLLATE BINARY AND row_key <> %[5]s)",
+				t.is("NEW."), gone, e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW."))))
+		}
+	}
+	return steps
+}
+
+// mayAgree is false if the starts of two templates show that they never give the same name.
+func mayAgree(a, b Template) bool {
+	return strings.HasPrefix(a[0].Text, b[0].Text) || strings.HasPrefix(b[0].Text, a[0].Text)
+}
+
+// preferName is for a new row that displaces one row with its key and another with
+// its name. It is the second, so nothing passes to it from the first.
+func (t *Table) preferName(gone string) (steps []string) {
+	beyondKey := func(p Piece) bool {
+		return p.Column != "" && !slices.ContainsFunc(t.key, func(c Column) bool { return c.Name == p.Column })
+	}
+	for _, e := range t.Entries {
+		if (e.Kind == Role || e.Kind == Resource) && slices.ContainsFunc(e.Names[0], beyondKey) {
+			steps = append(steps, fmt.Sprintf("DELETE FROM %s WHERE entry = %d AND row_key = %s AND name <> (%s) COLLATE BINARY\n"+
+				"        AND EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[2]d AND +name = (%[4]s) COLLATE BINARY AND row_key IN %s)",
+				e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW."), gone))
+		}
+	}
+	return steps
 }
 
 // inherit gives NEW the claims of a displaced row that had the same name, so that what was set on it stays.

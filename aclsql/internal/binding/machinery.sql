@@ -7,7 +7,7 @@
 CREATE TABLE acl_bind_replacing (yes INTEGER NOT NULL DEFAULT 1 PRIMARY KEY) WITHOUT ROWID;
 
 -- What is under way for a name: 'role', 'resource' and 'order' lift the guards while its bound rows
--- are taken away or moved, and 'coming' is a resource that is about to be renamed to it.
+-- are taken away or moved. 'coming' is a resource that is about to be renamed to it, and 'taking' one whose row has been.
 CREATE TABLE acl_bind_notes (note TEXT NOT NULL, name TEXT NOT NULL, PRIMARY KEY (note, name)) WITHOUT ROWID;
 
 CREATE VIEW acl_bind_do_refuse AS SELECT 0 AS entry, '' AS reason WHERE 0;
@@ -199,6 +199,39 @@ END;
 
 -- Resources.
 
+CREATE VIEW acl_bind_do_spare AS SELECT 0 AS entry, name FROM acl_resources WHERE 0;
+
+-- The bound children of a name are about to wait, though their rows stay. Nothing set by hand may go with them.
+CREATE TRIGGER acl_bind_spare INSTEAD OF INSERT ON acl_bind_do_spare
+BEGIN
+    INSERT INTO acl_bind_do_refuse VALUES (NEW.entry, (
+        WITH RECURSIVE down(name) AS (
+            SELECT name FROM acl_internal_bound_resources WHERE parent = NEW.name
+            UNION SELECT s.name FROM down CROSS JOIN acl_resources s WHERE s.parent = down.name
+        )
+        SELECT 'orphan' FROM down WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources c WHERE c.name = down.name) OR EXISTS (
+            SELECT 1 FROM acl_rules k WHERE k.resource = down.name
+                AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules c WHERE c.role = k.role AND c.resource = k.resource AND c.privilege = k.privilege)
+        )
+    ));
+END;
+
+-- Resources that stay where they are until their new parent has come. An update that is skipped leaves its
+-- 'coming' behind, so each holds a broken foreign key, which fails the statement if it is there at the end.
+CREATE TABLE acl_bind_debts (name TEXT NOT NULL PRIMARY KEY, owed TEXT DEFAULT '*' REFERENCES acl_bind_debts ON DELETE SET DEFAULT) WITHOUT ROWID;
+
+CREATE VIEW acl_bind_do_defer AS SELECT 0 AS entry, name, parent FROM acl_resources WHERE 0;
+
+-- With foreign keys off, owed stays empty. Then nothing could fail the statement later, so the resource waits.
+CREATE TRIGGER acl_bind_defer INSTEAD OF INSERT ON acl_bind_do_defer
+BEGIN
+    INSERT INTO acl_bind_debts VALUES ('', NULL), (NEW.name, '') ON CONFLICT DO NOTHING;
+    DELETE FROM acl_bind_debts WHERE name = '';
+    INSERT INTO acl_bind_do_spare SELECT NEW.entry, NEW.parent FROM acl_bind_debts WHERE name = NEW.name AND owed = '';
+    INSERT INTO acl_bind_do_remove SELECT name FROM acl_bind_debts WHERE name = NEW.name AND owed = '';
+    DELETE FROM acl_bind_debts WHERE name = NEW.name AND owed = '';
+END;
+
 CREATE VIEW acl_bind_do_place AS SELECT 0 AS entry, name, parent FROM acl_resources WHERE 0;
 
 -- A new resource waits for a missing parent. One that is there cannot, or it would lose what was set on it.
@@ -217,6 +250,8 @@ BEGIN
             )
             SELECT 'cycle' FROM up WHERE name = NEW.name
         ) END);
+    INSERT INTO acl_bind_do_defer SELECT NEW.entry, name, NEW.parent FROM acl_resources
+    WHERE name = NEW.name AND NEW.parent IS NOT NULL AND NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.parent);
     UPDATE acl_resources SET parent = NEW.parent
     WHERE name = NEW.name AND (NEW.parent IS NULL OR EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.parent));
     INSERT INTO acl_resources (name, parent) SELECT NEW.name, NEW.parent
@@ -230,7 +265,7 @@ CREATE TRIGGER acl_bind_remove INSTEAD OF INSERT ON acl_bind_do_remove
 BEGIN
     INSERT INTO acl_bind_notes VALUES ('resource', NEW.name) ON CONFLICT DO NOTHING;
     DELETE FROM acl_resources WHERE name = NEW.name;
-    DELETE FROM acl_bind_notes WHERE note IN ('resource', 'coming') AND name = NEW.name;
+    DELETE FROM acl_bind_notes WHERE note = 'resource' AND name = NEW.name;
 END;
 
 CREATE TRIGGER acl_bind_resource_check BEFORE INSERT ON acl_internal_bound_resources
@@ -251,26 +286,18 @@ END;
 CREATE TRIGGER acl_bind_resource_released AFTER DELETE ON acl_internal_bound_resources
 WHEN NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources WHERE name = OLD.name)
 BEGIN
+    INSERT INTO acl_bind_do_spare SELECT OLD.entry, name FROM acl_bind_notes WHERE note = 'taking' AND name = OLD.name;
     INSERT INTO acl_bind_do_remove VALUES (OLD.name);
 END;
 
 CREATE VIEW acl_bind_do_rename AS SELECT 0 AS entry, name, name AS new_name FROM acl_resources WHERE 0;
 
--- Bound children whose table still has the old name must wait, which is refused if something set by hand would go with them.
+-- Bound children whose table still has the old name must wait.
 CREATE TRIGGER acl_bind_rename INSTEAD OF INSERT ON acl_bind_do_rename
 WHEN EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.name) AND NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.new_name)
     AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources WHERE name = NEW.name)
 BEGIN
-    INSERT INTO acl_bind_do_refuse VALUES (NEW.entry, (
-        WITH RECURSIVE down(name) AS (
-            SELECT name FROM acl_internal_bound_resources WHERE parent = NEW.name
-            UNION SELECT s.name FROM down CROSS JOIN acl_resources s WHERE s.parent = down.name
-        )
-        SELECT 'orphan' FROM down WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources c WHERE c.name = down.name) OR EXISTS (
-            SELECT 1 FROM acl_rules k WHERE k.resource = down.name
-                AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules c WHERE c.role = k.role AND c.resource = k.resource AND c.privilege = k.privilege)
-        )
-    ));
+    INSERT INTO acl_bind_do_spare VALUES (NEW.entry, NEW.name);
     INSERT INTO acl_bind_notes VALUES ('resource', NEW.name) ON CONFLICT DO NOTHING;
     DELETE FROM acl_resources WHERE parent = NEW.name AND name IN (SELECT name FROM acl_internal_bound_resources WHERE parent = NEW.name);
     DELETE FROM acl_rules WHERE (role, resource, privilege) IN (SELECT role, resource, privilege FROM acl_internal_bound_rules WHERE resource = NEW.name);
@@ -283,6 +310,31 @@ BEGIN
     INSERT INTO acl_bind_do_rename VALUES (NEW.entry, OLD.name, NEW.name);
     INSERT INTO acl_bind_do_place VALUES (NEW.entry, NEW.name, NEW.parent);
     INSERT INTO acl_bind_do_remove SELECT OLD.name WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources WHERE name = OLD.name);
+END;
+
+-- A rename can bring what was set by hand to where a claim waits. It then makes way, as it would for a new claim.
+
+CREATE VIEW acl_bind_do_meet AS SELECT role, resource, privilege, 0 AS entry, effect, '' AS until FROM acl_rules WHERE 0;
+
+CREATE TRIGGER acl_bind_meet INSTEAD OF INSERT ON acl_bind_do_meet
+BEGIN
+    INSERT INTO acl_bind_do_refuse SELECT NEW.entry, 'contradiction' FROM acl_rules LEFT JOIN acl_rule_expiry x USING (role, resource, privilege)
+    WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege AND coalesce(unixepoch(x.until), 1e18) > unixepoch()
+        AND (effect <> NEW.effect OR assertion IS NOT NULL OR (effect = 'deny' AND unixepoch(NEW.until) < coalesce(unixepoch(x.until), 1e18)));
+    DELETE FROM acl_rules WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege;
+END;
+
+-- The claim that ends first is the one to compare.
+CREATE TRIGGER acl_bind_role_meets BEFORE UPDATE OF name ON acl_roles WHEN NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = NEW.name)
+BEGIN
+    INSERT INTO acl_bind_do_meet SELECT OLD.name, resource, privilege, entry, effect, until FROM acl_internal_bound_rules WHERE role = NEW.name ORDER BY until NULLS LAST;
+    DELETE FROM acl_role_parents WHERE role = OLD.name AND parent IN (SELECT parent FROM acl_internal_bound_parents WHERE role = NEW.name);
+    DELETE FROM acl_role_parents WHERE parent = OLD.name AND role IN (SELECT role FROM acl_internal_bound_parents WHERE parent = NEW.name);
+END;
+
+CREATE TRIGGER acl_bind_resource_meets BEFORE UPDATE OF name ON acl_resources WHEN NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.name)
+BEGIN
+    INSERT INTO acl_bind_do_meet SELECT role, OLD.name, privilege, entry, effect, until FROM acl_internal_bound_rules WHERE resource = NEW.name ORDER BY until NULLS LAST;
 END;
 
 -- When a name appears, by a binding or by hand, the claims that waited for it take effect.

@@ -108,11 +108,24 @@ func (t *Table) isRow(key string, value func(place int, c Column) string) string
 	return strings.Join(conditions, " AND ")
 }
 
+// is finds the row that has the key of "NEW." or "OLD.".
+func (t *Table) is(row string) string {
+	return t.isRow(t.keyOf(row), func(_ int, c Column) string { return row + quoteName(c.Name) })
+}
+
 // claim is the statement that makes the claims of the rows that meet a condition.
 func (e *Entry) claim(condition string) string {
 	values, gives := e.values()
 	return fmt.Sprintf("INSERT INTO %s (entry, row_key, %s)\n    SELECT %d, %s, %s\n    FROM %s WHERE %s AND %s",
 		e.Kind.Claims(), strings.Join(e.Kind.Columns(), ", "), e.Number, e.Table.keyOf(""), strings.Join(values, ", "), quoteName(e.Table.Name), condition, gives)
+}
+
+// reclaim makes or changes the claim of the one row that meets a condition.
+func (e *Entry) reclaim(condition string) string {
+	set := [...][]string{Role: {"name"}, Resource: {"name", "parent"}, Parent: {"until"}, Rule: {"until"}}[e.Kind]
+	return e.claim(condition) + " LIMIT 1\n    ON CONFLICT DO UPDATE SET " +
+		joined(set, ", ", func(c string) string { return c + " = excluded." + c }) + " WHERE " +
+		joined(set, " OR ", func(c string) string { return c + " IS NOT excluded." + c })
 }
 
 // ClaimAll is the statement that makes the entry's claims for a table that has none.

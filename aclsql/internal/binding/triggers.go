@@ -48,22 +48,19 @@ func (t *Table) objects() []Object {
 	inserts, updates := suspects{t, "x''"}, suspects{t, t.keyOf("OLD.")}
 	var displaced []string
 	if len(t.uniques) > 0 {
-		displaced = inserts.settle()
+		displaced = append(t.preferName(inserts.gone()), inserts.settle()...)
 		objects = append(objects, trigger("before_insert", "BEFORE INSERT", "", inserts.inTheWay()...))
 	}
-	comes, came := t.announce()
-	if before := slices.Concat(updates.inTheWay(), comes); len(before) > 0 {
-		when := changed
-		if event == "UPDATE" {
-			when = "" // NEW may not have its generated columns yet
-		}
-		objects = append(objects, trigger("before_update", "BEFORE "+event, when, before...))
+	when := changed
+	if event == "UPDATE" {
+		when = t.withGenerated()
 	}
 	return append(objects,
+		trigger("before_update", "BEFORE "+event, when, slices.Concat(updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
 		trigger("insert", "AFTER INSERT", "", slices.Concat(displaced, t.claimNew())...),
 		trigger("update", "AFTER "+event, changed, slices.Concat(
-			[]string{updates.add("OLD.", "WHERE 1")}, t.follow(updates.gone()), updates.settle(), t.claimNew(), came)...),
-		trigger("delete", "AFTER DELETE", "", t.dropOld()...),
+			[]string{updates.add("OLD.", "WHERE 1")}, t.announce("taking"), t.follow(updates.gone()), updates.settle(), t.claimNew(), t.arrived())...),
+		trigger("delete", "AFTER DELETE", "", t.dropOld(updates.gone())...),
 	)
 }
 
@@ -76,21 +73,35 @@ func (t *Table) watch() (event, when string) {
 	if len(t.rowidNames) > 0 {
 		event, when = event+", "+strings.Join(t.rowidNames, ", "), when+fill(" OR NEW.$c <> OLD.$c", "$c", t.rowidNames[0])
 	}
-	if slices.ContainsFunc(t.watched, func(c Column) bool { return c.generated }) {
+	if slices.ContainsFunc(t.watched, isGenerated) {
 		event = "UPDATE" // any column may change a generated one
 	}
 	return event, when
 }
 
+// withGenerated is a condition that always holds. Before an update, SQLite works out NEW's
+// generated columns with NULL for each unchanged column that no trigger names.
+func (t *Table) withGenerated() string {
+	needed := t.uniqueByGenerated() || slices.ContainsFunc(t.Entries, func(e *Entry) bool {
+		return e.Kind == Resource && slices.ContainsFunc(e.Names[0], func(p Piece) bool { return p.Column != "" && t.column(p.Column).generated })
+	})
+	if !needed {
+		return "" // a column that a trigger names cannot be dropped
+	}
+	return "\nWHEN CASE WHEN 1 THEN 1" + joined(t.Columns, "", func(c Column) string { return " WHEN NEW." + quoteName(c.Name) + " THEN 1" }) + " END"
+}
+
 // dropOld drops the claims of a deleted row. With recursive_triggers on, REPLACE
 // gets here before the new row is there, which may be the same row: the first
 // statement inherits its conflict policy, which turns the NULL into the default.
-func (t *Table) dropOld() []string {
-	key := t.keyOf("OLD.")
-	isOld := t.isRow(key, func(_ int, c Column) string { return "OLD." + quoteName(c.Name) })
+//
+// If the row was being updated, and goes by a cascade from one that it has displaced,
+// no trigger will run after the update. So the claims of those that have gone go here.
+func (t *Table) dropOld(gone string) []string {
+	key, isOld := t.keyOf("OLD."), t.is("OLD.")
 	return slices.Concat([]string{"INSERT OR IGNORE INTO acl_bind_replacing VALUES (NULL)"}, t.eachKind(func(k Kind, entries string) string {
-		return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND row_key = %s\n        AND NOT EXISTS (SELECT 1 FROM acl_bind_replacing) AND NOT EXISTS (SELECT 1 FROM %s WHERE %s)",
-			k.Claims(), entries, key, quoteName(t.Name), isOld)
+		return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND NOT EXISTS (SELECT 1 FROM acl_bind_replacing)\n        AND row_key IN (SELECT %s WHERE NOT EXISTS (SELECT 1 FROM %s WHERE %s) UNION ALL %s)",
+			k.Claims(), entries, key, quoteName(t.Name), isOld, "SELECT * FROM "+gone)
 	}), []string{"DELETE FROM acl_bind_replacing"})
 }
 
@@ -108,13 +119,15 @@ func (t *Table) eachKind(statement func(k Kind, entries string) string) (steps [
 // follow moves the claims of an updated row to its new key, so that a changed name is a rename.
 func (t *Table) follow(gone string) []string {
 	from, to := t.keyOf("OLD."), t.keyOf("NEW.")
-	var steps []string
-	if t.primary { // any claims under the new key are those of a row that this one has displaced
-		steps = t.eachKind(func(k Kind, entries string) string {
-			return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND row_key = %s AND %[3]s <> %s\n        AND EXISTS (SELECT 1 FROM %[1]s c WHERE c.entry = %[1]s.entry AND c.row_key = %[4]s)",
-				k.Claims(), entries, to, from)
-		})
+	// If no other row has the new key, any claims under it are those of a row that this one has displaced.
+	alone := ""
+	if !t.primary {
+		alone = fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s WHERE %s LIMIT 1 OFFSET 1)", quoteName(t.Name), t.is("NEW."))
 	}
+	steps := t.eachKind(func(k Kind, entries string) string {
+		return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND row_key = %s AND %[3]s <> %s\n        AND EXISTS (SELECT 1 FROM %[1]s c WHERE c.entry = %[1]s.entry AND c.row_key = %[4]s)%s",
+			k.Claims(), entries, to, from, alone)
+	})
 	return append(steps, t.eachKind(func(k Kind, entries string) string {
 		return fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry IN (%s) AND row_key = %s AND row_key IN %s\n        AND NOT EXISTS (SELECT 1 FROM %[1]s c WHERE c.entry = %[1]s.entry AND c.row_key = %[2]s)",
 			k.Claims(), to, entries, from, gone)
@@ -123,8 +136,7 @@ func (t *Table) follow(gone string) []string {
 
 // claimNew makes the claims of NEW what the table says. Those that go come first, as they could contradict the rest.
 func (t *Table) claimNew() []string {
-	key := t.keyOf("NEW.")
-	isNew := t.isRow(key, func(_ int, c Column) string { return "NEW." + quoteName(c.Name) })
+	key, isNew := t.keyOf("NEW."), t.is("NEW.")
 	var drops, claims []string
 	for _, e := range slices.SortedStableFunc(slices.Values(t.Entries), func(a, b *Entry) int { return int(a.Kind - b.Kind) }) {
 		values, gives := e.values()
@@ -135,33 +147,41 @@ func (t *Table) claimNew() []string {
 		}
 		drops = append(drops, fmt.Sprintf("DELETE FROM %s WHERE entry = %d AND row_key = %s\n        AND NOT EXISTS (SELECT 1 FROM %s WHERE %s AND %s)",
 			e.Kind.Claims(), e.Number, key, quoteName(t.Name), isNew, gives))
-		set := [...][]string{Role: {"name"}, Resource: {"name", "parent"}, Parent: {"until"}, Rule: {"until"}}[e.Kind]
-		claims = append(claims, e.claim(isNew)+" LIMIT 1\n    ON CONFLICT DO UPDATE SET "+
-			joined(set, ", ", func(c string) string { return c + " = excluded." + c })+" WHERE "+
-			joined(set, " OR ", func(c string) string { return c + " IS NOT excluded." + c }))
+		claims = append(claims, e.reclaim(isNew))
 	}
 	slices.Reverse(drops)
 	return append(drops, claims...)
 }
 
-// announce notes the new name of a resource before an update, and forgets it
-// after. A foreign key's action moves the children there before the rename happens.
-func (t *Table) announce() (before, after []string) {
+// announce notes the new names of resources. A foreign key's action moves their children there before the rename happens.
+func (t *Table) announce(note string) (steps []string) {
 	for _, e := range t.Entries {
 		if e.Kind == Resource {
-			name := e.Names[0].sql("NEW.")
-			before = append(before, fmt.Sprintf("INSERT INTO acl_bind_notes SELECT 'coming', %s WHERE (%[1]s) <> (%s) COLLATE BINARY ON CONFLICT DO NOTHING", name, e.Names[0].sql("OLD.")))
-			after = append(after, "DELETE FROM acl_bind_notes WHERE note = 'coming' AND name = "+name)
+			steps = append(steps, fmt.Sprintf("INSERT INTO acl_bind_notes SELECT '%s', %s WHERE (%[2]s) <> (%s) COLLATE BINARY ON CONFLICT DO NOTHING",
+				note, e.Names[0].sql("NEW."), e.Names[0].sql("OLD.")))
 		}
 	}
-	return before, after
+	return steps
+}
+
+// arrived forgets those names, and the debts of the children that are now in their places.
+func (t *Table) arrived() []string {
+	entries := slices.DeleteFunc(slices.Clone(t.Entries), func(e *Entry) bool { return e.Kind != Resource })
+	if len(entries) == 0 {
+		return nil
+	}
+	return []string{
+		"DELETE FROM acl_bind_notes WHERE note IN ('coming', 'taking') AND name IN (" + joined(entries, ", ", func(e *Entry) string { return e.Names[0].sql("NEW.") }) + ")",
+		"DELETE FROM acl_bind_debts WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources c CROSS JOIN acl_resources s\n" +
+			"        WHERE c.name = acl_bind_debts.name AND s.name = c.name AND s.parent IS NOT c.parent)",
+	}
 }
 
 // Writes returns an insert, an update and a delete that fire all of the table's triggers.
 func (t *Table) Writes() []string {
 	table := quoteName(t.Name)
 	writes := []string{"INSERT INTO " + table + " DEFAULT VALUES", "DELETE FROM " + table}
-	if set := slices.DeleteFunc(slices.Clone(t.Columns), func(c Column) bool { return c.generated }); len(set) > 0 {
+	if set := slices.DeleteFunc(slices.Clone(t.Columns), isGenerated); len(set) > 0 {
 		writes = append(writes, "UPDATE "+table+" SET "+joined(set, ", ", func(c Column) string { return quoteName(c.Name) + " = NULL" }))
 	}
 	return writes
