@@ -64,9 +64,7 @@ func (j *job) checkClaims() {
 
 	// Only a name that is both a child and a parent can be part of a cycle, and those are few.
 	j.refuseCycles(binding.Resource, "name", `SELECT name, parent FROM acl_internal_bound_resources WHERE parent IS NOT NULL
-		UNION ALL SELECT name, parent FROM acl_resources s WHERE parent IS NOT NULL
-			AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources x WHERE x.name = s.name)
-			AND NOT EXISTS (SELECT 1 FROM temp.acl_old_resources x WHERE x.name = s.name)`)
+		UNION ALL SELECT name, parent FROM acl_resources s WHERE parent IS NOT NULL AND `+byHand)
 	j.refuse(binding.Parent, "cycle", about[binding.Parent], "c.role = c.parent")
 }
 

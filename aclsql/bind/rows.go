@@ -1,8 +1,6 @@
 package bind
 
-import (
-	"github.com/aclsql/acl/aclsql/internal/binding"
-)
+import "github.com/aclsql/acl/aclsql/internal/binding"
 
 // writeRows makes the policy what the claims say, by the statements that any
 // other writer would use. So the policy's own triggers check them and carry them over.
@@ -40,19 +38,22 @@ func (j *job) inBatches(what, query string, statements ...string) []int {
 	return written
 }
 
+// byHand is true of a stored resource s that neither is nor was bound.
+const byHand = `NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources x WHERE x.name = s.name)
+	AND NOT EXISTS (SELECT 1 FROM temp.acl_old_resources x WHERE x.name = s.name)`
+
 // writeResources places the claimed resources from the top down, and then removes
 // the others that were bound. So one that moves out of a removed subtree keeps its rules.
+// The tree takes in those set by hand, or a move under one could close a cycle on the way.
 func (j *job) writeResources() {
 	j.exec(`CREATE TEMP TABLE acl_tree (name TEXT PRIMARY KEY, parent TEXT, depth INTEGER) WITHOUT ROWID;
 		WITH RECURSIVE down(name, parent, depth) AS (
-			SELECT name, parent, 0 FROM acl_internal_bound_resources c WHERE parent IS NULL
-				OR ` + hasResource("c.parent") + ` AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources x WHERE x.name = c.parent)
-			UNION
-			SELECT c.name, c.parent, depth + 1 FROM down CROSS JOIN acl_internal_bound_resources c WHERE c.parent = down.name
+			SELECT name, parent, 0 FROM acl_internal_bound_resources WHERE parent IS NULL
+			UNION SELECT name, parent, 0 FROM acl_resources s WHERE (parent IS NULL OR NOT ` + hasResource("s.parent") + `) AND ` + byHand + `
+			UNION SELECT c.name, c.parent, depth + 1 FROM down CROSS JOIN acl_internal_bound_resources c WHERE c.parent = down.name
+			UNION SELECT s.name, s.parent, depth + 1 FROM down CROSS JOIN acl_resources s WHERE s.parent = down.name AND ` + byHand + `
 		) INSERT INTO temp.acl_tree SELECT * FROM down`)
 	const lost = "NOT EXISTS (SELECT 1 FROM temp.acl_tree x WHERE x.name = c.name)"
-	j.refuse(binding.Resource, "orphan", about[binding.Resource], lost+" AND "+hasResource("c.name")+
-		" AND NOT EXISTS (SELECT 1 FROM temp.acl_old_resources x WHERE x.name = c.name)")
 	const differs = "NOT EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.name AND s.parent IS c.parent)"
 	moves := int(j.number("SELECT count(*) FROM acl_resources s CROSS JOIN temp.acl_tree c WHERE c.name = s.name AND c.parent IS NOT s.parent"))
 	written := j.inBatches("resources", "SELECT name, parent FROM temp.acl_tree c WHERE "+differs+" ORDER BY depth, name",

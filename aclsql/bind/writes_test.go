@@ -155,6 +155,11 @@ func TestWritesThatAreHardToFollow(t *testing.T) {
 			file:   tree, hand: "deny * n/3 view",
 			writes: "UPDATE OR REPLACE nodes SET up = 1 WHERE id = 3", want: "n/1; n/3<n/1; deny * n/3 view",
 		},
+		"a write that was skipped does not make a later rename a delete": {
+			tables: "CREATE TABLE nodes (id INTEGER PRIMARY KEY, up REFERENCES nodes ON UPDATE CASCADE, title UNIQUE); INSERT INTO nodes VALUES (1, NULL, 'a'), (2, 1, 'b')",
+			file:   tree, hand: "deny * n/1 view",
+			writes: "PRAGMA foreign_keys = ON; UPDATE OR IGNORE nodes SET title = 'a' WHERE id = 2; UPDATE nodes SET id = 3 WHERE id = 1", want: "n/2<n/3; n/3; deny * n/3 view",
+		},
 		"an update displaces through a generated column that it does not change": {
 			tables: "CREATE TABLE members (id INTEGER PRIMARY KEY, level, who, mail, gen AS (lower(mail)), UNIQUE (who, gen)); INSERT INTO members VALUES (1, 'a', 1, 'x'), (2, 'b', 2, 'X')",
 			file:   level, writes: "UPDATE OR REPLACE members SET who = 1 WHERE id = 2", want: "allow * * b2",
@@ -195,6 +200,16 @@ func TestWritesThatAreHardToFollow(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestBindingAgainTurnsATreeOver(t *testing.T) {
+	const tree = `tables: [{table: nodes, resources: [{name: "{id}", parent: ["{%s}", "*"]}], rules: [{effect: allow, role: "*", resource: "{id}", privilege: view}]}]`
+	e := acltest.New(t)
+	acltest.Exec(t, e.DB, "CREATE TABLE nodes (id, first, second); INSERT INTO nodes VALUES ('a', NULL, 'hand'), ('b', 'a', NULL)")
+	apply(t, e, fmt.Sprintf(tree, "first"), bind.Options{})
+	acltest.Script(t, e, "resource hand b")
+	apply(t, e, fmt.Sprintf(tree, "second"), bind.Options{})
+	equal(t, policy(t, e), "a<hand; b; hand<b; allow * a view; allow * b view")
 }
 
 func TestTheApplicationsOwnResultsAreAsWithoutBindings(t *testing.T) {

@@ -49,6 +49,12 @@ func (t *Table) uniqueByGenerated() bool {
 	})
 }
 
+// acquit forgets OLD if its key is changing. A write that was skipped leaves its suspects
+// behind, and one that a foreign key's action sets off would take OLD for deleted.
+func (s suspects) acquit() []string {
+	return []string{fmt.Sprintf("DELETE FROM %s WHERE acl_key = %s AND %[2]s <> %s", s.objectName("suspects"), s.keyOf("OLD."), s.keyOf("NEW."))}
+}
+
 // atNewRowid notes the row in the way of a changed INTEGER PRIMARY KEY, which has no index.
 func (s suspects) atNewRowid() []string {
 	if !s.integerKey {
@@ -100,7 +106,7 @@ func (t *Table) escape(gone string) (steps []string) {
 		})
 		if inOwnTable && len(t.uniques) > 0 {
 			steps = append(steps, e.reclaim(fmt.Sprintf("%s AND EXISTS %s\n"+
-				"        AND EXISTS (SELECT 1 FROM %s WHERE entry = %d AND row_key = %s)\n"+
+				"        AND EXISTS (SELECT 1 FROM %s CROSS JOIN acl_resources USING (name) WHERE entry = %d AND row_key = %s)\n"+
 				"        AND NOT EXISTS (SELECT 1 FROM %[3]s WHERE name = (%[6]s) COLLATE BINARY AND row_key <> %[5]s)",
 				t.is("NEW."), gone, e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW."))))
 		}

@@ -38,7 +38,7 @@ func (t *Table) objects() []Object {
 	}
 
 	objects := []Object{create("table", "suspects", "(acl_owner NOT NULL, acl_key NOT NULL, "+
-		strings.Join(t.suspectColumns(), ", ")+", PRIMARY KEY (acl_owner, acl_key)) WITHOUT ROWID")}
+		strings.Join(t.suspectColumns(), ", ")+", PRIMARY KEY (acl_owner, acl_key), UNIQUE (acl_key, acl_owner)) WITHOUT ROWID")}
 	if !t.primary {
 		objects = append(objects, create("index", "rows", "ON "+table+" ("+joined(t.key, ", ", func(c Column) string {
 			return quoteName(c.Name) + " COLLATE " + quoteName(c.collation)
@@ -56,7 +56,7 @@ func (t *Table) objects() []Object {
 		when = t.withGenerated()
 	}
 	return append(objects,
-		trigger("before_update", "BEFORE "+event, when, slices.Concat(updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
+		trigger("before_update", "BEFORE "+event, when, slices.Concat(updates.acquit(), updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
 		trigger("insert", "AFTER INSERT", "", slices.Concat(displaced, t.claimNew())...),
 		trigger("update", "AFTER "+event, changed, slices.Concat(
 			[]string{updates.add("OLD.", "WHERE 1")}, t.announce("taking"), t.follow(updates.gone()), updates.settle(), t.claimNew(), t.arrived())...),
