@@ -1,16 +1,27 @@
 package binding
 
 import (
-	_ "embed" // machinery.sql
+	"embed"
 	"fmt"
 	"regexp"
 	"strings"
 )
 
-//go:embed machinery.sql
-var machinerySQL string
+//go:embed machinery/*.sql
+var machineryFiles embed.FS
 
-// Reasons says why a row is refused, by the word that machinery.sql has for it.
+// machinerySQL joins the files in the order of their names.
+func machinerySQL() string {
+	var text strings.Builder
+	files, _ := machineryFiles.ReadDir("machinery") // what is embedded can be read
+	for _, f := range files {
+		content, _ := machineryFiles.ReadFile("machinery/" + f.Name())
+		text.Write(content)
+	}
+	return text.String()
+}
+
+// Reasons says why a row is refused, by the word that the machinery has for it.
 var Reasons = [...]struct{ Word, Text string }{
 	{"name", "it would give a name that is empty, is *, is longer than 1024 bytes or has a control character"},
 	{"time", "its until is not ISO 8601, Unix seconds or a time.Time other than zero"},
@@ -45,7 +56,7 @@ func machinery(tables []*Table) (objects []Object) {
 	for _, k := range Kinds {
 		pairs = append(pairs, "$invalid_"+k.String(), k.Invalid("NEW"))
 	}
-	for _, m := range statement.FindAllStringSubmatch(machinerySQL, -1) {
+	for _, m := range statement.FindAllStringSubmatch(machinerySQL(), -1) {
 		objects = append(objects, Object{strings.ToLower(m[1] + m[3]), m[2] + m[4], "", fill(strings.TrimSuffix(m[0], ";"), pairs...)})
 	}
 	return objects

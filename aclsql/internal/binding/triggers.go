@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// The triggers on a table bring its claims up to date, and machinery.sql does the
+// The triggers on a table bring its claims up to date, and the machinery does the
 // rest. They read the table and not NEW, so they are right in whatever order
 // other triggers run. Nothing but its own triggers may name the table: else the
 // usual way to rebuild it would fail, at the ALTER TABLE RENAME.
