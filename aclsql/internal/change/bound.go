@@ -68,7 +68,7 @@ func (b Bound) Keep(want, have *Index, prune bool) *Index {
 			p.SetLinkEnd(link, have.LinkEnds[link])
 		}
 		if len(bound) > 0 {
-			p.Roles[i].Parents = append(bound, slices.DeleteFunc(slices.Clone(e.Parents), func(name string) bool { return slices.Contains(bound, name) })...)
+			p.Roles[i].Parents = slices.Concat(bound, slices.DeleteFunc(slices.Clone(e.Parents), func(name string) bool { return slices.Contains(bound, name) }))
 		}
 	}
 	return NewIndex(p)
