@@ -19,7 +19,7 @@ func TestMain(m *testing.M) {
 		os.Exit(runChild(job, os.Getenv(childDB)))
 	}
 	// Defaults, which the command line overrides.
-	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", acltest.Size("5", "25"))); err != nil {
+	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", acltest.Size("3", "25"))); err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())

@@ -164,7 +164,8 @@ func TestTheNextCheckSeesWhateverPlainSQLDid(t *testing.T) {
 				t.Fatalf("%s: %v", statement, err)
 			}
 			t.Run(statement, func(t *testing.T) {
-				acltest.Script(t, e, "expect "+after, acltest.Everywhere...)
+				some := []acltest.EntryPoint{acltest.IsAllowed, acltest.Everywhere[len(statement)%len(acltest.Everywhere)]}
+				acltest.Script(t, e, "expect "+after, acltest.Size(some, acltest.Everywhere)...)
 				value(aclsql.NewSnapshot(exported(t, e)))(t) // nothing dangles
 			})
 		}

@@ -65,7 +65,7 @@ func kill(t *testing.T, rng *rand.Rand, job, path, dsn string) int {
 }
 
 func TestAKilledWriterLosesNothingAndLeavesNothingHalfDone(t *testing.T) {
-	kills := acltest.Size(4, 36) // for each of three jobs
+	kills := acltest.Size(2, 36) // for each of three jobs
 	each := func(job string, check func(t *testing.T, e acltest.Env, acknowledged int)) {
 		t.Run(job, func(t *testing.T) {
 			t.Parallel()

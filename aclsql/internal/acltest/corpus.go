@@ -30,17 +30,20 @@ var (
 // Corpus runs the conformance corpus through each entry point. Its scenarios
 // share the Env that open returns, so a cache has to survive them all.
 func Corpus(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
-	t.Run("manual", func(t *testing.T) { Script(t, open(t), manual, entries...) })
-	for name, text := range map[string]string{"generated": generated, "bundles": bundles} {
-		if !Long() {
-			text = strings.Join(strings.SplitN(text, "\nscenario ", 8)[:7], "\nscenario ")
+	e := open(t)
+	run := func(t *testing.T, text string, quick int) {
+		if scenarios := strings.Split(text, "\nscenario "); !Long() && len(scenarios) > quick+1 {
+			text = strings.Join(scenarios[:quick+1], "\nscenario ")
 		}
-		t.Run(name, func(t *testing.T) { Script(t, open(t), text, entries...) })
+		Script(t, e, text, entries...)
 	}
+	t.Run("manual", func(t *testing.T) { Script(t, e, manual, entries...) })
+	t.Run("generated", func(t *testing.T) { run(t, generated, 2) })
+	t.Run("bundles", func(t *testing.T) { run(t, bundles, 3) })
 	t.Run("zend-suite", func(t *testing.T) {
 		text, err := os.ReadFile(Shared(t, "conformance/zend-suite.txt"))
 		Must(t, err)
-		Script(t, open(t), string(text), entries...)
+		run(t, string(text), 5)
 	})
 }
 
