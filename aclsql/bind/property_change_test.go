@@ -153,7 +153,8 @@ func (c change) carry(stored facts) facts {
 		})
 		// What a row claims, for however short a time, is no longer set by hand.
 		claimed := len(giving(c.written, k)) > 0 || slices.ContainsFunc(list, func(o claim) bool {
-			return len(giving(c.claims, o.key))+len(giving(c.written, o.key)) > 0
+			halfway := []key{o.key, {k.kind, k.a, o.b, k.c}, {k.kind, o.a, k.b, k.c}} // if both its names change
+			return slices.ContainsFunc(halfway, func(k key) bool { return len(giving(c.claims, k))+len(giving(c.written, k)) > 0 })
 		})
 		meets := len(list) == 1 && !c.busy && len(giving(c.after, list[0].key)) > 0 // derive will see if they agree
 		if found >= 0 || !mayGo && (!claimed || meets) {
@@ -173,7 +174,7 @@ func (c change) strands(policy facts) (surely, perhaps bool) {
 				renamed := slices.Contains(c.above(on, c.busy), up) && slices.ContainsFunc(fate, func(name string) bool { return name != "" && name != up.a })
 				replaced := slices.Contains(fate, "") && len(giving(c.after, up)) > 0
 				perhaps = perhaps || renamed || replaced
-				surely = surely || renamed && len(fate) == 1 && !c.busy && !policy.has(on) && slices.Equal(c.ownFate(on), []string{on.a})
+				surely = surely || renamed && len(fate) == 1 && !c.busy && !policy.has(on) && slices.Equal(c.fate(on), []string{on.a})
 			}
 		}
 	}
@@ -191,11 +192,11 @@ func (c change) excuses() reasons {
 		}
 	}
 	policy, _, may := derive(c.after, hand)
+	may.add(contradiction, clash(c.after, hand) || clash(c.written, c.hand))
 	_, stranded := c.strands(policy)
 	may.add(orphan, stranded)
 	for _, w := range c.written {
 		was, _ := from(c.claims, w.source)
-		may.add(contradiction, w.kind == "resources" && c.hand.has(w.key) && w.contradicts(c.hand[w.key]))
 		exists := c.policy.has(was.key) || c.policy.has(w.key) || c.busy
 		may.add(orphan, w.kind == "resources" && exists && (!policy.has(w.key) || c.busy && !c.policy.has(resource(w.value))))
 	}

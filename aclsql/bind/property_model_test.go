@@ -120,7 +120,7 @@ func (r reasons) explain(err error) bool {
 	if r[orphan] && strings.Contains(err.Error(), "FOREIGN KEY") { // noticed only at the end of the statement
 		return true
 	}
-	return slices.ContainsFunc(slices.Collect(maps.Keys(r)), func(word string) bool { return strings.Contains(err.Error(), word) })
+	return slices.ContainsFunc(slices.Collect(maps.Keys(r)), func(word string) bool { return r[word] && strings.Contains(err.Error(), word) })
 }
 
 func endsBefore(a, b string) bool { return a != "" && (b == "" || a < b) }
@@ -128,6 +128,11 @@ func endsBefore(a, b string) bool { return a != "" && (b == "" || a < b) }
 // contradicts is whether a claim cannot take over what was set by hand.
 func (c claim) contradicts(f fact) bool {
 	return f.until != past && (c.value != f.value || c.value == "deny" && endsBefore(c.until, f.until))
+}
+
+// clash is whether a claim contradicts something set by hand, even if that is about to go.
+func clash(claims []claim, hand facts) bool {
+	return slices.ContainsFunc(claims, func(c claim) bool { return hand.has(c.key) && c.contradicts(hand[c.key]) })
 }
 
 // derive returns the policy, what is left of hand in it, and the reasons why there is none.

@@ -26,7 +26,7 @@ func (w *world) rebind() error {
 	next.policy, next.hand, wrong = derive(next.claims, w.hand)
 	_, err := bind.Apply(w.bound.t.Context(), w.bound.db, file(yamlOf(entries)), bind.Options{})
 	switch {
-	case err != nil && wrong.explain(err):
+	case err != nil && (wrong.explain(err) || reasons{contradiction: clash(next.claims, w.hand)}.explain(err)):
 		next, entries = w.state, w.file
 	case err != nil || len(wrong) > 0:
 		return errors.Join(fmt.Errorf("the reasons to refuse are %v", wrong), err)
@@ -45,7 +45,7 @@ func (w *world) rebind() error {
 		_, err := w.twin.try(s.text, args...)
 		then := state{rows: w.twin.lines(allRows)}
 		then.claims = claimsOf(w.file, then.rows)
-		if then.policy, then.hand, wrong = derive(then.claims, w.hand); err != nil || len(wrong) > 0 {
+		if then.policy, then.hand, wrong = derive(then.claims, w.hand); err != nil || len(wrong) > 0 || clash(then.claims, w.hand) {
 			w.twin.exec("ROLLBACK TO step")
 		} else if next = then; errOf(w.bound.try(s.text, args...)) != nil {
 			return errors.New("a write failed with no triggers")

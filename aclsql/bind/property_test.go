@@ -130,12 +130,14 @@ func (w *world) write() error {
 
 	if err != nil && (twinErr == nil || err.Error() != twinErr.Error()) {
 		w.tally["refused"]++
+		dangling := strings.Contains(err.Error(), "FOREIGN KEY") && len(w.twin.lines("SELECT parent FROM pragma_foreign_key_check")) > 0
 		w.twin.exec("ROLLBACK TO step")
 		// If the twin failed later on, it has forgotten the row that was refused.
 		may := c.excuses()
 		// SQLite refuses an update that displaces a row, if a delete trigger runs and a foreign key's action writes to the same table.
 		may.add("constraint failed (2835)", len(next.rows) < len(w.rows))
 		may.add(cycle, may[orphan] && len(next.rows) < len(w.rows)) // through a row that it displaces
+		may.add("FOREIGN KEY", dangling)                            // as above, the twin did not check
 		if twinErr == nil && !may.explain(err) {
 			return fmt.Errorf("needlessly refused (it could be for %v): %w", may, err)
 		}

@@ -160,6 +160,10 @@ func TestWritesThatAreHardToFollow(t *testing.T) {
 			file:   tree, hand: "deny * n/1 view",
 			writes: "PRAGMA foreign_keys = ON; UPDATE OR IGNORE nodes SET title = 'a' WHERE id = 2; UPDATE nodes SET id = 3 WHERE id = 1", want: "n/2<n/3; n/3; deny * n/3 view",
 		},
+		"a write that was skipped does not make a later replace a delete": {
+			tables: fmt.Sprintf(nodes, "REFERENCES nodes ON DELETE CASCADE"), file: tree, hand: "deny * n/1 view",
+			writes: "PRAGMA foreign_keys = ON; UPDATE OR IGNORE nodes SET id = 1 WHERE id = 3; REPLACE INTO nodes VALUES (1, NULL)", want: "n/1; n/2; deny * n/1 view",
+		},
 		"an update displaces through a generated column that it does not change": {
 			tables: "CREATE TABLE members (id INTEGER PRIMARY KEY, level, who, mail, gen AS (lower(mail)), UNIQUE (who, gen)); INSERT INTO members VALUES (1, 'a', 1, 'x'), (2, 'b', 2, 'X')",
 			file:   level, writes: "UPDATE OR REPLACE members SET who = 1 WHERE id = 2", want: "allow * * b2",

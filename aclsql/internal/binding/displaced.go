@@ -49,10 +49,10 @@ func (t *Table) uniqueByGenerated() bool {
 	})
 }
 
-// acquit forgets OLD if its key is changing. A write that was skipped leaves its suspects
-// behind, and one that a foreign key's action sets off would take OLD for deleted.
-func (s suspects) acquit() []string {
-	return []string{fmt.Sprintf("DELETE FROM %s WHERE acl_key = %s AND %[2]s <> %s", s.objectName("suspects"), s.keyOf("OLD."), s.keyOf("NEW."))}
+// acquit forgets a row that is about to be replaced or to change its key. A write that was skipped leaves
+// its suspects behind, and one that a foreign key's action sets off would take the row for deleted.
+func (s suspects) acquit(row, condition string) []string {
+	return []string{fmt.Sprintf("DELETE FROM %s WHERE acl_key = %s AND %s", s.objectName("suspects"), s.keyOf(row), condition)}
 }
 
 // atNewRowid notes the row in the way of a changed INTEGER PRIMARY KEY, which has no index.

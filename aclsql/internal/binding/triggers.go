@@ -49,14 +49,15 @@ func (t *Table) objects() []Object {
 	var displaced []string
 	if len(t.uniques) > 0 {
 		displaced = append(t.preferName(inserts.gone()), inserts.settle()...)
-		objects = append(objects, trigger("before_insert", "BEFORE INSERT", "", inserts.inTheWay()...))
 	}
 	when := changed
 	if event == "UPDATE" {
 		when = t.withGenerated()
 	}
 	return append(objects,
-		trigger("before_update", "BEFORE "+event, when, slices.Concat(updates.acquit(), updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
+		trigger("before_insert", "BEFORE INSERT", "", append(inserts.acquit("NEW.", "1"), inserts.inTheWay()...)...),
+		trigger("before_update", "BEFORE "+event, when, slices.Concat(
+			updates.acquit("OLD.", t.keyOf("OLD.")+" <> "+t.keyOf("NEW.")), updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
 		trigger("insert", "AFTER INSERT", "", slices.Concat(displaced, t.claimNew())...),
 		trigger("update", "AFTER "+event, changed, slices.Concat(
 			[]string{updates.add("OLD.", "WHERE 1")}, t.announce("taking"), t.follow(updates.gone()), updates.settle(), t.claimNew(), t.arrived())...),
