@@ -164,6 +164,12 @@ func TestWritesThatAreHardToFollow(t *testing.T) {
 			tables: fmt.Sprintf(nodes, "REFERENCES nodes ON DELETE CASCADE"), file: tree, hand: "deny * n/1 view",
 			writes: "PRAGMA foreign_keys = ON; UPDATE OR IGNORE nodes SET id = 1 WHERE id = 3; REPLACE INTO nodes VALUES (1, NULL)", want: "n/1; n/2; deny * n/1 view",
 		},
+		"a row is changed by one displaced row's foreign key, and then displaced too": {
+			tables: "CREATE TABLE members (id UNIQUE, level REFERENCES members (id) ON DELETE SET DEFAULT DEFAULT 'c', a UNIQUE, b UNIQUE);" +
+				"INSERT INTO members VALUES ('c', 'c', 0, 0), ('p', 'c', 1, 1), ('q', 'p', 2, 2), ('r', 'c', 3, 3), ('s', 'r', 4, 4)",
+			file:   level,
+			writes: "PRAGMA foreign_keys = ON; REPLACE INTO members VALUES (NULL, NULL, 1, 2), (NULL, NULL, 4, 3)", want: "allow * * cc",
+		},
 		"an update displaces through a generated column that it does not change": {
 			tables: "CREATE TABLE members (id INTEGER PRIMARY KEY, level, who, mail, gen AS (lower(mail)), UNIQUE (who, gen)); INSERT INTO members VALUES (1, 'a', 1, 'x'), (2, 'b', 2, 'X')",
 			file:   level, writes: "UPDATE OR REPLACE members SET who = 1 WHERE id = 2", want: "allow * * b2",

@@ -55,6 +55,13 @@ func (s suspects) acquit(row, condition string) []string {
 	return []string{fmt.Sprintf("DELETE FROM %s WHERE acl_key = %s AND %s", s.objectName("suspects"), s.keyOf(row), condition)}
 }
 
+// rekey makes suspicion follow a changed key: ON DELETE SET NULL can change a row that REPLACE is yet to delete.
+func (s suspects) rekey() []string {
+	differs := s.keyOf("OLD.") + " <> " + s.keyOf("NEW.")
+	follow := suspects{s.Table, "acl_owner"}.add("NEW.", fmt.Sprintf("FROM %s WHERE acl_key = %s AND %s", s.objectName("suspects"), s.keyOf("OLD."), differs))
+	return append([]string{follow}, s.acquit("OLD.", differs)...)
+}
+
 // atNewRowid notes the row in the way of a changed INTEGER PRIMARY KEY, which has no index.
 func (s suspects) atNewRowid() []string {
 	if !s.integerKey {

@@ -57,7 +57,7 @@ func (t *Table) objects() []Object {
 	return append(objects,
 		trigger("before_insert", "BEFORE INSERT", "", append(inserts.acquit("NEW.", "1"), inserts.inTheWay()...)...),
 		trigger("before_update", "BEFORE "+event, when, slices.Concat(
-			updates.acquit("OLD.", t.keyOf("OLD.")+" <> "+t.keyOf("NEW.")), updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
+			updates.rekey(), updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
 		trigger("insert", "AFTER INSERT", "", slices.Concat(displaced, t.claimNew())...),
 		trigger("update", "AFTER "+event, changed, slices.Concat(
 			[]string{updates.add("OLD.", "WHERE 1")}, t.announce("taking"), t.follow(updates.gone()), updates.settle(), t.claimNew(), t.arrived())...),
@@ -83,7 +83,7 @@ func (t *Table) watch() (event, when string) {
 // withGenerated is a condition that always holds. Before an update, SQLite works out NEW's
 // generated columns with NULL for each unchanged column that no trigger names.
 func (t *Table) withGenerated() string {
-	needed := t.uniqueByGenerated() || slices.ContainsFunc(t.Entries, func(e *Entry) bool {
+	needed := t.uniqueByGenerated() || slices.ContainsFunc(t.key, isGenerated) || slices.ContainsFunc(t.Entries, func(e *Entry) bool {
 		return e.Kind == Resource && slices.ContainsFunc(e.Names[0], func(p Piece) bool { return p.Column != "" && t.column(p.Column).generated })
 	})
 	if !needed {
