@@ -46,6 +46,7 @@ const byHand = `NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources x WHERE x
 // the others that were bound. So one that moves out of a removed subtree keeps its rules.
 // The tree takes in those set by hand, or a move under one could close a cycle on the way.
 func (j *job) writeResources() {
+	j.progress("ordering resources", 0, 0)
 	j.exec(`CREATE TEMP TABLE acl_tree (name TEXT PRIMARY KEY, parent TEXT, depth INTEGER) WITHOUT ROWID;
 		WITH RECURSIVE down(name, parent, depth) AS (
 			SELECT name, parent, 0 FROM acl_internal_bound_resources WHERE parent IS NULL

@@ -115,7 +115,7 @@ func (t *Table) escape(gone string) (steps []string) {
 			steps = append(steps, e.reclaim(fmt.Sprintf("%s AND EXISTS %s\n"+
 				"        AND EXISTS (SELECT 1 FROM %s CROSS JOIN acl_resources USING (name) WHERE entry = %d AND row_key = %s)\n"+
 				"        AND NOT EXISTS (SELECT 1 FROM %[3]s WHERE name = (%[6]s) COLLATE BINARY AND row_key <> %[5]s)",
-				t.is("NEW."), gone, e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW."))))
+				t.is("NEW."), gone, e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW.")), false))
 		}
 	}
 	return steps
@@ -129,11 +129,8 @@ func mayAgree(a, b Template) bool {
 // preferName is for a new row that displaces one row with its key and another with
 // its name. It is the second, so nothing passes to it from the first.
 func (t *Table) preferName(gone string) (steps []string) {
-	beyondKey := func(p Piece) bool {
-		return p.Column != "" && !slices.ContainsFunc(t.key, func(c Column) bool { return c.Name == p.Column })
-	}
 	for _, e := range t.Entries {
-		if (e.Kind == Role || e.Kind == Resource) && slices.ContainsFunc(e.Names[0], beyondKey) {
+		if (e.Kind == Role || e.Kind == Resource) && e.namedBeyondKey() {
 			steps = append(steps, fmt.Sprintf("DELETE FROM %s WHERE entry = %d AND row_key = %s AND name <> (%s) COLLATE BINARY\n"+
 				"        AND EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[2]d AND +name = (%[4]s) COLLATE BINARY AND row_key IN %s)",
 				e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW."), gone))
@@ -142,15 +139,17 @@ func (t *Table) preferName(gone string) (steps []string) {
 	return steps
 }
 
-// inherit gives NEW the claims of a displaced row that had the same name, so that what was set on it stays.
+// inherit gives NEW the claims of a displaced row that had the same names, so that nothing goes and comes back.
 func (t *Table) inherit(gone string) (steps []string) {
 	for _, e := range t.Entries {
-		if e.Kind == Role || e.Kind == Resource {
-			steps = append(steps, fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry = %d AND row_key = (\n"+
-				"        SELECT row_key FROM %[1]s WHERE entry = %[3]d AND +name = (%s) COLLATE BINARY AND row_key IN %s\n"+
-				"    ) AND NOT EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[3]d AND row_key = %[2]s)",
-				e.Kind.Claims(), t.keyOf("NEW."), e.Number, e.Names[0].sql("NEW."), gone))
+		var same string
+		for i, name := range e.Names {
+			same += fmt.Sprintf("+%s = (%s) COLLATE BINARY AND ", e.Kind.Columns()[i], name.sql("NEW."))
 		}
+		steps = append(steps, fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry = %d AND row_key = (\n"+
+			"        SELECT row_key FROM %[1]s WHERE entry = %[3]d AND %srow_key IN %s\n"+
+			"    ) AND NOT EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[3]d AND row_key = %[2]s)",
+			e.Kind.Claims(), t.keyOf("NEW."), e.Number, same, gone))
 	}
 	return steps
 }

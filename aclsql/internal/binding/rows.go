@@ -121,8 +121,15 @@ func (e *Entry) claim(condition string) string {
 }
 
 // reclaim makes or changes the claim of the one row that meets a condition.
-func (e *Entry) reclaim(condition string) string {
+func (e *Entry) reclaim(condition string, keyKept bool) string {
 	set := [...][]string{Role: {"name"}, Resource: {"name", "parent"}, Parent: {"until"}, Rule: {"until"}}[e.Kind]
+	// What cannot change is left out, or SQLite would compile the triggers for it.
+	set = slices.DeleteFunc(set, func(c string) bool {
+		return c == "until" && e.Until == nil || c == "name" && keyKept && !e.namedBeyondKey()
+	})
+	if len(set) == 0 {
+		return e.claim(condition) + " LIMIT 1 ON CONFLICT DO NOTHING"
+	}
 	return e.claim(condition) + " LIMIT 1\n    ON CONFLICT DO UPDATE SET " +
 		joined(set, ", ", func(c string) string { return c + " = excluded." + c }) + " WHERE " +
 		joined(set, " OR ", func(c string) string { return c + " IS NOT excluded." + c })
@@ -137,5 +144,12 @@ func (k Kind) Invalid(claim string) string {
 	return joined(names, " OR ", func(column string) string {
 		return fill(`length(CAST($n AS BLOB)) NOT BETWEEN 1 AND 1024 OR instr($n, char(0))
             OR $n GLOB ('*[' || char(1, 45, 31, 127, 45, 159) || ']*')`, "$n", claim+"."+column)
+	})
+}
+
+// namedBeyondKey reports whether two rows with one key can give different roles or resources.
+func (e *Entry) namedBeyondKey() bool {
+	return slices.ContainsFunc(e.Names[0], func(p Piece) bool {
+		return p.Column != "" && !slices.ContainsFunc(e.Table.key, func(c Column) bool { return c.Name == p.Column })
 	})
 }

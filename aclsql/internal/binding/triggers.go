@@ -58,9 +58,9 @@ func (t *Table) objects() []Object {
 		trigger("before_insert", "BEFORE INSERT", "", append(inserts.acquit("NEW.", "1"), inserts.inTheWay()...)...),
 		trigger("before_update", "BEFORE "+event, when, slices.Concat(
 			updates.rekey(), updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
-		trigger("insert", "AFTER INSERT", "", slices.Concat(displaced, t.claimNew())...),
+		trigger("insert", "AFTER INSERT", "", slices.Concat(displaced, t.claimNew(true))...),
 		trigger("update", "AFTER "+event, changed, slices.Concat(
-			[]string{updates.add("OLD.", "WHERE 1")}, t.announce("taking"), t.follow(updates.gone()), updates.settle(), t.claimNew(), t.arrived())...),
+			[]string{updates.add("OLD.", "WHERE 1")}, t.announce("taking"), t.follow(updates.gone()), updates.settle(), t.claimNew(false), t.arrived())...),
 		trigger("delete", "AFTER DELETE", "", t.dropOld(updates.gone())...),
 	)
 }
@@ -136,7 +136,8 @@ func (t *Table) follow(gone string) []string {
 }
 
 // claimNew makes the claims of NEW what the table says. Those that go come first, as they could contradict the rest.
-func (t *Table) claimNew() []string {
+// With keyKept, any that it has were made for its present key.
+func (t *Table) claimNew(keyKept bool) []string {
 	key, isNew := t.keyOf("NEW."), t.is("NEW.")
 	var drops, claims []string
 	for _, e := range slices.SortedStableFunc(slices.Values(t.Entries), func(a, b *Entry) int { return int(a.Kind - b.Kind) }) {
@@ -148,7 +149,7 @@ func (t *Table) claimNew() []string {
 		}
 		drops = append(drops, fmt.Sprintf("DELETE FROM %s WHERE entry = %d AND row_key = %s\n        AND NOT EXISTS (SELECT 1 FROM %s WHERE %s AND %s)",
 			e.Kind.Claims(), e.Number, key, quoteName(t.Name), isNew, gives))
-		claims = append(claims, e.reclaim(isNew))
+		claims = append(claims, e.reclaim(isNew, keyKept))
 	}
 	slices.Reverse(drops)
 	return append(drops, claims...)

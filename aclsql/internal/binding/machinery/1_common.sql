@@ -1,5 +1,6 @@
 -- These files are what every binding needs: from claims to rows of the policy. Words that start with $ are filled in by
--- machinery.go. As in the migrations, a view with no rows and a trigger stands in for a function.
+-- machinery.go. As in the migrations, a view with no rows and a trigger stands in for a function. A rare
+-- step is one too, behind a WHEN, since a write to a table with triggers opens a temporary table even for no row.
 --
 -- A statement here inherits the conflict policy of the application's, so none may meet a conflict
 -- other than through ON CONFLICT. No table has a rowid, so last_insert_rowid() stays as it is.

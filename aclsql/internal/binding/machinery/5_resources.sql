@@ -25,6 +25,7 @@ CREATE VIEW acl_bind_do_defer AS SELECT 0 AS entry, name, parent FROM acl_resour
 
 -- With foreign keys off, owed stays empty. Then nothing could fail the statement later, so the resource waits.
 CREATE TRIGGER acl_bind_defer INSTEAD OF INSERT ON acl_bind_do_defer
+WHEN NEW.parent IS NOT NULL AND EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.name) AND NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.parent)
 BEGIN
     INSERT INTO acl_bind_debts VALUES ('', NULL), (NEW.name, '') ON CONFLICT DO NOTHING;
     DELETE FROM acl_bind_debts WHERE name = '';
@@ -41,6 +42,7 @@ WHEN NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.name AND parent IS
 BEGIN
     INSERT INTO acl_bind_do_refuse VALUES (NEW.entry, CASE
         WHEN NEW.parent IS NULL THEN NULL
+        WHEN NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.name) AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources WHERE parent = NEW.name) THEN NULL
         WHEN EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.name) <> EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.parent) THEN (
             SELECT 'orphan' FROM acl_resources WHERE name = NEW.name AND NOT EXISTS (SELECT 1 FROM acl_bind_notes WHERE note = 'coming' AND name = NEW.parent)
         ) ELSE (
@@ -51,8 +53,7 @@ BEGIN
             )
             SELECT 'cycle' FROM up WHERE name = NEW.name
         ) END);
-    INSERT INTO acl_bind_do_defer SELECT NEW.entry, name, NEW.parent FROM acl_resources
-    WHERE name = NEW.name AND NEW.parent IS NOT NULL AND NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.parent);
+    INSERT INTO acl_bind_do_defer VALUES (NEW.entry, NEW.name, NEW.parent);
     UPDATE acl_resources SET parent = NEW.parent
     WHERE name = NEW.name AND (NEW.parent IS NULL OR EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.parent));
     INSERT INTO acl_resources (name, parent) SELECT NEW.name, NEW.parent
@@ -106,7 +107,12 @@ BEGIN
     DELETE FROM acl_bind_notes WHERE note = 'resource' AND name = NEW.name;
 END;
 
-CREATE TRIGGER acl_bind_resource_changed AFTER UPDATE OF name, parent ON acl_internal_bound_resources
+CREATE TRIGGER acl_bind_resource_moved AFTER UPDATE OF parent ON acl_internal_bound_resources WHEN NEW.name = OLD.name
+BEGIN
+    INSERT INTO acl_bind_do_place VALUES (NEW.entry, NEW.name, NEW.parent);
+END;
+
+CREATE TRIGGER acl_bind_resource_renamed AFTER UPDATE OF name ON acl_internal_bound_resources WHEN NEW.name <> OLD.name
 BEGIN
     INSERT INTO acl_bind_do_rename VALUES (NEW.entry, OLD.name, NEW.name);
     INSERT INTO acl_bind_do_place VALUES (NEW.entry, NEW.name, NEW.parent);
