@@ -191,6 +191,10 @@ func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (*job
 			return nil, err
 		}
 		j.record = append(j.record, indexes...)
+		overtaken, err := t.Overtaken(ctx, b.Conn)
+		if j.overtaken = j.overtaken || overtaken; err != nil {
+			return nil, err
+		}
 		for _, e := range t.Entries {
 			j.entries[e.Number] = e
 			j.record = append(j.record, store.Binding{Kind: store.KindEntry, Name: strconv.Itoa(e.Number), TableName: t.Name})
@@ -205,6 +209,6 @@ func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (*job
 
 // current reports whether the database has what binding would create.
 func (j *job) current() bool {
-	return len(j.problems) == 0 && j.Trusted && len(j.Made) == len(j.record) &&
+	return len(j.problems) == 0 && j.Trusted && !j.overtaken && len(j.Made) == len(j.record) &&
 		!slices.ContainsFunc(j.record, func(b store.Binding) bool { return !slices.Contains(j.Made, b) })
 }

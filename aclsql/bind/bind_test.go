@@ -105,6 +105,17 @@ func TestChecksFailUntilAChangedTableIsBoundAgain(t *testing.T) {
 	}
 }
 
+func TestBindingPutsItsTriggersBeforeANewerOneThatCouldStopThem(t *testing.T) {
+	t.Parallel()
+	e := app(t, "")
+	acltest.Exec(t, e.DB, "CREATE TRIGGER stop AFTER DELETE ON org_members BEGIN SELECT RAISE(IGNORE); END")
+	equal(t, apply(t, e, bindings, bind.Options{}).Changed, true)
+	acltest.Exec(t, e.DB, "VACUUM")
+	equal(t, apply(t, e, bindings, bind.Options{}).Changed, false)
+	acltest.Exec(t, acltest.Open(t, "sqlite", e.Path, acltest.Fast), "DELETE FROM org_members")
+	acltest.Script(t, e, "expect user/1 org/a -editor")
+}
+
 func TestOtherChangesToABoundTableNeedNoBinding(t *testing.T) {
 	t.Parallel()
 	e := app(t, "")

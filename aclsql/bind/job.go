@@ -24,6 +24,8 @@ type job struct {
 	entries map[int]*binding.Entry // by number
 	record  []store.Binding        // what acl_internal_bindings should say
 
+	overtaken bool // a trigger of the application's runs before ours
+
 	problems []error
 	failed   error
 	result   Result

@@ -125,6 +125,20 @@ func (t *Table) readSchema(ctx context.Context, conn *sql.Conn) (*Schema, error)
 	return s, nil
 }
 
+// Overtaken reports whether the table has an AFTER trigger that is newer than ours. SQLite
+// runs that one first, and if it ends the statement with FAIL or IGNORE, ours never runs.
+func (t *Table) Overtaken(ctx context.Context, conn *sql.Conn) (overtaken bool, err error) {
+	const query = `SELECT sql FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE AND name NOT GLOB 'acl_bind_*'
+		AND rowid > (SELECT min(rowid) FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE AND name GLOB 'acl_bind_*')`
+	err = each(ctx, conn, query, t.Name, func(rows *sql.Rows) error {
+		var text string
+		err := rows.Scan(&text)
+		overtaken = overtaken || slices.ContainsFunc(tokens(text), func(t token) bool { return t.is("AFTER") })
+		return err
+	})
+	return overtaken, err
+}
+
 // readUniques reports whether the primary key is among them, which an INTEGER PRIMARY KEY is not.
 func (s *Schema) readUniques(ctx context.Context, conn *sql.Conn, table string) (keyIndexed bool, err error) {
 	const query = `SELECT l.origin = 'pk', coalesce(m.sql, ''), x.seqno, x.cid, x.coll
