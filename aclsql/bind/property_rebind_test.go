@@ -10,8 +10,11 @@ import (
 
 func (w *world) bindInFull() error {
 	w.log = append(w.log, "Apply in full")
-	r, err := bind.Apply(w.bound.t.Context(), w.bound.db, file(yamlOf(w.file)), bind.Options{Full: true})
-	if err == nil && r.Changed {
+	// Binding would put its triggers before the application's newer ones, and that order is to be tested too.
+	newer := len(w.bound.lines(`SELECT name FROM sqlite_schema WHERE type = 'trigger' AND name NOT GLOB 'acl_*'
+		AND rowid > (SELECT min(rowid) FROM sqlite_schema WHERE type = 'trigger' AND name GLOB 'acl_bind_[0-9]*')`)) > 0
+	r, err := bind.Apply(w.bound.t.Context(), w.bound.db, file(yamlOf(w.file)), bind.Options{Full: true, DryRun: newer})
+	if err == nil && (r.Changed && !newer || r.Added+r.Updated+r.Removed > 0) {
 		return fmt.Errorf("binding afresh added %d, updated %d and removed %d, or found other claims", r.Added, r.Updated, r.Removed)
 	}
 	return err
