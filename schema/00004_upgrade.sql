@@ -120,7 +120,7 @@ CREATE TABLE acl_internal_bound_resources (
 ) STRICT, WITHOUT ROWID;
 
 CREATE INDEX acl_internal_bound_resources_by_name ON acl_internal_bound_resources (name);
-CREATE INDEX acl_internal_bound_resources_by_parent ON acl_internal_bound_resources (parent);
+CREATE INDEX acl_internal_bound_resources_by_parent ON acl_internal_bound_resources (parent, name);
 
 CREATE TABLE acl_internal_bound_parents (
     entry   INTEGER NOT NULL,
@@ -145,7 +145,7 @@ CREATE TABLE acl_internal_bound_rules (
     PRIMARY KEY (entry, row_key)
 ) STRICT, WITHOUT ROWID;
 
-CREATE INDEX acl_internal_bound_rules_by_resource ON acl_internal_bound_rules (resource, role, privilege);
+CREATE INDEX acl_internal_bound_rules_by_resource ON acl_internal_bound_rules (resource, role, privilege, until, effect);
 CREATE INDEX acl_internal_bound_rules_by_role ON acl_internal_bound_rules (role);
 
 -- Which programs may use the schema: those whose own latest version is oldest_program or later.

@@ -33,6 +33,7 @@ type job struct {
 
 // bind works the claims out afresh, with no trigger of ours in place, and then writes what differs.
 func (j *job) bind() error {
+	defer j.widenCache(28_000)()
 	current, before := j.current(), j.number("SELECT revision FROM acl_state")
 	j.failed = errors.Join(j.failed, j.DropObjects())
 	for _, k := range binding.Kinds {
@@ -72,6 +73,18 @@ func (j *job) bind() error {
 	}
 	j.tryTriggers()
 	return j.failed
+}
+
+// widenCache is needed because a page that does not fit goes to the WAL, in
+// which finding it again takes longer the more there are.
+func (j *job) widenCache(kibibytes int) (restore func()) {
+	const pragma = "PRAGMA main.cache_size"
+	was := j.number(pragma)
+	if j.failed != nil || was < -int64(kibibytes) || was > int64(kibibytes)/4 {
+		return func() {}
+	}
+	j.exec(fmt.Sprintf("%s = -%d", pragma, kibibytes))
+	return func() { _, _ = j.ExecContext(context.WithoutCancel(j.ctx), fmt.Sprintf("%s = %d", pragma, was)) }
 }
 
 // tryTriggers compiles a write to each table, so that a trigger which SQLite

@@ -10,11 +10,11 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/acltest"
 )
 
-// everything is the schema and the revision, which any write by a binding changes.
+// everything is what a binding changes, for good or while it works.
 func everything(t testing.TB, e acltest.Env) []string {
 	t.Helper()
 	return acltest.Strings(t, e.DB, `SELECT name FROM sqlite_schema UNION ALL SELECT name FROM temp.sqlite_schema
-		UNION ALL SELECT revision FROM acl_state UNION ALL SELECT schema_version FROM pragma_schema_version`)
+		UNION ALL SELECT revision FROM acl_state UNION ALL SELECT schema_version FROM pragma_schema_version UNION ALL SELECT * FROM pragma_cache_size`)
 }
 
 // refused checks that binding gives just these problems, each a place and some words, and writes nothing.
