@@ -172,6 +172,13 @@ var aTrigger = rapid.Custom(func(t *rapid.T) string {
 			"UPDATE acl_roles SET name = 'new' WHERE name = "+quoted(roleNames), "UPDATE acl_resources SET name = 'new' WHERE name = "+quoted(resourceNames)))
 })
 
+// aCuttingTrigger keeps a rename or a delete from being carried over, which few of the others do.
+var aCuttingTrigger = rapid.Custom(func(t *rapid.T) string {
+	pick := func(from ...string) string { return rapid.SampledFrom(from).Draw(t, "part") }
+	return fmt.Sprintf("CREATE TRIGGER mine AFTER %s ON %s BEGIN SELECT RAISE(%s); END",
+		pick("UPDATE", "DELETE"), pick("acl_roles", "acl_resources"), pick("FAIL, 'mine'", "IGNORE"))
+})
+
 var triggerKeys = map[string]string{
 	"acl_roles": "name", "acl_role_parents": "parent", "acl_resources": "name", "acl_rules": "resource",
 	"acl_bundles": "privilege", "acl_rule_expiry": "resource", "acl_parent_expiry": "parent",
@@ -184,8 +191,9 @@ func TestRandomWritesHoldBesideRandomTriggers(t *testing.T) {
 			m := &machine{ctx: t.Context(), env: acltest.NewWith(t, "sqlite", acltest.Fast+dsn)}
 			damaged := 0
 			rapid.Check(t, func(rt *rapid.T) {
-				for range acltest.Size(1, 4) {
-					damaged += m.besideTrigger(t, rt)
+				damaged += m.besideTrigger(t, rt, aTrigger.Draw(rt, "trigger"))
+				if acltest.Long() {
+					damaged += m.besideTrigger(t, rt, aCuttingTrigger.Draw(rt, "cutting trigger"))
 				}
 			})
 			if damaged == 0 && acltest.Long() {
@@ -196,9 +204,9 @@ func TestRandomWritesHoldBesideRandomTriggers(t *testing.T) {
 }
 
 // besideTrigger tries every write from one policy, and counts those that leave dangling rows.
-func (m *machine) besideTrigger(tb testing.TB, t *rapid.T) (damaged int) {
+func (m *machine) besideTrigger(tb testing.TB, t *rapid.T, trigger string) (damaged int) {
 	m.replaceAll(t)
-	trigger, before, writes := aTrigger.Draw(t, "trigger"), m.model, m.writes()
+	before, writes := m.model, m.writes()
 	raises, cuts := strings.Contains(trigger, "RAISE"), strings.Contains(trigger, "FAIL") || strings.Contains(trigger, "IGNORE")
 	for _, name := range slices.Sorted(maps.Keys(writes)) {
 		plain := strings.HasPrefix(name, "SQL")
