@@ -1,7 +1,6 @@
 package tables
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -21,26 +20,31 @@ func setParents(ctx context.Context, q *db.Queries, role string, stored []db.Get
 			wanted[parent] = int64(i)
 		}
 	}
+	taken := make(map[int64]bool, len(stored))
 	move := func(parent string, position int64) error {
-		at[parent] = position
+		delete(taken, at[parent])
+		at[parent], taken[position] = position, true
 		return written(q.MoveRoleParent(ctx, db.MoveRoleParentParams{Role: role, Parent: parent, Position: position}))
 	}
-	// A position has room for one parent, so those in the way of another step aside first.
-	spare := int64(len(parents))
 	for _, row := range stored {
-		var err error
-		switch position, stays := wanted[row.Parent]; {
-		case !stays:
-			err = written(q.DeleteRoleParent(ctx, db.DeleteRoleParentParams{Role: role, Parent: row.Parent}))
-		case row.Position >= 0 && row.Position < position:
-			for spare++; taken(stored, spare); {
-				spare++
-			}
-			err = move(row.Parent, spare)
-		default:
-			at[row.Parent] = row.Position
+		if _, stays := wanted[row.Parent]; stays {
+			at[row.Parent], taken[row.Position] = row.Position, true
+		} else if err := written(q.DeleteRoleParent(ctx, db.DeleteRoleParentParams{Role: role, Parent: row.Parent})); err != nil {
+			return err
 		}
-		if err != nil {
+	}
+	// Those that go up go first, from the top, so that none passes another unless their
+	// order changes. A position has room for one, so one whose place is taken steps aside.
+	spare := int64(len(parents))
+	for _, row := range slices.Backward(stored) {
+		position, stays := wanted[row.Parent]
+		if !stays || position <= row.Position {
+			continue
+		}
+		for ; taken[position]; spare++ {
+			position = spare
+		}
+		if err := move(row.Parent, position); err != nil {
 			return err
 		}
 	}
@@ -56,11 +60,6 @@ func setParents(ctx context.Context, q *db.Queries, role string, stored []db.Get
 		}
 	}
 	return nil
-}
-
-func taken(stored []db.GetRoleParentsRow, position int64) bool {
-	_, found := slices.BinarySearchFunc(stored, position, func(row db.GetRoleParentsRow, p int64) int { return cmp.Compare(row.Position, p) })
-	return found
 }
 
 // AddParent makes a link hold until a time. It held until old, if it is stored.
