@@ -33,6 +33,12 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.allRulesStmt, err = db.PrepareContext(ctx, allRules); err != nil {
 		return nil, fmt.Errorf("error preparing query AllRules: %w", err)
 	}
+	if q.beginPeriodStmt, err = db.PrepareContext(ctx, beginPeriod); err != nil {
+		return nil, fmt.Errorf("error preparing query BeginPeriod: %w", err)
+	}
+	if q.clockPassedTwiceStmt, err = db.PrepareContext(ctx, clockPassedTwice); err != nil {
+		return nil, fmt.Errorf("error preparing query ClockPassedTwice: %w", err)
+	}
 	if q.countResourcesStmt, err = db.PrepareContext(ctx, countResources); err != nil {
 		return nil, fmt.Errorf("error preparing query CountResources: %w", err)
 	}
@@ -75,6 +81,12 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.deleteRuleExpiryStmt, err = db.PrepareContext(ctx, deleteRuleExpiry); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteRuleExpiry: %w", err)
 	}
+	if q.dropEmptyPeriodsStmt, err = db.PrepareContext(ctx, dropEmptyPeriods); err != nil {
+		return nil, fmt.Errorf("error preparing query DropEmptyPeriods: %w", err)
+	}
+	if q.endPeriodStmt, err = db.PrepareContext(ctx, endPeriod); err != nil {
+		return nil, fmt.Errorf("error preparing query EndPeriod: %w", err)
+	}
 	if q.estimateAllowsStmt, err = db.PrepareContext(ctx, estimateAllows); err != nil {
 		return nil, fmt.Errorf("error preparing query EstimateAllows: %w", err)
 	}
@@ -83,6 +95,12 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.estimateGrantsStmt, err = db.PrepareContext(ctx, estimateGrants); err != nil {
 		return nil, fmt.Errorf("error preparing query EstimateGrants: %w", err)
+	}
+	if q.forgetSeenStmt, err = db.PrepareContext(ctx, forgetSeen); err != nil {
+		return nil, fmt.Errorf("error preparing query ForgetSeen: %w", err)
+	}
+	if q.forgetSeenIfUnusedStmt, err = db.PrepareContext(ctx, forgetSeenIfUnused); err != nil {
+		return nil, fmt.Errorf("error preparing query ForgetSeenIfUnused: %w", err)
 	}
 	if q.freeAllResourcesStmt, err = db.PrepareContext(ctx, freeAllResources); err != nil {
 		return nil, fmt.Errorf("error preparing query FreeAllResources: %w", err)
@@ -114,6 +132,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.getExpiriesStmt, err = db.PrepareContext(ctx, getExpiries); err != nil {
 		return nil, fmt.Errorf("error preparing query GetExpiries: %w", err)
 	}
+	if q.getLastSeqStmt, err = db.PrepareContext(ctx, getLastSeq); err != nil {
+		return nil, fmt.Errorf("error preparing query GetLastSeq: %w", err)
+	}
 	if q.getOldestProgramStmt, err = db.PrepareContext(ctx, getOldestProgram); err != nil {
 		return nil, fmt.Errorf("error preparing query GetOldestProgram: %w", err)
 	}
@@ -141,6 +162,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.getStorageStmt, err = db.PrepareContext(ctx, getStorage); err != nil {
 		return nil, fmt.Errorf("error preparing query GetStorage: %w", err)
 	}
+	if q.getTimeAfterSeqStmt, err = db.PrepareContext(ctx, getTimeAfterSeq); err != nil {
+		return nil, fmt.Errorf("error preparing query GetTimeAfterSeq: %w", err)
+	}
 	if q.grantedResourcesStmt, err = db.PrepareContext(ctx, grantedResources); err != nil {
 		return nil, fmt.Errorf("error preparing query GrantedResources: %w", err)
 	}
@@ -149,6 +173,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.hasBindingsStmt, err = db.PrepareContext(ctx, hasBindings); err != nil {
 		return nil, fmt.Errorf("error preparing query HasBindings: %w", err)
+	}
+	if q.hasMissedAChangeStmt, err = db.PrepareContext(ctx, hasMissedAChange); err != nil {
+		return nil, fmt.Errorf("error preparing query HasMissedAChange: %w", err)
 	}
 	if q.hasResourceStmt, err = db.PrepareContext(ctx, hasResource); err != nil {
 		return nil, fmt.Errorf("error preparing query HasResource: %w", err)
@@ -173,6 +200,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.insertRoleParentStmt, err = db.PrepareContext(ctx, insertRoleParent); err != nil {
 		return nil, fmt.Errorf("error preparing query InsertRoleParent: %w", err)
+	}
+	if q.isRecordingStmt, err = db.PrepareContext(ctx, isRecording); err != nil {
+		return nil, fmt.Errorf("error preparing query IsRecording: %w", err)
 	}
 	if q.listBindingsStmt, err = db.PrepareContext(ctx, listBindings); err != nil {
 		return nil, fmt.Errorf("error preparing query ListBindings: %w", err)
@@ -201,8 +231,26 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listHalfRenamedStmt, err = db.PrepareContext(ctx, listHalfRenamed); err != nil {
 		return nil, fmt.Errorf("error preparing query ListHalfRenamed: %w", err)
 	}
+	if q.listHistoryStmt, err = db.PrepareContext(ctx, listHistory); err != nil {
+		return nil, fmt.Errorf("error preparing query ListHistory: %w", err)
+	}
+	if q.listHistoryByActorStmt, err = db.PrepareContext(ctx, listHistoryByActor); err != nil {
+		return nil, fmt.Errorf("error preparing query ListHistoryByActor: %w", err)
+	}
+	if q.listHistoryByParentStmt, err = db.PrepareContext(ctx, listHistoryByParent); err != nil {
+		return nil, fmt.Errorf("error preparing query ListHistoryByParent: %w", err)
+	}
+	if q.listHistoryByResourceStmt, err = db.PrepareContext(ctx, listHistoryByResource); err != nil {
+		return nil, fmt.Errorf("error preparing query ListHistoryByResource: %w", err)
+	}
+	if q.listHistoryByRoleStmt, err = db.PrepareContext(ctx, listHistoryByRole); err != nil {
+		return nil, fmt.Errorf("error preparing query ListHistoryByRole: %w", err)
+	}
 	if q.listParentExpiriesStmt, err = db.PrepareContext(ctx, listParentExpiries); err != nil {
 		return nil, fmt.Errorf("error preparing query ListParentExpiries: %w", err)
+	}
+	if q.listPeriodsStmt, err = db.PrepareContext(ctx, listPeriods); err != nil {
+		return nil, fmt.Errorf("error preparing query ListPeriods: %w", err)
 	}
 	if q.listPrivilegesStmt, err = db.PrepareContext(ctx, listPrivileges); err != nil {
 		return nil, fmt.Errorf("error preparing query ListPrivileges: %w", err)
@@ -234,8 +282,14 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listSchemaObjectsStmt, err = db.PrepareContext(ctx, listSchemaObjects); err != nil {
 		return nil, fmt.Errorf("error preparing query ListSchemaObjects: %w", err)
 	}
+	if q.listSeenStmt, err = db.PrepareContext(ctx, listSeen); err != nil {
+		return nil, fmt.Errorf("error preparing query ListSeen: %w", err)
+	}
 	if q.listUnboundStmt, err = db.PrepareContext(ctx, listUnbound); err != nil {
 		return nil, fmt.Errorf("error preparing query ListUnbound: %w", err)
+	}
+	if q.listUndoStmt, err = db.PrepareContext(ctx, listUndo); err != nil {
+		return nil, fmt.Errorf("error preparing query ListUndo: %w", err)
 	}
 	if q.loadBundlesStmt, err = db.PrepareContext(ctx, loadBundles); err != nil {
 		return nil, fmt.Errorf("error preparing query LoadBundles: %w", err)
@@ -246,11 +300,17 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.loadRulesStmt, err = db.PrepareContext(ctx, loadRules); err != nil {
 		return nil, fmt.Errorf("error preparing query LoadRules: %w", err)
 	}
+	if q.markHistoryStmt, err = db.PrepareContext(ctx, markHistory); err != nil {
+		return nil, fmt.Errorf("error preparing query MarkHistory: %w", err)
+	}
 	if q.moveResourceStmt, err = db.PrepareContext(ctx, moveResource); err != nil {
 		return nil, fmt.Errorf("error preparing query MoveResource: %w", err)
 	}
 	if q.moveRoleParentStmt, err = db.PrepareContext(ctx, moveRoleParent); err != nil {
 		return nil, fmt.Errorf("error preparing query MoveRoleParent: %w", err)
+	}
+	if q.noteUnseenChangesStmt, err = db.PrepareContext(ctx, noteUnseenChanges); err != nil {
+		return nil, fmt.Errorf("error preparing query NoteUnseenChanges: %w", err)
 	}
 	if q.readRulesStmt, err = db.PrepareContext(ctx, readRules); err != nil {
 		return nil, fmt.Errorf("error preparing query ReadRules: %w", err)
@@ -276,6 +336,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.scanResourcesStmt, err = db.PrepareContext(ctx, scanResources); err != nil {
 		return nil, fmt.Errorf("error preparing query ScanResources: %w", err)
 	}
+	if q.seeAllStmt, err = db.PrepareContext(ctx, seeAll); err != nil {
+		return nil, fmt.Errorf("error preparing query SeeAll: %w", err)
+	}
 	if q.setParentExpiryStmt, err = db.PrepareContext(ctx, setParentExpiry); err != nil {
 		return nil, fmt.Errorf("error preparing query SetParentExpiry: %w", err)
 	}
@@ -285,8 +348,20 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.setRuleExpiryStmt, err = db.PrepareContext(ctx, setRuleExpiry); err != nil {
 		return nil, fmt.Errorf("error preparing query SetRuleExpiry: %w", err)
 	}
+	if q.signHistoryStmt, err = db.PrepareContext(ctx, signHistory); err != nil {
+		return nil, fmt.Errorf("error preparing query SignHistory: %w", err)
+	}
 	if q.takeWriteLockStmt, err = db.PrepareContext(ctx, takeWriteLock); err != nil {
 		return nil, fmt.Errorf("error preparing query TakeWriteLock: %w", err)
+	}
+	if q.trimEntriesStmt, err = db.PrepareContext(ctx, trimEntries); err != nil {
+		return nil, fmt.Errorf("error preparing query TrimEntries: %w", err)
+	}
+	if q.trimPeriodsStmt, err = db.PrepareContext(ctx, trimPeriods); err != nil {
+		return nil, fmt.Errorf("error preparing query TrimPeriods: %w", err)
+	}
+	if q.trimUnlistedStmt, err = db.PrepareContext(ctx, trimUnlisted); err != nil {
+		return nil, fmt.Errorf("error preparing query TrimUnlisted: %w", err)
 	}
 	return &q, nil
 }
@@ -306,6 +381,16 @@ func (q *Queries) Close() error {
 	if q.allRulesStmt != nil {
 		if cerr := q.allRulesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing allRulesStmt: %w", cerr)
+		}
+	}
+	if q.beginPeriodStmt != nil {
+		if cerr := q.beginPeriodStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing beginPeriodStmt: %w", cerr)
+		}
+	}
+	if q.clockPassedTwiceStmt != nil {
+		if cerr := q.clockPassedTwiceStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing clockPassedTwiceStmt: %w", cerr)
 		}
 	}
 	if q.countResourcesStmt != nil {
@@ -378,6 +463,16 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing deleteRuleExpiryStmt: %w", cerr)
 		}
 	}
+	if q.dropEmptyPeriodsStmt != nil {
+		if cerr := q.dropEmptyPeriodsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing dropEmptyPeriodsStmt: %w", cerr)
+		}
+	}
+	if q.endPeriodStmt != nil {
+		if cerr := q.endPeriodStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing endPeriodStmt: %w", cerr)
+		}
+	}
 	if q.estimateAllowsStmt != nil {
 		if cerr := q.estimateAllowsStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing estimateAllowsStmt: %w", cerr)
@@ -391,6 +486,16 @@ func (q *Queries) Close() error {
 	if q.estimateGrantsStmt != nil {
 		if cerr := q.estimateGrantsStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing estimateGrantsStmt: %w", cerr)
+		}
+	}
+	if q.forgetSeenStmt != nil {
+		if cerr := q.forgetSeenStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing forgetSeenStmt: %w", cerr)
+		}
+	}
+	if q.forgetSeenIfUnusedStmt != nil {
+		if cerr := q.forgetSeenIfUnusedStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing forgetSeenIfUnusedStmt: %w", cerr)
 		}
 	}
 	if q.freeAllResourcesStmt != nil {
@@ -443,6 +548,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing getExpiriesStmt: %w", cerr)
 		}
 	}
+	if q.getLastSeqStmt != nil {
+		if cerr := q.getLastSeqStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getLastSeqStmt: %w", cerr)
+		}
+	}
 	if q.getOldestProgramStmt != nil {
 		if cerr := q.getOldestProgramStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getOldestProgramStmt: %w", cerr)
@@ -488,6 +598,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing getStorageStmt: %w", cerr)
 		}
 	}
+	if q.getTimeAfterSeqStmt != nil {
+		if cerr := q.getTimeAfterSeqStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getTimeAfterSeqStmt: %w", cerr)
+		}
+	}
 	if q.grantedResourcesStmt != nil {
 		if cerr := q.grantedResourcesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing grantedResourcesStmt: %w", cerr)
@@ -501,6 +616,11 @@ func (q *Queries) Close() error {
 	if q.hasBindingsStmt != nil {
 		if cerr := q.hasBindingsStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing hasBindingsStmt: %w", cerr)
+		}
+	}
+	if q.hasMissedAChangeStmt != nil {
+		if cerr := q.hasMissedAChangeStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing hasMissedAChangeStmt: %w", cerr)
 		}
 	}
 	if q.hasResourceStmt != nil {
@@ -541,6 +661,11 @@ func (q *Queries) Close() error {
 	if q.insertRoleParentStmt != nil {
 		if cerr := q.insertRoleParentStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing insertRoleParentStmt: %w", cerr)
+		}
+	}
+	if q.isRecordingStmt != nil {
+		if cerr := q.isRecordingStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing isRecordingStmt: %w", cerr)
 		}
 	}
 	if q.listBindingsStmt != nil {
@@ -588,9 +713,39 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listHalfRenamedStmt: %w", cerr)
 		}
 	}
+	if q.listHistoryStmt != nil {
+		if cerr := q.listHistoryStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listHistoryStmt: %w", cerr)
+		}
+	}
+	if q.listHistoryByActorStmt != nil {
+		if cerr := q.listHistoryByActorStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listHistoryByActorStmt: %w", cerr)
+		}
+	}
+	if q.listHistoryByParentStmt != nil {
+		if cerr := q.listHistoryByParentStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listHistoryByParentStmt: %w", cerr)
+		}
+	}
+	if q.listHistoryByResourceStmt != nil {
+		if cerr := q.listHistoryByResourceStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listHistoryByResourceStmt: %w", cerr)
+		}
+	}
+	if q.listHistoryByRoleStmt != nil {
+		if cerr := q.listHistoryByRoleStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listHistoryByRoleStmt: %w", cerr)
+		}
+	}
 	if q.listParentExpiriesStmt != nil {
 		if cerr := q.listParentExpiriesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listParentExpiriesStmt: %w", cerr)
+		}
+	}
+	if q.listPeriodsStmt != nil {
+		if cerr := q.listPeriodsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listPeriodsStmt: %w", cerr)
 		}
 	}
 	if q.listPrivilegesStmt != nil {
@@ -643,9 +798,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listSchemaObjectsStmt: %w", cerr)
 		}
 	}
+	if q.listSeenStmt != nil {
+		if cerr := q.listSeenStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listSeenStmt: %w", cerr)
+		}
+	}
 	if q.listUnboundStmt != nil {
 		if cerr := q.listUnboundStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listUnboundStmt: %w", cerr)
+		}
+	}
+	if q.listUndoStmt != nil {
+		if cerr := q.listUndoStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listUndoStmt: %w", cerr)
 		}
 	}
 	if q.loadBundlesStmt != nil {
@@ -663,6 +828,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing loadRulesStmt: %w", cerr)
 		}
 	}
+	if q.markHistoryStmt != nil {
+		if cerr := q.markHistoryStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing markHistoryStmt: %w", cerr)
+		}
+	}
 	if q.moveResourceStmt != nil {
 		if cerr := q.moveResourceStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing moveResourceStmt: %w", cerr)
@@ -671,6 +841,11 @@ func (q *Queries) Close() error {
 	if q.moveRoleParentStmt != nil {
 		if cerr := q.moveRoleParentStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing moveRoleParentStmt: %w", cerr)
+		}
+	}
+	if q.noteUnseenChangesStmt != nil {
+		if cerr := q.noteUnseenChangesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing noteUnseenChangesStmt: %w", cerr)
 		}
 	}
 	if q.readRulesStmt != nil {
@@ -713,6 +888,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing scanResourcesStmt: %w", cerr)
 		}
 	}
+	if q.seeAllStmt != nil {
+		if cerr := q.seeAllStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing seeAllStmt: %w", cerr)
+		}
+	}
 	if q.setParentExpiryStmt != nil {
 		if cerr := q.setParentExpiryStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing setParentExpiryStmt: %w", cerr)
@@ -728,9 +908,29 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing setRuleExpiryStmt: %w", cerr)
 		}
 	}
+	if q.signHistoryStmt != nil {
+		if cerr := q.signHistoryStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing signHistoryStmt: %w", cerr)
+		}
+	}
 	if q.takeWriteLockStmt != nil {
 		if cerr := q.takeWriteLockStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing takeWriteLockStmt: %w", cerr)
+		}
+	}
+	if q.trimEntriesStmt != nil {
+		if cerr := q.trimEntriesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing trimEntriesStmt: %w", cerr)
+		}
+	}
+	if q.trimPeriodsStmt != nil {
+		if cerr := q.trimPeriodsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing trimPeriodsStmt: %w", cerr)
+		}
+	}
+	if q.trimUnlistedStmt != nil {
+		if cerr := q.trimUnlistedStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing trimUnlistedStmt: %w", cerr)
 		}
 	}
 	return err
@@ -770,189 +970,239 @@ func (q *Queries) queryRow(ctx context.Context, stmt *sql.Stmt, query string, ar
 }
 
 type Queries struct {
-	db                       DBTX
-	tx                       *sql.Tx
-	allResourcesStmt         *sql.Stmt
-	allRolesStmt             *sql.Stmt
-	allRulesStmt             *sql.Stmt
-	countResourcesStmt       *sql.Stmt
-	countRulesStmt           *sql.Stmt
-	deleteAllResourcesStmt   *sql.Stmt
-	deleteAllRolesStmt       *sql.Stmt
-	deleteBundleMemberStmt   *sql.Stmt
-	deleteEndedParentsStmt   *sql.Stmt
-	deleteEndedRulesStmt     *sql.Stmt
-	deleteParentExpiryStmt   *sql.Stmt
-	deleteResourceStmt       *sql.Stmt
-	deleteRoleStmt           *sql.Stmt
-	deleteRoleParentStmt     *sql.Stmt
-	deleteRuleStmt           *sql.Stmt
-	deleteRuleEverywhereStmt *sql.Stmt
-	deleteRuleExpiryStmt     *sql.Stmt
-	estimateAllowsStmt       *sql.Stmt
-	estimateChildrenStmt     *sql.Stmt
-	estimateGrantsStmt       *sql.Stmt
-	freeAllResourcesStmt     *sql.Stmt
-	freeAllRolesStmt         *sql.Stmt
-	freeResourceStmt         *sql.Stmt
-	freeRoleStmt             *sql.Stmt
-	getBoundLinksStmt        *sql.Stmt
-	getBoundResourcesStmt    *sql.Stmt
-	getBoundRulesStmt        *sql.Stmt
-	getBundlesStmt           *sql.Stmt
-	getEncodingStmt          *sql.Stmt
-	getExpiriesStmt          *sql.Stmt
-	getOldestProgramStmt     *sql.Stmt
-	getResourcesStmt         *sql.Stmt
-	getRoleParentsStmt       *sql.Stmt
-	getRolesStmt             *sql.Stmt
-	getRuleTableStmt         *sql.Stmt
-	getRulesStmt             *sql.Stmt
-	getSchemaVersionStmt     *sql.Stmt
-	getStateStmt             *sql.Stmt
-	getStorageStmt           *sql.Stmt
-	grantedResourcesStmt     *sql.Stmt
-	grantedRolesStmt         *sql.Stmt
-	hasBindingsStmt          *sql.Stmt
-	hasResourceStmt          *sql.Stmt
-	hasRoleStmt              *sql.Stmt
-	hasRuleAnywhereStmt      *sql.Stmt
-	hasRuleExpiryStmt        *sql.Stmt
-	insertBundleMemberStmt   *sql.Stmt
-	insertResourceStmt       *sql.Stmt
-	insertRoleStmt           *sql.Stmt
-	insertRoleParentStmt     *sql.Stmt
-	listBindingsStmt         *sql.Stmt
-	listBoundLinksStmt       *sql.Stmt
-	listBoundResourcesStmt   *sql.Stmt
-	listBoundRolesStmt       *sql.Stmt
-	listBoundRulesStmt       *sql.Stmt
-	listBundlesStmt          *sql.Stmt
-	listDanglingLinksStmt    *sql.Stmt
-	listDanglingRulesStmt    *sql.Stmt
-	listHalfRenamedStmt      *sql.Stmt
-	listParentExpiriesStmt   *sql.Stmt
-	listPrivilegesStmt       *sql.Stmt
-	listResourceChildrenStmt *sql.Stmt
-	listResourceRulesStmt    *sql.Stmt
-	listResourcesStmt        *sql.Stmt
-	listRoleChildrenStmt     *sql.Stmt
-	listRoleRulesStmt        *sql.Stmt
-	listRolesStmt            *sql.Stmt
-	listRuleExpiriesStmt     *sql.Stmt
-	listRulesStmt            *sql.Stmt
-	listSchemaObjectsStmt    *sql.Stmt
-	listUnboundStmt          *sql.Stmt
-	loadBundlesStmt          *sql.Stmt
-	loadExcerptStmt          *sql.Stmt
-	loadRulesStmt            *sql.Stmt
-	moveResourceStmt         *sql.Stmt
-	moveRoleParentStmt       *sql.Stmt
-	readRulesStmt            *sql.Stmt
-	renameResourceStmt       *sql.Stmt
-	renameRoleStmt           *sql.Stmt
-	resourceLingersStmt      *sql.Stmt
-	resourcesUnderStmt       *sql.Stmt
-	roleLingersStmt          *sql.Stmt
-	rolesUnderStmt           *sql.Stmt
-	scanResourcesStmt        *sql.Stmt
-	setParentExpiryStmt      *sql.Stmt
-	setRuleStmt              *sql.Stmt
-	setRuleExpiryStmt        *sql.Stmt
-	takeWriteLockStmt        *sql.Stmt
+	db                        DBTX
+	tx                        *sql.Tx
+	allResourcesStmt          *sql.Stmt
+	allRolesStmt              *sql.Stmt
+	allRulesStmt              *sql.Stmt
+	beginPeriodStmt           *sql.Stmt
+	clockPassedTwiceStmt      *sql.Stmt
+	countResourcesStmt        *sql.Stmt
+	countRulesStmt            *sql.Stmt
+	deleteAllResourcesStmt    *sql.Stmt
+	deleteAllRolesStmt        *sql.Stmt
+	deleteBundleMemberStmt    *sql.Stmt
+	deleteEndedParentsStmt    *sql.Stmt
+	deleteEndedRulesStmt      *sql.Stmt
+	deleteParentExpiryStmt    *sql.Stmt
+	deleteResourceStmt        *sql.Stmt
+	deleteRoleStmt            *sql.Stmt
+	deleteRoleParentStmt      *sql.Stmt
+	deleteRuleStmt            *sql.Stmt
+	deleteRuleEverywhereStmt  *sql.Stmt
+	deleteRuleExpiryStmt      *sql.Stmt
+	dropEmptyPeriodsStmt      *sql.Stmt
+	endPeriodStmt             *sql.Stmt
+	estimateAllowsStmt        *sql.Stmt
+	estimateChildrenStmt      *sql.Stmt
+	estimateGrantsStmt        *sql.Stmt
+	forgetSeenStmt            *sql.Stmt
+	forgetSeenIfUnusedStmt    *sql.Stmt
+	freeAllResourcesStmt      *sql.Stmt
+	freeAllRolesStmt          *sql.Stmt
+	freeResourceStmt          *sql.Stmt
+	freeRoleStmt              *sql.Stmt
+	getBoundLinksStmt         *sql.Stmt
+	getBoundResourcesStmt     *sql.Stmt
+	getBoundRulesStmt         *sql.Stmt
+	getBundlesStmt            *sql.Stmt
+	getEncodingStmt           *sql.Stmt
+	getExpiriesStmt           *sql.Stmt
+	getLastSeqStmt            *sql.Stmt
+	getOldestProgramStmt      *sql.Stmt
+	getResourcesStmt          *sql.Stmt
+	getRoleParentsStmt        *sql.Stmt
+	getRolesStmt              *sql.Stmt
+	getRuleTableStmt          *sql.Stmt
+	getRulesStmt              *sql.Stmt
+	getSchemaVersionStmt      *sql.Stmt
+	getStateStmt              *sql.Stmt
+	getStorageStmt            *sql.Stmt
+	getTimeAfterSeqStmt       *sql.Stmt
+	grantedResourcesStmt      *sql.Stmt
+	grantedRolesStmt          *sql.Stmt
+	hasBindingsStmt           *sql.Stmt
+	hasMissedAChangeStmt      *sql.Stmt
+	hasResourceStmt           *sql.Stmt
+	hasRoleStmt               *sql.Stmt
+	hasRuleAnywhereStmt       *sql.Stmt
+	hasRuleExpiryStmt         *sql.Stmt
+	insertBundleMemberStmt    *sql.Stmt
+	insertResourceStmt        *sql.Stmt
+	insertRoleStmt            *sql.Stmt
+	insertRoleParentStmt      *sql.Stmt
+	isRecordingStmt           *sql.Stmt
+	listBindingsStmt          *sql.Stmt
+	listBoundLinksStmt        *sql.Stmt
+	listBoundResourcesStmt    *sql.Stmt
+	listBoundRolesStmt        *sql.Stmt
+	listBoundRulesStmt        *sql.Stmt
+	listBundlesStmt           *sql.Stmt
+	listDanglingLinksStmt     *sql.Stmt
+	listDanglingRulesStmt     *sql.Stmt
+	listHalfRenamedStmt       *sql.Stmt
+	listHistoryStmt           *sql.Stmt
+	listHistoryByActorStmt    *sql.Stmt
+	listHistoryByParentStmt   *sql.Stmt
+	listHistoryByResourceStmt *sql.Stmt
+	listHistoryByRoleStmt     *sql.Stmt
+	listParentExpiriesStmt    *sql.Stmt
+	listPeriodsStmt           *sql.Stmt
+	listPrivilegesStmt        *sql.Stmt
+	listResourceChildrenStmt  *sql.Stmt
+	listResourceRulesStmt     *sql.Stmt
+	listResourcesStmt         *sql.Stmt
+	listRoleChildrenStmt      *sql.Stmt
+	listRoleRulesStmt         *sql.Stmt
+	listRolesStmt             *sql.Stmt
+	listRuleExpiriesStmt      *sql.Stmt
+	listRulesStmt             *sql.Stmt
+	listSchemaObjectsStmt     *sql.Stmt
+	listSeenStmt              *sql.Stmt
+	listUnboundStmt           *sql.Stmt
+	listUndoStmt              *sql.Stmt
+	loadBundlesStmt           *sql.Stmt
+	loadExcerptStmt           *sql.Stmt
+	loadRulesStmt             *sql.Stmt
+	markHistoryStmt           *sql.Stmt
+	moveResourceStmt          *sql.Stmt
+	moveRoleParentStmt        *sql.Stmt
+	noteUnseenChangesStmt     *sql.Stmt
+	readRulesStmt             *sql.Stmt
+	renameResourceStmt        *sql.Stmt
+	renameRoleStmt            *sql.Stmt
+	resourceLingersStmt       *sql.Stmt
+	resourcesUnderStmt        *sql.Stmt
+	roleLingersStmt           *sql.Stmt
+	rolesUnderStmt            *sql.Stmt
+	scanResourcesStmt         *sql.Stmt
+	seeAllStmt                *sql.Stmt
+	setParentExpiryStmt       *sql.Stmt
+	setRuleStmt               *sql.Stmt
+	setRuleExpiryStmt         *sql.Stmt
+	signHistoryStmt           *sql.Stmt
+	takeWriteLockStmt         *sql.Stmt
+	trimEntriesStmt           *sql.Stmt
+	trimPeriodsStmt           *sql.Stmt
+	trimUnlistedStmt          *sql.Stmt
 }
 
 func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 	return &Queries{
-		db:                       tx,
-		tx:                       tx,
-		allResourcesStmt:         q.allResourcesStmt,
-		allRolesStmt:             q.allRolesStmt,
-		allRulesStmt:             q.allRulesStmt,
-		countResourcesStmt:       q.countResourcesStmt,
-		countRulesStmt:           q.countRulesStmt,
-		deleteAllResourcesStmt:   q.deleteAllResourcesStmt,
-		deleteAllRolesStmt:       q.deleteAllRolesStmt,
-		deleteBundleMemberStmt:   q.deleteBundleMemberStmt,
-		deleteEndedParentsStmt:   q.deleteEndedParentsStmt,
-		deleteEndedRulesStmt:     q.deleteEndedRulesStmt,
-		deleteParentExpiryStmt:   q.deleteParentExpiryStmt,
-		deleteResourceStmt:       q.deleteResourceStmt,
-		deleteRoleStmt:           q.deleteRoleStmt,
-		deleteRoleParentStmt:     q.deleteRoleParentStmt,
-		deleteRuleStmt:           q.deleteRuleStmt,
-		deleteRuleEverywhereStmt: q.deleteRuleEverywhereStmt,
-		deleteRuleExpiryStmt:     q.deleteRuleExpiryStmt,
-		estimateAllowsStmt:       q.estimateAllowsStmt,
-		estimateChildrenStmt:     q.estimateChildrenStmt,
-		estimateGrantsStmt:       q.estimateGrantsStmt,
-		freeAllResourcesStmt:     q.freeAllResourcesStmt,
-		freeAllRolesStmt:         q.freeAllRolesStmt,
-		freeResourceStmt:         q.freeResourceStmt,
-		freeRoleStmt:             q.freeRoleStmt,
-		getBoundLinksStmt:        q.getBoundLinksStmt,
-		getBoundResourcesStmt:    q.getBoundResourcesStmt,
-		getBoundRulesStmt:        q.getBoundRulesStmt,
-		getBundlesStmt:           q.getBundlesStmt,
-		getEncodingStmt:          q.getEncodingStmt,
-		getExpiriesStmt:          q.getExpiriesStmt,
-		getOldestProgramStmt:     q.getOldestProgramStmt,
-		getResourcesStmt:         q.getResourcesStmt,
-		getRoleParentsStmt:       q.getRoleParentsStmt,
-		getRolesStmt:             q.getRolesStmt,
-		getRuleTableStmt:         q.getRuleTableStmt,
-		getRulesStmt:             q.getRulesStmt,
-		getSchemaVersionStmt:     q.getSchemaVersionStmt,
-		getStateStmt:             q.getStateStmt,
-		getStorageStmt:           q.getStorageStmt,
-		grantedResourcesStmt:     q.grantedResourcesStmt,
-		grantedRolesStmt:         q.grantedRolesStmt,
-		hasBindingsStmt:          q.hasBindingsStmt,
-		hasResourceStmt:          q.hasResourceStmt,
-		hasRoleStmt:              q.hasRoleStmt,
-		hasRuleAnywhereStmt:      q.hasRuleAnywhereStmt,
-		hasRuleExpiryStmt:        q.hasRuleExpiryStmt,
-		insertBundleMemberStmt:   q.insertBundleMemberStmt,
-		insertResourceStmt:       q.insertResourceStmt,
-		insertRoleStmt:           q.insertRoleStmt,
-		insertRoleParentStmt:     q.insertRoleParentStmt,
-		listBindingsStmt:         q.listBindingsStmt,
-		listBoundLinksStmt:       q.listBoundLinksStmt,
-		listBoundResourcesStmt:   q.listBoundResourcesStmt,
-		listBoundRolesStmt:       q.listBoundRolesStmt,
-		listBoundRulesStmt:       q.listBoundRulesStmt,
-		listBundlesStmt:          q.listBundlesStmt,
-		listDanglingLinksStmt:    q.listDanglingLinksStmt,
-		listDanglingRulesStmt:    q.listDanglingRulesStmt,
-		listHalfRenamedStmt:      q.listHalfRenamedStmt,
-		listParentExpiriesStmt:   q.listParentExpiriesStmt,
-		listPrivilegesStmt:       q.listPrivilegesStmt,
-		listResourceChildrenStmt: q.listResourceChildrenStmt,
-		listResourceRulesStmt:    q.listResourceRulesStmt,
-		listResourcesStmt:        q.listResourcesStmt,
-		listRoleChildrenStmt:     q.listRoleChildrenStmt,
-		listRoleRulesStmt:        q.listRoleRulesStmt,
-		listRolesStmt:            q.listRolesStmt,
-		listRuleExpiriesStmt:     q.listRuleExpiriesStmt,
-		listRulesStmt:            q.listRulesStmt,
-		listSchemaObjectsStmt:    q.listSchemaObjectsStmt,
-		listUnboundStmt:          q.listUnboundStmt,
-		loadBundlesStmt:          q.loadBundlesStmt,
-		loadExcerptStmt:          q.loadExcerptStmt,
-		loadRulesStmt:            q.loadRulesStmt,
-		moveResourceStmt:         q.moveResourceStmt,
-		moveRoleParentStmt:       q.moveRoleParentStmt,
-		readRulesStmt:            q.readRulesStmt,
-		renameResourceStmt:       q.renameResourceStmt,
-		renameRoleStmt:           q.renameRoleStmt,
-		resourceLingersStmt:      q.resourceLingersStmt,
-		resourcesUnderStmt:       q.resourcesUnderStmt,
-		roleLingersStmt:          q.roleLingersStmt,
-		rolesUnderStmt:           q.rolesUnderStmt,
-		scanResourcesStmt:        q.scanResourcesStmt,
-		setParentExpiryStmt:      q.setParentExpiryStmt,
-		setRuleStmt:              q.setRuleStmt,
-		setRuleExpiryStmt:        q.setRuleExpiryStmt,
-		takeWriteLockStmt:        q.takeWriteLockStmt,
+		db:                        tx,
+		tx:                        tx,
+		allResourcesStmt:          q.allResourcesStmt,
+		allRolesStmt:              q.allRolesStmt,
+		allRulesStmt:              q.allRulesStmt,
+		beginPeriodStmt:           q.beginPeriodStmt,
+		clockPassedTwiceStmt:      q.clockPassedTwiceStmt,
+		countResourcesStmt:        q.countResourcesStmt,
+		countRulesStmt:            q.countRulesStmt,
+		deleteAllResourcesStmt:    q.deleteAllResourcesStmt,
+		deleteAllRolesStmt:        q.deleteAllRolesStmt,
+		deleteBundleMemberStmt:    q.deleteBundleMemberStmt,
+		deleteEndedParentsStmt:    q.deleteEndedParentsStmt,
+		deleteEndedRulesStmt:      q.deleteEndedRulesStmt,
+		deleteParentExpiryStmt:    q.deleteParentExpiryStmt,
+		deleteResourceStmt:        q.deleteResourceStmt,
+		deleteRoleStmt:            q.deleteRoleStmt,
+		deleteRoleParentStmt:      q.deleteRoleParentStmt,
+		deleteRuleStmt:            q.deleteRuleStmt,
+		deleteRuleEverywhereStmt:  q.deleteRuleEverywhereStmt,
+		deleteRuleExpiryStmt:      q.deleteRuleExpiryStmt,
+		dropEmptyPeriodsStmt:      q.dropEmptyPeriodsStmt,
+		endPeriodStmt:             q.endPeriodStmt,
+		estimateAllowsStmt:        q.estimateAllowsStmt,
+		estimateChildrenStmt:      q.estimateChildrenStmt,
+		estimateGrantsStmt:        q.estimateGrantsStmt,
+		forgetSeenStmt:            q.forgetSeenStmt,
+		forgetSeenIfUnusedStmt:    q.forgetSeenIfUnusedStmt,
+		freeAllResourcesStmt:      q.freeAllResourcesStmt,
+		freeAllRolesStmt:          q.freeAllRolesStmt,
+		freeResourceStmt:          q.freeResourceStmt,
+		freeRoleStmt:              q.freeRoleStmt,
+		getBoundLinksStmt:         q.getBoundLinksStmt,
+		getBoundResourcesStmt:     q.getBoundResourcesStmt,
+		getBoundRulesStmt:         q.getBoundRulesStmt,
+		getBundlesStmt:            q.getBundlesStmt,
+		getEncodingStmt:           q.getEncodingStmt,
+		getExpiriesStmt:           q.getExpiriesStmt,
+		getLastSeqStmt:            q.getLastSeqStmt,
+		getOldestProgramStmt:      q.getOldestProgramStmt,
+		getResourcesStmt:          q.getResourcesStmt,
+		getRoleParentsStmt:        q.getRoleParentsStmt,
+		getRolesStmt:              q.getRolesStmt,
+		getRuleTableStmt:          q.getRuleTableStmt,
+		getRulesStmt:              q.getRulesStmt,
+		getSchemaVersionStmt:      q.getSchemaVersionStmt,
+		getStateStmt:              q.getStateStmt,
+		getStorageStmt:            q.getStorageStmt,
+		getTimeAfterSeqStmt:       q.getTimeAfterSeqStmt,
+		grantedResourcesStmt:      q.grantedResourcesStmt,
+		grantedRolesStmt:          q.grantedRolesStmt,
+		hasBindingsStmt:           q.hasBindingsStmt,
+		hasMissedAChangeStmt:      q.hasMissedAChangeStmt,
+		hasResourceStmt:           q.hasResourceStmt,
+		hasRoleStmt:               q.hasRoleStmt,
+		hasRuleAnywhereStmt:       q.hasRuleAnywhereStmt,
+		hasRuleExpiryStmt:         q.hasRuleExpiryStmt,
+		insertBundleMemberStmt:    q.insertBundleMemberStmt,
+		insertResourceStmt:        q.insertResourceStmt,
+		insertRoleStmt:            q.insertRoleStmt,
+		insertRoleParentStmt:      q.insertRoleParentStmt,
+		isRecordingStmt:           q.isRecordingStmt,
+		listBindingsStmt:          q.listBindingsStmt,
+		listBoundLinksStmt:        q.listBoundLinksStmt,
+		listBoundResourcesStmt:    q.listBoundResourcesStmt,
+		listBoundRolesStmt:        q.listBoundRolesStmt,
+		listBoundRulesStmt:        q.listBoundRulesStmt,
+		listBundlesStmt:           q.listBundlesStmt,
+		listDanglingLinksStmt:     q.listDanglingLinksStmt,
+		listDanglingRulesStmt:     q.listDanglingRulesStmt,
+		listHalfRenamedStmt:       q.listHalfRenamedStmt,
+		listHistoryStmt:           q.listHistoryStmt,
+		listHistoryByActorStmt:    q.listHistoryByActorStmt,
+		listHistoryByParentStmt:   q.listHistoryByParentStmt,
+		listHistoryByResourceStmt: q.listHistoryByResourceStmt,
+		listHistoryByRoleStmt:     q.listHistoryByRoleStmt,
+		listParentExpiriesStmt:    q.listParentExpiriesStmt,
+		listPeriodsStmt:           q.listPeriodsStmt,
+		listPrivilegesStmt:        q.listPrivilegesStmt,
+		listResourceChildrenStmt:  q.listResourceChildrenStmt,
+		listResourceRulesStmt:     q.listResourceRulesStmt,
+		listResourcesStmt:         q.listResourcesStmt,
+		listRoleChildrenStmt:      q.listRoleChildrenStmt,
+		listRoleRulesStmt:         q.listRoleRulesStmt,
+		listRolesStmt:             q.listRolesStmt,
+		listRuleExpiriesStmt:      q.listRuleExpiriesStmt,
+		listRulesStmt:             q.listRulesStmt,
+		listSchemaObjectsStmt:     q.listSchemaObjectsStmt,
+		listSeenStmt:              q.listSeenStmt,
+		listUnboundStmt:           q.listUnboundStmt,
+		listUndoStmt:              q.listUndoStmt,
+		loadBundlesStmt:           q.loadBundlesStmt,
+		loadExcerptStmt:           q.loadExcerptStmt,
+		loadRulesStmt:             q.loadRulesStmt,
+		markHistoryStmt:           q.markHistoryStmt,
+		moveResourceStmt:          q.moveResourceStmt,
+		moveRoleParentStmt:        q.moveRoleParentStmt,
+		noteUnseenChangesStmt:     q.noteUnseenChangesStmt,
+		readRulesStmt:             q.readRulesStmt,
+		renameResourceStmt:        q.renameResourceStmt,
+		renameRoleStmt:            q.renameRoleStmt,
+		resourceLingersStmt:       q.resourceLingersStmt,
+		resourcesUnderStmt:        q.resourcesUnderStmt,
+		roleLingersStmt:           q.roleLingersStmt,
+		rolesUnderStmt:            q.rolesUnderStmt,
+		scanResourcesStmt:         q.scanResourcesStmt,
+		seeAllStmt:                q.seeAllStmt,
+		setParentExpiryStmt:       q.setParentExpiryStmt,
+		setRuleStmt:               q.setRuleStmt,
+		setRuleExpiryStmt:         q.setRuleExpiryStmt,
+		signHistoryStmt:           q.signHistoryStmt,
+		takeWriteLockStmt:         q.takeWriteLockStmt,
+		trimEntriesStmt:           q.trimEntriesStmt,
+		trimPeriodsStmt:           q.trimPeriodsStmt,
+		trimUnlistedStmt:          q.trimUnlistedStmt,
 	}
 }

@@ -20,6 +20,32 @@ type AclInternalBinding struct {
 	Definition string
 }
 
+type AclInternalHistory struct {
+	Seq       int64
+	At        int64
+	Clock     sql.NullInt64
+	Actor     sql.NullString
+	Kind      string
+	Role      sql.NullString
+	Parent    sql.NullString
+	Resource  sql.NullString
+	Bundle    sql.NullString
+	Privilege sql.NullString
+	OldValue  sql.NullString
+	NewValue  sql.NullString
+	Renamed   sql.NullString
+}
+
+type AclInternalHistorySeen struct {
+	Kind      string
+	Role      string
+	Parent    string
+	Resource  string
+	Bundle    string
+	Privilege string
+	Value     string
+}
+
 type AclInternalLiveRule struct {
 	Role      string
 	Resource  string

@@ -26,6 +26,9 @@ func (s status) bindings() []object {
 	return slices.DeleteFunc(slices.Clone(s.objects), func(o object) bool { return !o.binds() })
 }
 
+// added returns our objects that no migration creates.
+func (s status) added() []object { return append(s.bindings(), s.recorders()...) }
+
 // UniqueIndexes describes each way in which REPLACE can displace a row of a table.
 func UniqueIndexes(ctx context.Context, conn db.DBTX, table string) (found []Binding, err error) {
 	rows, err := conn.QueryContext(ctx, `SELECT l.name, coalesce((SELECT sql FROM sqlite_schema WHERE name = l.name AND type = 'index'), '') ||
@@ -135,8 +138,13 @@ func ReadBindings(ctx context.Context, pool *sql.DB, fn func(*Binder) error) err
 func ChangeBindings(ctx context.Context, pool *sql.DB, fn func(*Binder) error) error {
 	return changeSchema(ctx, pool, true, func(r *rebuilder) error {
 		b, err := r.binder(ctx, r.conn)
-		if err != nil {
+		switch {
+		case err != nil:
 			return err
+		case r.unrecorded != nil:
+			return r.unrecorded
+		case r.recording:
+			return signed(ctx, db.New(r.conn), func() error { return fn(b) })
 		}
 		return fn(b)
 	})

@@ -99,7 +99,7 @@ func (m migration) adopt(ctx context.Context, conn *sql.Conn) error {
 	}
 	if s.version == 0 { // a tool that drops every table leaves the views
 		r := rebuilder{ctx: ctx, conn: conn}
-		if r.drop(append(s.retired(0), s.bindings()...)...); r.failed != nil {
+		if r.drop(append(s.retired(0), s.added()...)...); r.failed != nil {
 			return r.failed
 		}
 	}

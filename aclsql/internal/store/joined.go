@@ -89,7 +89,7 @@ func (s *Session) inSavepoint(ctx context.Context, q Queries, onlyPolicy bool, w
 			err = fmt.Errorf("%w (the whole transaction was rolled back)", err)
 		}
 	}()
-	if err := work(ctx, q); err != nil {
+	if err := q.signing(ctx, before, onlyPolicy, work); err != nil {
 		return err
 	}
 	_, err = q.tx.ExecContext(ctx, "RELEASE acl_write")
@@ -105,5 +105,5 @@ func (s *Session) nothingToUndo(ctx context.Context, q Queries, before db.GetSta
 		return false
 	}
 	// The count includes the rows of a statement that SQLite has already undone.
-	return now.Changes == before.Changes || onlyPolicy && now.SchemaID != s.trusted.Load()
+	return now.Changes == before.Changes || onlyPolicy && s.trusted.of(now.SchemaID) == nil
 }

@@ -80,7 +80,7 @@ func dropAll(ctx context.Context, pool *sql.DB, s status) error {
 		if r.version > Latest() {
 			return r.errNewer()
 		}
-		ours := append(r.retired(0), r.bindings()...)
+		ours := append(r.retired(0), r.added()...)
 		for _, want := range definitions()[max(r.version, 0)] {
 			if o, ok := find(r.objects, want.name); ok && o.kind == want.kind {
 				ours = append(ours, o)

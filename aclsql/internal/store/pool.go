@@ -19,7 +19,8 @@ type pool struct {
 	stmts    []*sql.Stmt // all of them
 
 	// As they were when it was opened.
-	state db.GetStateRow
+	state     db.GetStateRow
+	recording bool
 	db.GetStorageRow
 }
 
@@ -37,6 +38,7 @@ func openPool(ctx context.Context, from *sql.DB) (*pool, error) {
 		if err := errors.Join(s.err(), requireUTF8(ctx, q)); err != nil {
 			return err
 		}
+		p.recording = s.recording
 		if p.state, err = q.GetState(ctx); err == nil {
 			p.GetStorageRow, err = q.GetStorage(ctx)
 		}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -24,11 +25,12 @@ func Repair(ctx context.Context, pool *sql.DB, inspect func(q *db.Queries, versi
 		}
 		r.objectsOf(r.version)
 		r.internalRows()
+		r.history()
 		if rebuilt = r.rebuilt; r.failed != nil {
 			return r.failed
 		}
-		if s, err := statusOf(ctx, r.conn); err != nil || s.version == Latest() && s.coreErr() != nil {
-			return errors.Join(err, s.coreErr())
+		if s, err := statusOf(ctx, r.conn); err != nil || s.version == Latest() && cmp.Or(s.coreErr(), s.unrecorded) != nil {
+			return errors.Join(err, s.coreErr(), s.unrecorded)
 		}
 		return inspect(db.New(r.conn), r.version)
 	})
@@ -128,7 +130,7 @@ func (r *rebuilder) objectsOf(version int) {
 				"or start again with `aclsql migrate --to 0`", ErrSchema, want.name)
 		case ok && o.kind == "table" && want.kind != "table":
 			r.failed = fmt.Errorf("%w: the table %s is in the way of the %s of that name: rename it", ErrSchema, o.name, want.kind)
-		case want.holdsPolicy():
+		case want.holdsPolicy(), ok && o.kind == "table" && want.name == "acl_internal_history":
 			r.copyInto(want)
 		default:
 			r.drop(o)
@@ -137,7 +139,7 @@ func (r *rebuilder) objectsOf(version int) {
 		replaced[want.name], r.rebuilt = true, append(r.rebuilt, want.name)
 	}
 	for _, o := range r.objects {
-		if _, ours := find(definitions()[version], o.name); !ours && replaced[o.table] && !slices.Contains(r.rebuilt, o.name) {
+		if _, ours := find(definitions()[version], o.name); !ours && !o.records() && replaced[o.table] && !slices.Contains(r.rebuilt, o.name) {
 			theirs = append(theirs, o)
 		}
 	}

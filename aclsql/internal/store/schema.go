@@ -20,11 +20,13 @@ func Version(ctx context.Context, pool *sql.DB) (current, latest int, err error)
 
 // status is the schema that a database has.
 type status struct {
-	objects []object // ours, and the application's indexes and triggers on them
-	version int
-	oldest  int   // the version of the oldest program that may use it
-	unbound error // why the bindings cannot be trusted
-	lost    bool  // acl_state is missing or empty, so the version comes from the objects
+	objects    []object // ours, and the application's indexes and triggers on them
+	version    int
+	oldest     int   // the version of the oldest program that may use it
+	unbound    error // why the bindings cannot be trusted
+	recording  bool  // the history is on
+	unrecorded error // why it could miss a change
+	lost       bool  // acl_state is missing or empty, so the version comes from the objects
 }
 
 func readStatus(ctx context.Context, pool *sql.DB) (s status, err error) {
@@ -78,7 +80,9 @@ func statusOf(ctx context.Context, conn db.DBTX) (s status, err error) {
 		s.oldest = int(oldest)
 	}
 	if s.version >= Latest() && s.coreErr() == nil {
-		s.unbound, err = s.checkBindings(ctx, conn)
+		if s.unbound, err = s.checkBindings(ctx, conn); err == nil {
+			err = s.checkHistory(ctx, conn)
+		}
 		return s, err
 	}
 	return s, nil
@@ -123,9 +127,9 @@ func (s status) errNewer() error {
 }
 
 // err says why this program cannot trust the schema, and what to do.
-func (s status) err() error { return cmp.Or(s.coreErr(), s.unbound) }
+func (s status) err() error { return cmp.Or(s.coreErr(), s.unrecorded, s.unbound) }
 
-// coreErr is err without the bindings.
+// coreErr is err without the bindings and the history.
 func (s status) coreErr() error {
 	const migrate = "call aclsql.Migrate, run `aclsql migrate`, or add the files from `aclsql schema --dir` to your own migrations"
 	switch {
@@ -159,7 +163,7 @@ func (s status) coreErr() error {
 	// The triggers hold against whatever the application puts on the policy, but
 	// only as long as their own bookkeeping cannot be stopped.
 	for _, o := range s.objects {
-		if _, ours := find(definitions()[Latest()], o.name); !ours && !o.binds() && o.kind == "trigger" &&
+		if _, ours := find(definitions()[Latest()], o.name); !ours && !o.binds() && !o.records() && o.kind == "trigger" &&
 			(strings.HasPrefix(strings.ToLower(o.table), "acl_internal_") || strings.EqualFold(o.table, "acl_state") && slices.Contains(words(o.sql), "raise")) {
 			return fmt.Errorf("%w: the trigger %q could keep aclsql from writing to %s: drop it", ErrSchema, o.name, o.table)
 		}

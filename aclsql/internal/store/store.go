@@ -24,13 +24,13 @@ type Session struct {
 	tx          *sql.Tx   // that transaction,
 	conn        *sql.Conn // or else its connection
 	update      *update   // nil outside Update
-	trustedHere atomic.Int64
+	trustedHere memory
 }
 
 // database is what the sessions from one call of Open have in common.
 type database struct {
 	writer, readers *pool // they may be the same
-	trusted         atomic.Int64
+	trusted         memory
 	queues          sync.Map // see inTurn
 	closed          atomic.Bool
 }
@@ -45,7 +45,7 @@ func Open(ctx context.Context, writer, readers *sql.DB) (_ *Session, err error) 
 	if d.writer, err = openPool(ctx, writer); err != nil {
 		return nil, err
 	}
-	d.trusted.Store(d.writer.state.SchemaID)
+	d.trusted.Store(&verdict{d.writer.state.SchemaID, d.writer.recording})
 	if d.readers = d.writer; readers != nil && readers != writer {
 		if d.readers, err = openPool(ctx, readers); err != nil {
 			return nil, errors.Join(err, d.writer.close())

@@ -88,7 +88,7 @@ func (s *Session) atomically(ctx context.Context, onlyPolicy bool, work Work) er
 	}
 	return s.inTurn(ctx, func() error {
 		if !s.joined {
-			return s.inWriteTx(ctx, run)
+			return s.inWriteTx(ctx, onlyPolicy, run)
 		}
 		q, err := s.enter(ctx)
 		if err != nil {
@@ -98,7 +98,7 @@ func (s *Session) atomically(ctx context.Context, onlyPolicy bool, work Work) er
 	})
 }
 
-func (s *Session) inWriteTx(ctx context.Context, work Work) error {
+func (s *Session) inWriteTx(ctx context.Context, onlyPolicy bool, work Work) error {
 	// database/sql rolls a cancelled transaction back in the background. Closing
 	// a connection of our own waits for that, so none is in use after this call.
 	conn, err := s.writer.Conn(ctx)
@@ -113,10 +113,11 @@ func (s *Session) inWriteTx(ctx context.Context, work Work) error {
 	}
 	defer tx.Rollback()
 	q := Queries{s.writer.prepared.WithTx(tx), s, tx}
-	if _, err := q.lock(ctx); err != nil {
+	before, err := q.lock(ctx)
+	if err != nil {
 		return err
 	}
-	if err := work(ctx, q); err != nil {
+	if err := q.signing(ctx, before, onlyPolicy, work); err != nil {
 		return err
 	}
 	return tx.Commit()

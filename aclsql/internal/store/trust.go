@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -31,7 +32,7 @@ var ErrMoved = errors.New("the database changed between two statements")
 // looks only when the schema has changed.
 func (q Queries) Trust(ctx context.Context, schema int64) error {
 	s := q.session
-	if s.trusted.Load() == schema || s.trustedHere.Load() == schema {
+	if s.verdictOn(schema) != nil {
 		return nil
 	}
 	if q.tx == nil {
@@ -42,14 +43,33 @@ func (q Queries) Trust(ctx context.Context, schema int64) error {
 		err = found.err()
 	}
 	if err == nil {
-		s.memory().Store(schema)
+		s.memory().Store(&verdict{schema, found.recording})
 	}
 	return err
 }
 
+// verdict is a schema that can be trusted, and whether it has the history's triggers.
+type verdict struct {
+	schema    int64
+	recording bool
+}
+
+type memory struct{ atomic.Pointer[verdict] }
+
+func (m *memory) of(schema int64) *verdict {
+	if v := m.Load(); v != nil && v.schema == schema {
+		return v
+	}
+	return nil
+}
+
+func (s *Session) verdictOn(schema int64) *verdict {
+	return cmp.Or(s.trusted.of(schema), s.trustedHere.of(schema))
+}
+
 // memory is where s remembers a schema that it trusts. One seen in the caller's
 // transaction may be rolled back, and SQLite then gives its cookie to the next change.
-func (s *Session) memory() *atomic.Int64 {
+func (s *Session) memory() *memory {
 	if s.joined {
 		return &s.trustedHere
 	}
