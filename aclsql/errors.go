@@ -9,6 +9,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // Errors for [errors.Is]. Those about a name come inside a [NameError].
@@ -23,9 +24,10 @@ var (
 	ErrCycle            = errors.New("cycle")             // as a [CycleError]
 	ErrInvalidName      = errors.New("invalid name")      // or an empty list of names
 	ErrInvalidEffect    = errors.New("invalid effect")
-	ErrSchema           = store.ErrSchema // the tables are missing, damaged, older or newer
-	ErrBound            = store.ErrBound  // a direct change to what package bind keeps
-	ErrBusy             = store.ErrBusy   // another connection holds the lock
+	ErrNoHistory        = tables.ErrNoHistory // it does not cover a time
+	ErrSchema           = store.ErrSchema     // the tables are missing, damaged, older or newer
+	ErrBound            = store.ErrBound      // a direct change to what package bind keeps
+	ErrBusy             = store.ErrBusy       // another connection holds the lock
 )
 
 // NameError tells which name was unknown, taken or invalid.

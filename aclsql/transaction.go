@@ -31,6 +31,9 @@ func (a *ACL) WithConn(conn *sql.Conn) *ACL { return a.in(a.session.WithConn(con
 // it uses a savepoint. fn must use the ACL it is given and no other, which
 // would wait for it, and must not keep it.
 func (a *ACL) Update(ctx context.Context, fn func(*ACL) error) error {
+	if err := checkActor(ctx); err != nil {
+		return err
+	}
 	var own error
 	err := a.session.Update(ctx, func(s *store.Session) error {
 		own = fn(a.in(s))
@@ -80,5 +83,8 @@ func (a *ACL) read(ctx context.Context, work store.Work) error {
 }
 
 func (a *ACL) write(ctx context.Context, work store.Work) error {
+	if err := checkActor(ctx); err != nil {
+		return err
+	}
 	return translate(ctx, a.session.Write(ctx, work))
 }
