@@ -213,3 +213,20 @@ func TestTheShellIsAWriterLikeAnyOther(t *testing.T) {
 	out, _ = shell("UPDATE org_members SET level = '*'")
 	fails(t, errors.New(out), `"org_members" cannot be bound`)
 }
+
+func TestTheHistoryHasWhatBindingsWrite(t *testing.T) {
+	t.Parallel()
+	e, ctx := app(t, ""), aclsql.WithActor(t.Context(), "ann")
+	must(t, e.ACL.StartHistory(t.Context()))
+	tx, err := e.DB.BeginTx(ctx, nil)
+	must(t, err)
+	must(t, e.ACL.WithTx(tx).Update(ctx, func(*aclsql.ACL) error {
+		return errOf(tx.ExecContext(ctx, "UPDATE docs SET status = 'final'"))
+	}))
+	must(t, tx.Commit())
+	acltest.Exec(t, e.DB, `INSERT INTO teams VALUES (3); INSERT INTO team_members VALUES (1, 3);
+		REPLACE INTO shares SELECT * FROM shares; REPLACE INTO org_members VALUES (2, 'a', 1, 'editor')`)
+	must(t, errOf(bind.Apply(ctx, e.DB, file(strings.Replace(bindings, `, until: "{expires_at}"`, "", 1)), bind.Options{})))
+	equal(t, acltest.Strings(t, e.DB, "SELECT concat_ws(' ', actor, kind, role, parent) FROM acl_history WHERE seq > 1 ORDER BY seq"),
+		[]string{"ann rule user/2", "role team/3", "parent user/1 team/3", "ann expiry user/1"})
+}
