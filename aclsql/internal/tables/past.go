@@ -145,7 +145,7 @@ func History(ctx context.Context, q *db.Queries, p db.ListHistoryParams) ([]db.A
 		}
 		members, err := q.ListHistoryByParent(ctx, db.ListHistoryByParentParams{
 			Role: p.Role, Actor: p.Actor, After: p.After, Before: p.Before, MaxRows: p.MaxRows})
-		both := append(own, members...)
+		both := slices.Concat(own, members)
 		slices.SortFunc(both, func(a, b db.AclInternalHistory) int { return cmp.Compare(b.Seq, a.Seq) })
 		if p.MaxRows >= 0 && int64(len(both)) > p.MaxRows {
 			both = both[:p.MaxRows]
