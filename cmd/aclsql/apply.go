@@ -54,6 +54,7 @@ func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfi
 	dryRun, limit := dryRunFlags(cmd)
 	a.encodingFlag(cmd)
 	a.jsonFlag(cmd)
+	a.actorFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		mode := writing

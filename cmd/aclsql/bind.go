@@ -32,6 +32,7 @@ it again after changing the file or those tables' definitions.
 	cmd.MarkFlagsMutuallyExclusive("check", "dry-run")
 	a.encodingFlag(cmd)
 	a.jsonFlag(cmd)
+	a.actorFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, err := a.readText(cmd.Context(), args[0])

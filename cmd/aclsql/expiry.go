@@ -140,6 +140,7 @@ this changes no answer: it only frees their space.`,
 		Example: "  aclsql expiry remove-ended",
 	})
 	a.jsonFlag(cmd)
+	a.actorFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		return a.with(cmd.Context(), writing, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
 			a.progress.start("deleting")

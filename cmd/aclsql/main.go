@@ -4,6 +4,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,8 +66,8 @@ type usageError struct{ error }
 
 // app holds the flags that many commands share, and where output goes.
 type app struct {
-	db, policy, encoding string
-	json, literal        bool
+	db, policy, encoding, actor string
+	json, literal               bool
 
 	serving   bool         // the database stays open for long
 	unchanged func() error // set if it is read with no lock
@@ -96,7 +97,9 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		// An unset shell variable must not fall back to $ACLSQL_DB, which may be another policy.
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return refuseEmpty(cmd, "db", "policy") },
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			return cmp.Or(refuseEmpty(cmd, "db", "policy"), a.nameActor(cmd))
+		},
 	}
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	root.PersistentFlags().StringVar(&a.db, "db", "", "the SQLite database `FILE` (default $ACLSQL_DB)")
@@ -113,6 +116,7 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 	group("Edit", append(a.setRuleCmds(), a.ruleCmd(), a.roleCmd(), a.resourceCmd(), a.bundleCmd(), a.expiryCmd())...)
 	group("Files", a.applyCmd(), a.importCmd(), a.exportCmd(), a.testCmd(), a.lintCmd())
 	group("Your tables", a.bindCmd(), a.unbindCmd(), a.generateCmd())
+	group("The past", a.historyCmd())
 	group("Look", a.inspectCmd(), a.graphCmd())
 	group("Set up", a.migrateCmd(), a.schemaCmd())
 	return root

@@ -34,6 +34,7 @@ missing, and exits with 1 if there are any, or if you must bind again.`,
 	cmd.Flags().BoolVar(&repair, "repair", false, "mend a damaged schema, and list dangling rows")
 	cmd.MarkFlagsMutuallyExclusive("status", "to", "repair")
 	a.jsonFlag(cmd)
+	a.actorFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		ctx, mode := cmd.Context(), creating

@@ -40,6 +40,7 @@ func (a *app) reader(cmd *cobra.Command, do action) *cobra.Command {
 
 // writer completes a command whose changes are all or nothing.
 func (a *app) writer(cmd *cobra.Command, do action) *cobra.Command {
+	a.actorFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return a.with(cmd.Context(), writing, args, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			a.progress.start("writing")

@@ -24,6 +24,7 @@ rows go on giving access, whatever happens to the rows that they came from.`,
 	drop := cmd.Flags().Bool("drop-rows", false, "remove them, and with a role or resource all that was set on it")
 	dryRun, limit := dryRunFlags(cmd)
 	a.jsonFlag(cmd)
+	a.actorFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *keep == *drop {
