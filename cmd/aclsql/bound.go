@@ -40,3 +40,17 @@ func withoutBoundFindings(ctx context.Context, acl *aclsql.ACL, findings []polic
 	}
 	return slices.DeleteFunc(findings, func(f policyfile.Finding) bool { return noEffect(f) && !byHand[f.Rules[0]] }), nil
 }
+
+// warnOfBindings is for an export of the past, which can give back access that no table then takes away.
+func (a *app) warnOfBindings(ctx context.Context) {
+	db, err := a.open(ctx, reading)
+	if err != nil {
+		return
+	}
+	defer db.Close()
+	var bound bool
+	if err := db.QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM acl_internal_bindings)").Scan(&bound); err == nil && bound {
+		a.note("warning: this includes bound rows, which apply cannot restore. Those that have gone would come back as set by hand, " +
+			"and those added since would stay. Restore your own tables first.")
+	}
+}

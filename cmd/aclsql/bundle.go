@@ -121,7 +121,7 @@ func (a *app) showBundle(ctx context.Context, acl *aclsql.ACL, args []string) (e
 		return err
 	}
 	b.Includes, b.IncludedIn = membersOf(all).reach(b.Name), membersOf(all).reversed().reach(b.Name)
-	if b.Rules, err = listRules(ctx, acl, "", ""); err != nil {
+	if b.Rules, err = a.listRules(ctx, acl, "", ""); err != nil {
 		return err
 	}
 	b.Rules = onlyFor(b.Name, b.Rules)

@@ -33,7 +33,7 @@ type answer struct {
 func (a *app) question(cmd *cobra.Command, output func(context.Context, *aclsql.ACL, answer) error) *cobra.Command {
 	role := a.roleFlag(cmd)
 	path := cmd.Flags().Bool("path", false, "take RESOURCE as a path that need not be stored, and start at its longest stored prefix")
-	return a.asker(cmd, func(ctx context.Context, j judge, args []string) error {
+	return a.asker(cmd, onSnapshot, func(ctx context.Context, j judge, args []string) error {
 		req := aclsql.Request{Role: role(args[0]), Resource: aclsql.ResourceName(arg(args, 1)), Privilege: arg(args, 2)}
 		if *path {
 			if len(args) < 2 {
@@ -62,7 +62,7 @@ func (a *app) question(cmd *cobra.Command, output func(context.Context, *aclsql.
 // withPathHint points to --path if that would find the unknown resource.
 func withPathHint(ctx context.Context, j judge, req aclsql.Request, unknown error) error {
 	req.Resource = aclsql.ResourcePath(req.Resource.ResourceID())
-	if x, err := j.worst().Explain(ctx, req); err == nil {
+	if x, err := j.explainWith(ctx, req, func(aclsql.Rule) bool { return false }); err == nil {
 		return fmt.Errorf("%w (with --path, the search would start at %q)", unknown, x.Resources[0])
 	}
 	return unknown

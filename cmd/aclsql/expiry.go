@@ -35,7 +35,7 @@ that have ended count as absent, and are listed here until they are deleted.`,
 	after := cmd.Flags().String("after", "", "start at this `TIME` or span, at \"now\", or where the last page said")
 	a.completeFlags(cmd, map[string]string{"role": "ROLE", "resource": "RESOURCE"})
 
-	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
+	list := func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
 		if err := refuseEmpty(cmd, "role", "resource"); err != nil {
 			return err
 		}
@@ -58,7 +58,8 @@ that have ended count as absent, and are listed here until they are deleted.`,
 		}
 		a.note("there are more: continue with --after %s", cursor(found[*limit-1]))
 		return nil
-	})
+	}
+	return a.readerWithPast(cmd, list, func(ctx context.Context, p *past, args []string) error { return a.withLoaded(ctx, p.exact, args, list) })
 }
 
 // cursor is one word that needs no quotes in a shell. A time alone would not do, since many rows can share one.
@@ -76,7 +77,7 @@ func (a *app) parseCursor(text string) (e aclsql.Expiry, err error) {
 	case text == "":
 		return e, nil
 	case text == "now":
-		return aclsql.Expiry{Until: time.Now().Add(time.Second)}, nil // what ends in this second has ended
+		return aclsql.Expiry{Until: present().Add(time.Second)}, nil // what ends in this second has ended
 	case len(parts) == 5:
 		for i, name := range []*string{&e.Role, &e.Parent, &e.Resource, &e.Privilege} {
 			if *name, err = url.QueryUnescape(parts[i+1]); err != nil {
@@ -85,7 +86,7 @@ func (a *app) parseCursor(text string) (e aclsql.Expiry, err error) {
 		}
 		text = parts[0]
 	}
-	d, err := parseDeadline(text, time.Now())
+	d, err := parseDeadline(text, present())
 	if e.Until = d.Time; err == nil && d.reading != "" {
 		a.note("note: %s", d.reading)
 	}
@@ -103,9 +104,14 @@ type expiryRow struct {
 func (a *app) printExpiries(ctx context.Context, acl *aclsql.ACL, found []aclsql.Expiry) error {
 	list := make([]expiryRow, len(found))
 	rules, read := map[[3]string]aclsql.Rule{}, map[string]bool{}
+	if a.past != nil { // acl would leave out those that have ended since
+		for _, r := range a.past.frozen.Rules {
+			rules[ruleKey(r)] = r
+		}
+	}
 	for i, e := range found {
 		over := ended(e.Until)
-		if e.Parent == "" && !over && !read[e.Role] {
+		if e.Parent == "" && !over && a.past == nil && !read[e.Role] {
 			own, err := acl.RoleRules(ctx, e.Role, aclsql.RulePage{})
 			if read[e.Role] = true; err != nil && !errors.Is(err, aclsql.ErrUnknownRole) {
 				return err

@@ -20,7 +20,9 @@ the rules that it overrode. For a bound rule it names the table.`,
 		Example: "  aclsql explain marketing latest revise\n  aclsql explain marketing latest revise --json",
 	}, func(ctx context.Context, acl *aclsql.ACL, x answer) (err error) {
 		r := remarks{open: x.open}
-		if r.ending, err = whatEnds(ctx, acl, x.Explanation); err != nil {
+		if a.past != nil {
+			r.ending = a.past.ending(&x.Explanation)
+		} else if r.ending, err = whatEnds(ctx, acl, x.Explanation); err != nil {
 			return err
 		}
 		if asked := x.req.Resource.ResourceID(); asked != x.Resources[0] {

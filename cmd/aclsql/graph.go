@@ -38,25 +38,38 @@ its label is the order in which the parents are searched, and when the link ends
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 	}
 	format := cmd.Flags().String("format", "mermaid", "mermaid or dot")
-	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+	draw := func(read func() (graph, error)) error {
 		n, ok := notations[*format]
 		if !ok {
 			return usageError{fmt.Errorf("unknown format %q: it must be mermaid or dot", *format)}
 		}
 		a.progress.start("reading")
-		g, err := readGraph(ctx, acl, arg(args, 0))
+		g, err := read()
 		if err != nil {
 			return err
 		}
 		return a.print(g, func() { a.printGraph(g, n) })
+	}
+	return a.readerWithPast(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		return draw(func() (graph, error) { return readGraph(ctx, acl, arg(args, 0)) })
+	}, func(_ context.Context, p *past, args []string) error {
+		return draw(func() (graph, error) { return graphOf(p.exact, arg(args, 0)), nil })
 	})
 }
 
 func readGraph(ctx context.Context, acl *aclsql.ACL, kind string) (graph, error) {
-	g := graph{[]string{}, []edge{}}
 	if kind == "bundles" {
 		bundles, err := acl.Bundles(ctx, aclsql.Page{})
-		for _, b := range bundles {
+		return graphOf(aclsql.Policy{Bundles: bundles}, kind), err
+	}
+	p, err := acl.Export(ctx)
+	return graphOf(p, kind), err
+}
+
+func graphOf(p aclsql.Policy, kind string) graph {
+	g := graph{[]string{}, []edge{}}
+	if kind == "bundles" {
+		for _, b := range p.Bundles {
 			g.Nodes = append(append(g.Nodes, b.Name), b.Privileges...)
 			for _, member := range b.Privileges {
 				g.Edges = append(g.Edges, edge{Child: member, Parent: b.Name})
@@ -64,16 +77,15 @@ func readGraph(ctx context.Context, acl *aclsql.ACL, kind string) (graph, error)
 		}
 		slices.Sort(g.Nodes)
 		g.Nodes = slices.Compact(g.Nodes)
-		return g, err
+		return g
 	}
-	p, err := acl.Export(ctx)
 	if kind == "resources" {
 		for _, e := range p.Resources {
 			if g.Nodes = append(g.Nodes, e.Name); e.Parent != aclsql.All {
 				g.Edges = append(g.Edges, edge{Child: e.Name, Parent: e.Parent})
 			}
 		}
-		return g, err
+		return g
 	}
 	ends := timesOf(p.Expiries)
 	for _, e := range p.Roles {
@@ -86,7 +98,7 @@ func readGraph(ctx context.Context, acl *aclsql.ACL, kind string) (graph, error)
 			}
 		}
 	}
-	return g, err
+	return g
 }
 
 // notation is a graph language. Nodes are numbered, so a name is only ever a label.

@@ -26,7 +26,14 @@ anyone who can reach the address can read the whole policy.`,
 	})
 	addr := cmd.Flags().String("addr", "127.0.0.1:8642", "listen on `HOST:PORT`; port 0 picks a free one")
 	a.policyFlag(cmd)
+	a.atFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if !a.at.IsZero() {
+			return a.withPast(cmd.Context(), nil, a.loaded(func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
+				a.note("note: these pages show the past: the policy as it was at %s", exactStamp(a.at.Time))
+				return a.serve(ctx, *addr, withPastBanner(inspector.New(acl), a.at.Time))
+			}))
+		}
 		a.serving = true
 		return a.with(cmd.Context(), reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
 			return a.serve(ctx, *addr, inspector.New(acl))

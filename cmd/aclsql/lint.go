@@ -32,7 +32,7 @@ status is 1 if there is a finding.`,
 			return nil
 		},
 	})
-	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
+	return a.readerWithPast(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
 		a.progress.start("linting")
 		p, err := acl.Export(ctx)
 		if err != nil {
@@ -45,15 +45,26 @@ status is 1 if there is a finding.`,
 		if err != nil {
 			return err
 		}
-		err = a.print(findings, func() {
-			for _, f := range findings {
-				a.printf("%s: %s\n", f.Kind, f.Message)
-			}
-			a.printf("%s\n", count(len(findings), "finding"))
-		})
-		if len(findings) > 0 {
-			return cmp.Or(err, errNo)
+		return a.printFindings(findings)
+	}, func(ctx context.Context, p *past, _ []string) error {
+		a.progress.start("linting")
+		findings, err := policyfile.Lint(ctx, p.frozen)
+		if err != nil {
+			return err
 		}
-		return err
+		return a.printFindings(findings)
 	})
+}
+
+func (a *app) printFindings(findings []policyfile.Finding) error {
+	err := a.print(findings, func() {
+		for _, f := range findings {
+			a.printf("%s: %s\n", f.Kind, f.Message)
+		}
+		a.printf("%s\n", count(len(findings), "finding"))
+	})
+	if len(findings) > 0 {
+		return cmp.Or(err, errNo)
+	}
+	return err
 }

@@ -26,7 +26,10 @@ each resource on which it has any, and those privileges.
 	on := cmd.Flags().String("on", "", "print the role's privileges on this one `RESOURCE`")
 	under := cmd.Flags().String("under", "", "list only this `RESOURCE` and what is below it")
 	a.completeFlags(cmd, map[string]string{"on": "RESOURCE", "under": "RESOURCE"})
-	return a.asker(cmd, func(ctx context.Context, j judge, args []string) error {
+	part := func(p aclsql.Policy, args []string) aclsql.Policy {
+		return forRoles(p, heldRoles(role(args[0])), *on, *under)
+	}
+	return a.asker(cmd, a.onPart(part), func(ctx context.Context, j judge, args []string) error {
 		if err := refuseEmpty(cmd, "under"); err != nil {
 			return err
 		}
@@ -69,7 +72,8 @@ each role that has any, and those privileges.
 		Example: "  aclsql who-can latest publish\n  aclsql who-can latest",
 	}
 	page := pageFlags(cmd)
-	return a.asker(cmd, func(ctx context.Context, j judge, args []string) error {
+	part := func(p aclsql.Policy, args []string) aclsql.Policy { return forResources(p, args[:1]) }
+	return a.asker(cmd, a.onPart(part), func(ctx context.Context, j judge, args []string) error {
 		return a.listAccess(ctx, j, listing{
 			having: func(acl *aclsql.ACL, privilege string, p aclsql.Page) ([]string, error) {
 				return acl.AllowedRoles(ctx, args[0], privilege, p)

@@ -69,6 +69,9 @@ type app struct {
 	db, policy, encoding, actor string
 	json, literal               bool
 
+	at   moment
+	past *past // set once --at has been read
+
 	serving   bool         // the database stays open for long
 	unchanged func() error // set if it is read with no lock
 
@@ -116,7 +119,7 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 	group("Edit", append(a.setRuleCmds(), a.ruleCmd(), a.roleCmd(), a.resourceCmd(), a.bundleCmd(), a.expiryCmd())...)
 	group("Files", a.applyCmd(), a.importCmd(), a.exportCmd(), a.testCmd(), a.lintCmd())
 	group("Your tables", a.bindCmd(), a.unbindCmd(), a.generateCmd())
-	group("The past", a.historyCmd())
+	group("The past", a.historyCmd(), a.diffCmd())
 	group("Look", a.inspectCmd(), a.graphCmd())
 	group("Set up", a.migrateCmd(), a.schemaCmd())
 	return root

@@ -30,11 +30,22 @@ const (
 // action is the work of a command, once its policy is open.
 type action func(ctx context.Context, acl *aclsql.ACL, args []string) error
 
-// reader completes a command that only reads, from --db or --policy.
+// reader completes a command that only reads, from --db or --policy, or from the past.
 func (a *app) reader(cmd *cobra.Command, do action) *cobra.Command {
+	return a.readerWithPast(cmd, do, a.loaded(do))
+}
+
+// readerWithPast is reader for a command that has its own way with --at.
+func (a *app) readerWithPast(cmd *cobra.Command, do action, then pastAction) *cobra.Command {
+	a.atFlag(cmd)
 	a.policyFlag(cmd)
 	a.jsonFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error { return a.with(cmd.Context(), reading, args, do) }
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if !a.at.IsZero() {
+			return a.withPast(cmd.Context(), args, then)
+		}
+		return a.with(cmd.Context(), reading, args, do)
+	}
 	return cmd
 }
 
@@ -138,11 +149,21 @@ func readHeader(path string) ([]byte, error) {
 
 // openPolicy loads --policy into a database in memory. It does not run the
 // file's tests: explaining a policy matters most when they fail.
-func (a *app) openPolicy(ctx context.Context) (_ *sql.DB, err error) {
+func (a *app) openPolicy(ctx context.Context) (*sql.DB, error) {
 	file, err := a.readPolicy(ctx, a.policy)
 	if err != nil {
 		return nil, err
 	}
+	db, err := a.load(ctx, file.Policy())
+	if err != nil {
+		_, located := file.Snapshot() // the same problems, with their lines
+		return nil, withBoundHint(suggestFrom(file.Policy(), cmp.Or(located, err)))
+	}
+	return db, nil
+}
+
+// load puts a policy into a database in memory.
+func (a *app) load(ctx context.Context, p aclsql.Policy) (_ *sql.DB, err error) {
 	db, err := sql.Open("sqlite", ":memory:")
 	if err != nil {
 		return nil, err
@@ -163,9 +184,8 @@ func (a *app) openPolicy(ctx context.Context) (_ *sql.DB, err error) {
 	defer acl.Close()
 	a.progress.start("loading")
 	defer a.progress.stop()
-	if _, err := acl.Apply(ctx, file.Policy(), aclsql.ApplyOptions{Progress: a.progress.count}); err != nil {
-		_, located := file.Snapshot() // the same problems, with their lines
-		return nil, withBoundHint(suggestFrom(file.Policy(), cmp.Or(located, err)))
+	if _, err := acl.Apply(ctx, p, aclsql.ApplyOptions{Progress: a.progress.count}); err != nil {
+		return nil, err
 	}
 	return db, nil
 }

@@ -23,7 +23,7 @@ searched first. One that is there keeps its place, and gets the new time or none
 	until := untilFlag(cmd)
 	return a.writer(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		role, parent := args[0], args[1]
-		ends, err := comingTimes(ctx, acl, aclsql.ExpiryPage{Role: role})
+		ends, err := a.comingTimes(ctx, acl, aclsql.ExpiryPage{Role: role})
 		if err != nil {
 			return err
 		}

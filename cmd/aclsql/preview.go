@@ -89,20 +89,25 @@ func (a *app) printPreview(p policyfile.Preview, limit int) {
 			lines = append(lines, fmt.Sprintf(format, args...))
 		}
 	})
-	rest := func(shown int, total int64) {
-		if int64(shown) < total {
-			a.printf("  ... and %d more. This is a summary: --limit 0 shows all.\n", total-int64(shown))
-		}
-	}
 	a.printf("Rows: %v\n", t)
 	for _, line := range lines {
 		a.printf("  %s\n", line)
 	}
-	rest(len(lines), int64(t.Added+t.Changed+t.Removed))
+	a.printRest(len(lines), int64(t.Added+t.Changed+t.Removed))
+	a.printAccessDiff(p.Access)
+	a.printf("\nDry run: nothing was changed.\n")
+}
 
+func (a *app) printRest(shown int, total int64) {
+	if int64(shown) < total {
+		a.printf("  ... and %d more. This is a summary: --limit 0 shows all.\n", total-int64(shown))
+	}
+}
+
+func (a *app) printAccessDiff(d policyfile.AccessDiff) {
 	access := func(title string, list []policyfile.AccessChange, total int64) {
 		number := fmt.Sprint(total)
-		if p.Access.Incomplete {
+		if d.Incomplete {
 			number = "at least " + number
 		}
 		a.printf("\nAccess %s: %s\n", title, number)
@@ -116,12 +121,11 @@ func (a *app) printPreview(p policyfile.Preview, limit int) {
 			rows = append(rows, row)
 		}
 		a.table(rows)
-		rest(len(list), total)
+		a.printRest(len(list), total)
 	}
-	access("gained", p.Access.Gained, p.Access.GainedTotal)
-	access("lost", p.Access.Lost, p.Access.LostTotal)
-	if p.Access.Incomplete {
+	access("gained", d.Gained, d.GainedTotal)
+	access("lost", d.Lost, d.LostTotal)
+	if d.Incomplete {
 		a.printf("\nThis is a summary of part of the policy: there are too many combinations to compare them all.\n")
 	}
-	a.printf("\nDry run: nothing was changed.\n")
 }

@@ -58,7 +58,7 @@ func (a *app) showResource(ctx context.Context, acl *aclsql.ACL, args []string) 
 	if r.Children, err = acl.ResourceChildren(ctx, r.Name, aclsql.Page{}); err != nil {
 		return err
 	}
-	if r.Rules, err = listRules(ctx, acl, "", r.Name); err != nil {
+	if r.Rules, err = a.listRules(ctx, acl, "", r.Name); err != nil {
 		return err
 	}
 	return a.print(r, func() {

@@ -60,7 +60,7 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 		Children     []string             `json:"children"`
 		Rules        []timedRule          `json:"rules"`
 	}{Name: args[0], ParentsUntil: map[string]time.Time{}}
-	ends, err := comingTimes(ctx, acl, aclsql.ExpiryPage{Role: r.Name})
+	ends, err := a.comingTimes(ctx, acl, aclsql.ExpiryPage{Role: r.Name})
 	if err != nil {
 		return err
 	}
@@ -78,7 +78,7 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 	if r.Children, err = acl.RoleChildren(ctx, r.Name, aclsql.Page{}); err != nil {
 		return err
 	}
-	if r.Rules, err = listRules(ctx, acl, r.Name, ""); err != nil {
+	if r.Rules, err = a.listRules(ctx, acl, r.Name, ""); err != nil {
 		return err
 	}
 	return a.print(r, func() {

@@ -26,7 +26,7 @@ func (a *app) ruleListCmd() *cobra.Command {
 		if err := refuseEmpty(cmd, "role", "resource", "privilege"); err != nil {
 			return err
 		}
-		rules, err := listRules(ctx, acl, *role, *resource)
+		rules, err := a.listRules(ctx, acl, *role, *resource)
 		if err != nil {
 			return err
 		}
@@ -43,8 +43,8 @@ func (a *app) ruleListCmd() *cobra.Command {
 }
 
 // listRules returns the rules of a role on a resource, with their times. Either may be "" for any.
-func listRules(ctx context.Context, acl *aclsql.ACL, role, resource string) ([]timedRule, error) {
-	ends, err := comingTimes(ctx, acl, aclsql.ExpiryPage{Role: role, Resource: resource})
+func (a *app) listRules(ctx context.Context, acl *aclsql.ACL, role, resource string) ([]timedRule, error) {
+	ends, err := a.comingTimes(ctx, acl, aclsql.ExpiryPage{Role: role, Resource: resource})
 	if err != nil {
 		return nil, err
 	}

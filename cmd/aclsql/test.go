@@ -21,17 +21,30 @@ database ($ACLSQL_DB is not used). The exit status is 1 if any fails.`,
 	})
 	a.encodingFlag(cmd)
 	a.jsonFlag(cmd)
+	a.atFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		ctx := cmd.Context()
+		if !a.at.IsZero() && a.db == "" {
+			return usageError{errors.New("--at needs --db: a policy file has no history")}
+		}
 		file, err := a.readPolicy(ctx, args[0])
 		if err != nil {
 			return err
 		}
 		a.noteFile(nil, file)
 		a.progress.start("testing")
-		if cmd.Flags().Changed("db") {
+		switch {
+		case !a.at.IsZero():
+			err = a.withPast(ctx, nil, func(ctx context.Context, p *past, _ []string) error {
+				snap, err := aclsql.NewSnapshot(p.frozen)
+				if err != nil {
+					return err
+				}
+				return file.TestSnapshot(ctx, snap)
+			})
+		case cmd.Flags().Changed("db"):
 			err = a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error { return file.Test(ctx, acl) })
-		} else {
+		default:
 			var snap *aclsql.Snapshot
 			if snap, err = file.Snapshot(); err != nil {
 				return withBoundHint(suggestFrom(file.Policy(), err))

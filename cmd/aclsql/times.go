@@ -23,7 +23,10 @@ func timesOf(expiries []aclsql.Expiry) times {
 
 // comingTimes reads the times that have not passed. Call it before listing the
 // rules or parents, so that one which ends in between is not shown with no end.
-func comingTimes(ctx context.Context, acl *aclsql.ACL, p aclsql.ExpiryPage) (times, error) {
+func (a *app) comingTimes(ctx context.Context, acl *aclsql.ACL, p aclsql.ExpiryPage) (times, error) {
+	if a.past != nil {
+		return a.past.ends, nil
+	}
 	p.After.Until = time.Now()
 	expiries, err := acl.Expiries(ctx, p)
 	return timesOf(expiries), err

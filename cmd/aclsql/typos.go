@@ -11,6 +11,10 @@ import (
 
 // notePrivileges points out likely typos, which are no errors: privileges are free text.
 func (a *app) notePrivileges(ctx context.Context, acl *aclsql.ACL, privileges ...string) {
+	if a.past != nil {
+		a.noteNew(a.past.privileges(), without(privileges, []string{aclsql.All}))
+		return
+	}
 	// Most are named, and for those one look is cheaper than the whole list.
 	if slices.ContainsFunc(privileges, func(name string) bool { return name != aclsql.All && !isNamed(ctx, acl, name) }) {
 		named, _ := acl.Privileges(ctx, aclsql.Page{})

@@ -117,7 +117,7 @@ func (a *app) noteNewEnd(what string, old, next time.Time) {
 
 func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
-func ended(t time.Time) bool { return !t.IsZero() && !t.After(time.Now()) }
+func ended(t time.Time) bool { return !t.IsZero() && !t.After(present()) }
 
 // untilText follows the text of a rule or a parent that may have a time.
 func untilText(t time.Time) string {
