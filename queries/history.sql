@@ -57,7 +57,10 @@ SET begins = CASE WHEN ends IS NULL THEN min(max(begins, CAST(@cut AS INTEGER)),
 -- Reading it.
 
 -- name: HasMissedAChange :one
-SELECT CAST(EXISTS (SELECT 1 FROM acl_internal_history_unseen) AS BOOLEAN);
+SELECT CAST(count(*) <> (SELECT count(*) FROM acl_internal_history_seen) OR count(*) <> count((
+    SELECT 1 FROM acl_internal_history_seen s WHERE s.kind = f.kind AND s.role = f.role AND s.parent = f.parent AND s.resource = f.resource
+        AND s.bundle = f.bundle AND s.privilege = f.privilege AND s.value = f.value
+)) AS BOOLEAN) FROM acl_internal_facts f;
 
 -- name: GetTimeAfterSeq :one
 SELECT at FROM acl_internal_history WHERE seq > @seq ORDER BY seq LIMIT 1;

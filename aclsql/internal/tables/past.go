@@ -24,7 +24,13 @@ var ErrNoHistory = errors.New("the history does not cover that time")
 type factKey struct{ kind, role, parent, resource, bundle, privilege string }
 
 func (a factKey) compare(b factKey) int {
-	return cmp.Or(cmp.Compare(a.role, b.role), cmp.Compare(a.resource, b.resource), cmp.Compare(a.bundle, b.bundle), cmp.Compare(a.privilege, b.privilege))
+	switch {
+	case a.role != b.role:
+		return strings.Compare(a.role, b.role)
+	case a.resource != b.resource:
+		return strings.Compare(a.resource, b.resource)
+	}
+	return cmp.Or(strings.Compare(a.bundle, b.bundle), strings.Compare(a.privilege, b.privilege))
 }
 
 // ExportAt is Export as it would have been at a time.
