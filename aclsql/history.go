@@ -129,8 +129,8 @@ func (a *ACL) ExportAt(ctx context.Context, at time.Time) (Policy, error) {
 }
 
 // SnapshotAt is a [Snapshot] of the policy as it was at a time, with what had
-// ended by then left out, and nothing ending since. Assertions run as they are
-// now. It is never stale. Its errors are those of [ACL.ExportAt].
+// ended by then left out, and nothing ending since. Assertions and [WithPrivileges]
+// apply as they are now. It is never stale. Its errors are those of [ACL.ExportAt].
 func (a *ACL) SnapshotAt(ctx context.Context, at time.Time) (*Snapshot, error) {
 	p, err := a.ExportAt(ctx, at)
 	if err != nil {
@@ -140,13 +140,20 @@ func (a *ACL) SnapshotAt(ctx context.Context, at time.Time) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.judge = a.judge // but not the declared privileges, which are today's
+	s.judge, s.declared = a.judge, a.declared
 	return s, nil
 }
 
 // FrozenAt returns a policy that always answers as p does at a time. It lacks
-// the rules and links that have ended by then, and has no expiries.
+// the rules and links that have ended by then, and has no expiries. If p is
+// not valid it comes back as it is, so that [ACL.Apply] and [NewSnapshot] still refuse it.
 func (p Policy) FrozenAt(at time.Time) Policy {
+	if len(p.Expiries) == 0 {
+		return p
+	}
+	if _, err := p.index(); err != nil {
+		return p
+	}
 	ended := map[Expiry]bool{}
 	for _, x := range p.Expiries {
 		ended[Expiry{Role: x.Role, Parent: x.Parent, Resource: x.Resource, Privilege: x.Privilege}] = x.Until.Unix() <= at.Unix()

@@ -233,3 +233,23 @@ func TestTheHistoryIsListedInPages(t *testing.T) {
 		equal(t, got, want)
 	}
 }
+
+func TestFreezingDoesNotHideAMistakeInTheTimes(t *testing.T) {
+	for _, mistake := range []aclsql.Expiry{
+		{Role: all, Resource: all, Privilege: "edit"},                      // the zero time, which is not "long ago"
+		{Role: all, Resource: all, Privilege: "veiw", Until: acltest.Past}, // for no rule
+	} {
+		p := aclsql.Policy{Rules: rules("allow * * *", "deny * * edit"), Expiries: []aclsql.Expiry{mistake}}
+		fails(t, errOf(aclsql.NewSnapshot(p)), nil)
+		fails(t, errOf(aclsql.NewSnapshot(p.FrozenAt(time.Now()))), nil)
+	}
+}
+
+func TestASnapshotAsOfATimeRefusesAnUndeclaredPrivilege(t *testing.T) {
+	t.Parallel()
+	e := newEnv(t, "allow * * *", aclsql.WithPrivileges("edit"))
+	must(t, e.ACL.StartHistory(t.Context()))
+	s := value(e.ACL.SnapshotAt(t.Context(), tick()))(t)
+	equal(t, value(s.IsAllowed(t.Context(), all, all, "edit"))(t), true)
+	fails(t, errOf(s.IsAllowed(t.Context(), all, all, "edti")), aclsql.ErrUnknownPrivilege)
+}
