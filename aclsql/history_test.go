@@ -253,3 +253,7 @@ func TestASnapshotAsOfATimeRefusesAnUndeclaredPrivilege(t *testing.T) {
 	equal(t, value(s.IsAllowed(t.Context(), all, all, "edit"))(t), true)
 	fails(t, errOf(s.IsAllowed(t.Context(), all, all, "edti")), aclsql.ErrUnknownPrivilege)
 }
+
+func TestRepairRefusesAnInvalidActor(t *testing.T) {
+	fails(t, errOf(aclsql.Repair(aclsql.WithActor(t.Context(), "a\nb"), recording(t, "").DB)), aclsql.ErrInvalidName, "actor")
+}

@@ -32,6 +32,9 @@ type DanglingRow struct {
 // It fails with [ErrSchema] if a table of the policy is missing, since an empty
 // one in its place could lose a deny.
 func Repair(ctx context.Context, db *sql.DB) (RepairResult, error) {
+	if err := checkActor(ctx); err != nil {
+		return RepairResult{}, err
+	}
 	var dangling []tables.Dangling
 	rebuilt, err := store.Repair(ctx, db, func(q *sqlc.Queries, version int) (err error) {
 		const firstWithRenames = 4

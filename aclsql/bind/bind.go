@@ -14,6 +14,7 @@
 package bind
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -22,6 +23,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/binding"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
@@ -160,6 +162,9 @@ func Unbind(ctx context.Context, db *sql.DB, rows Rows, opts Options) (Result, e
 var errUndo = errors.New("nothing to commit")
 
 func change(ctx context.Context, db *sql.DB, work func(*store.Binder) (*job, error)) (Result, error) {
+	if err := aclsql.ValidateName(cmp.Or(store.Actor(ctx), aclsql.All)); err != nil {
+		return Result{}, fmt.Errorf("the actor: %w", err)
+	}
 	var j *job
 	err := store.ChangeBindings(ctx, db, func(b *store.Binder) (err error) {
 		if j, err = work(b); err == nil && (j.opts.DryRun || !j.result.Changed) {

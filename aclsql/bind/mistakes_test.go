@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/bind"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
 )
@@ -151,5 +152,13 @@ func TestAnIndexMayUseAFunctionThatOnlyTheApplicationHas(t *testing.T) {
 	e.DB = acltest.Open(t, "sqlite", e.Path, acltest.Fast)
 	fails(t, errOf(e.DB.ExecContext(t.Context(), "UPDATE docs SET title = ''")), "slug")
 	apply(t, e, bindings, bind.Options{})
+	equal(t, policy(t, e), bound)
+}
+
+func TestBindingRefusesAnInvalidActor(t *testing.T) {
+	t.Parallel()
+	e, ctx := app(t, ""), aclsql.WithActor(t.Context(), "a\nb")
+	fails(t, errOf(bind.Apply(ctx, e.DB, file(bindings), bind.Options{Full: true})), "actor", "control character")
+	fails(t, errOf(bind.Unbind(ctx, e.DB, bind.DropRows, bind.Options{})), "actor", "control character")
 	equal(t, policy(t, e), bound)
 }
