@@ -53,20 +53,20 @@ func (a *ACL) TrimHistory(ctx context.Context, before time.Time) (int, error) {
 	return int(removed), nil
 }
 
-// Period is a span of time that the history covers.
-type Period struct {
+// HistoryPeriod is a span of time that the history covers.
+type HistoryPeriod struct {
 	From  time.Time `json:"from"`
 	Until time.Time `json:"until,omitzero"` // not included; zero while the history is on
 }
 
 // HistoryPeriods returns the times that the history covers, the earliest first.
-func (a *ACL) HistoryPeriods(ctx context.Context) ([]Period, error) {
+func (a *ACL) HistoryPeriods(ctx context.Context) ([]HistoryPeriod, error) {
 	var rows []db.ListPeriodsRow
 	err := a.query(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		rows, err = q.ListPeriods(ctx)
 		return err
 	})
-	return mapped(rows, func(row db.ListPeriodsRow) (p Period) {
+	return mapped(rows, func(row db.ListPeriodsRow) (p HistoryPeriod) {
 		if p.From = time.UnixMilli(row.Begins).UTC(); row.Ends.Valid {
 			p.Until = time.UnixMilli(row.Ends.Int64).UTC()
 		}

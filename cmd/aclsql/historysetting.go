@@ -11,9 +11,9 @@ import (
 )
 
 type historyStatus struct {
-	On      bool            `json:"on"`
-	Periods []aclsql.Period `json:"periods"`
-	started bool            // at any time
+	On      bool                   `json:"on"`
+	Periods []aclsql.HistoryPeriod `json:"periods"`
+	started bool                   // at any time
 }
 
 func readHistoryStatus(ctx context.Context, acl *aclsql.ACL) (historyStatus, error) {
@@ -22,8 +22,8 @@ func readHistoryStatus(ctx context.Context, acl *aclsql.ACL) (historyStatus, err
 		return historyStatus{}, err
 	}
 	last, err := acl.History(ctx, aclsql.HistoryPage{Limit: 1})
-	on := slices.ContainsFunc(periods, func(p aclsql.Period) bool { return p.Until.IsZero() })
-	return historyStatus{on, append([]aclsql.Period{}, periods...), on || len(last) > 0}, err
+	on := slices.ContainsFunc(periods, func(p aclsql.HistoryPeriod) bool { return p.Until.IsZero() })
+	return historyStatus{on, append([]aclsql.HistoryPeriod{}, periods...), on || len(last) > 0}, err
 }
 
 func (a *app) historyStartCmd() *cobra.Command {
