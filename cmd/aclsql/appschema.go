@@ -24,7 +24,7 @@ var (
 )
 
 // openSchema runs the application's migrations in a database in memory.
-func (a *app) openSchema(ctx context.Context, paths []string) (_ *sql.DB, err error) {
+func (a *app) openSchema(ctx context.Context, paths []string) (*sql.DB, error) {
 	var files, ups []string
 	for _, path := range paths {
 		found, err := schemaFiles(path)
@@ -40,28 +40,20 @@ func (a *app) openSchema(ctx context.Context, paths []string) (_ *sql.DB, err er
 		}
 		ups = append(ups, sqliteTable.ReplaceAllString(downMark.Split(string(file.Text), 2)[0], ""))
 	}
-	db, err := sql.Open("sqlite", ":memory:")
-	if err != nil {
-		return nil, err
-	}
-	defer func() {
-		if err != nil {
-			_ = db.Close()
+	return inMemory(func(db *sql.DB) error {
+		mayUseOurs := slices.ContainsFunc(ups, func(up string) bool { return strings.Contains(strings.ToLower(up), "acl_") })
+		if mayUseOurs && !slices.ContainsFunc(ups, createsOurs.MatchString) {
+			if err := aclsql.Migrate(ctx, db); err != nil {
+				return err
+			}
 		}
-	}()
-	db.SetMaxOpenConns(1) // each connection would have a database of its own
-	mayUseOurs := slices.ContainsFunc(ups, func(up string) bool { return strings.Contains(strings.ToLower(up), "acl_") })
-	if mayUseOurs && !slices.ContainsFunc(ups, createsOurs.MatchString) {
-		if err := aclsql.Migrate(ctx, db); err != nil {
-			return nil, err
+		for i, up := range ups {
+			if _, err := db.ExecContext(ctx, up); err != nil {
+				return fmt.Errorf("%s: %w\nIf it cannot run on an empty database, give --db with a migrated one instead", files[i], err)
+			}
 		}
-	}
-	for i, up := range ups {
-		if _, err := db.ExecContext(ctx, up); err != nil {
-			return nil, fmt.Errorf("%s: %w\nIf it cannot run on an empty database, give --db with a migrated one instead", files[i], err)
-		}
-	}
-	return db, nil
+		return nil
+	})
 }
 
 // schemaFiles orders a folder by version, as goose does, so that 10 follows 9.

@@ -162,30 +162,34 @@ func (a *app) openPolicy(ctx context.Context) (*sql.DB, error) {
 	return db, nil
 }
 
-// load puts a policy into a database in memory.
-func (a *app) load(ctx context.Context, p aclsql.Policy) (_ *sql.DB, err error) {
+// inMemory returns a database in memory, once fill has succeeded on it.
+func inMemory(fill func(*sql.DB) error) (*sql.DB, error) {
 	db, err := sql.Open("sqlite", ":memory:")
 	if err != nil {
 		return nil, err
 	}
-	defer func() {
-		if err != nil {
-			_ = db.Close()
-		}
-	}()
 	db.SetMaxOpenConns(1) // each connection would have a database of its own
-	if err := aclsql.Migrate(ctx, db); err != nil {
-		return nil, err
-	}
-	acl, err := aclsql.New(ctx, db)
-	if err != nil {
-		return nil, err
-	}
-	defer acl.Close()
-	a.progress.start("loading")
-	defer a.progress.stop()
-	if _, err := acl.Apply(ctx, p, aclsql.ApplyOptions{Progress: a.progress.count}); err != nil {
+	if err := fill(db); err != nil {
+		_ = db.Close()
 		return nil, err
 	}
 	return db, nil
+}
+
+// load puts a policy into a database in memory.
+func (a *app) load(ctx context.Context, p aclsql.Policy) (*sql.DB, error) {
+	return inMemory(func(db *sql.DB) error {
+		if err := aclsql.Migrate(ctx, db); err != nil {
+			return err
+		}
+		acl, err := aclsql.New(ctx, db)
+		if err != nil {
+			return err
+		}
+		defer acl.Close()
+		a.progress.start("loading")
+		defer a.progress.stop()
+		_, err = acl.Apply(ctx, p, aclsql.ApplyOptions{Progress: a.progress.count})
+		return err
+	})
 }
