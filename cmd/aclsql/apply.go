@@ -23,24 +23,6 @@ result, nothing is stored and the exit status is 1.`,
 	}, readOne)
 }
 
-func (a *app) importCmd() *cobra.Command {
-	return a.applier(&cobra.Command{
-		Use:   "import FILE...",
-		Short: "Store CSV or TSV files, in one transaction",
-		Long: `Store CSV or TSV files, in one transaction. The header tells what each holds:
-
-  role,parent[,position][,until]   a role's parents, in row order or by position
-  resource,parent
-  bundle,privilege                 one row for each member
-  effect,role,resource,privilege[,assertion][,until]
-
-An empty parent means none, and an empty until no end. A role or resource gets
-exactly the parents given, and a bundle exactly the members.`,
-		Example: `  aclsql import roles.csv resources.csv rules.csv --db app.db
-  aclsql import rules.csv --db app.db --encoding windows-1252 --dry-run`,
-	}, policyfile.ReadTables)
-}
-
 var errNegativeLimit = usageError{errors.New("--limit cannot be negative")}
 
 func dryRunFlags(cmd *cobra.Command) (dryRun *bool, limit *int) {
@@ -132,7 +114,7 @@ func (a *app) noteLostEnds(c aclsql.Changes) {
 
 func (a *app) dryRun(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions, limit int) error {
 	a.progress.start("comparing")
-	p, err := file.DryRun(ctx, acl, opts, limit)
+	p, err := file.DryRun(ctx, acl, opts, a.listLimit(limit))
 	var failed *policyfile.TestError
 	if err != nil && !errors.As(err, &failed) {
 		return err

@@ -38,7 +38,7 @@ func (a *app) previewBinder(ctx context.Context, work binder, fileName string, l
 		before = after // both empty, so that there is nothing to compare
 	}
 	a.progress.start("comparing")
-	access, err := policyfile.Diff(ctx, before, after, limit)
+	access, err := policyfile.Diff(ctx, before, after, a.listLimit(limit))
 	if err != nil {
 		return err
 	}

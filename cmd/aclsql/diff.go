@@ -62,7 +62,7 @@ func (a *app) diff(ctx context.Context, acl *aclsql.ACL, since, until time.Time,
 		return err
 	}
 	a.progress.start("comparing")
-	d, err := policyfile.Diff(ctx, before.FrozenAt(since), after.FrozenAt(until), limit)
+	d, err := policyfile.Diff(ctx, before.FrozenAt(since), after.FrozenAt(until), a.listLimit(limit))
 	if err != nil {
 		return err
 	}
@@ -72,6 +72,6 @@ func (a *app) diff(ctx context.Context, acl *aclsql.ACL, since, until time.Time,
 		Access policyfile.AccessDiff `json:"access"`
 	}{since, until, d}, func() {
 		a.printf("From %s to %s\n", exactStamp(since), exactStamp(until))
-		a.printAccessDiff(d)
+		a.printAccessDiff(d, limit)
 	})
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/aclsql/acl/aclsql"
@@ -94,38 +93,12 @@ func (a *app) printPreview(p policyfile.Preview, limit int) {
 		a.printf("  %s\n", line)
 	}
 	a.printRest(len(lines), int64(t.Added+t.Changed+t.Removed))
-	a.printAccessDiff(p.Access)
+	a.printAccessDiff(p.Access, limit)
 	a.printf("\nDry run: nothing was changed.\n")
 }
 
 func (a *app) printRest(shown int, total int64) {
 	if int64(shown) < total {
 		a.printf("  ... and %d more. This is a summary: --limit 0 shows all.\n", total-int64(shown))
-	}
-}
-
-func (a *app) printAccessDiff(d policyfile.AccessDiff) {
-	access := func(title string, list []policyfile.AccessChange, total int64) {
-		number := fmt.Sprint(total)
-		if d.Incomplete {
-			number = "at least " + number
-		}
-		a.printf("\nAccess %s: %s\n", title, number)
-		var rows [][]string
-		for _, c := range list {
-			other := map[string]string{aclsql.All: "* (any that no rule names)"}[c.Privilege]
-			row := []string{"  " + show(c.Role), show(c.Resource), cmp.Or(other, show(c.Privilege))}
-			if pair := c.Before + " " + c.After; pair != "allow deny" && pair != "deny allow" {
-				row = append(row, harmless(fmt.Sprintf("now: %s (was: %s)", c.After, c.Before)))
-			}
-			rows = append(rows, row)
-		}
-		a.table(rows)
-		a.printRest(len(list), total)
-	}
-	access("gained", d.Gained, d.GainedTotal)
-	access("lost", d.Lost, d.LostTotal)
-	if d.Incomplete {
-		a.printf("\nThis is a summary of part of the policy: there are too many combinations to compare them all.\n")
 	}
 }
