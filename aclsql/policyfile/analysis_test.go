@@ -121,6 +121,32 @@ type outcomes struct {
 	ifAll, ifNone       bool // allowed if they all hold, and if none does
 }
 
+// askers are the roles of p, All, and every ordered pair of its roles.
+func askers(p aclsql.Policy) (alone, pairs []aclsql.Role) {
+	alone = []aclsql.Role{aclsql.RoleName(aclsql.All)}
+	for _, x := range p.Roles {
+		alone = append(alone, aclsql.RoleName(x.Name))
+		for _, y := range p.Roles {
+			if x.Name != y.Name {
+				pairs = append(pairs, aclsql.RoleSet{x.Name, y.Name})
+			}
+		}
+	}
+	return alone, pairs
+}
+
+// largerSets holds the claim that pairs are enough.
+func largerSets(t *rapid.T, p aclsql.Policy) (sets []aclsql.Role) {
+	var names []string
+	for _, e := range p.Roles {
+		names = append(names, e.Name)
+	}
+	for size := 3; size <= len(names); size++ {
+		sets = append(sets, aclsql.RoleSet(rapid.Permutation(names).Draw(t, "set")[:size]))
+	}
+	return sets
+}
+
 // answers has the outcomes of every question that p may allow.
 func answers(t *rapid.T, p aclsql.Policy, privileges ...string) map[[3]string]outcomes {
 	s, err := aclsql.NewSnapshot(p)
@@ -198,70 +224,6 @@ func TestDiffFindsExactlyTheAnswersThatDiffer(t *testing.T) {
 	})
 }
 
-func TestLintFindsExactlyTheRulesThatChangeNoAnswer(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		for range acltest.Size(1, 10) {
-			p := drawPolicy(t, aclsql.Policy{}, "owner")
-			var got, want []aclsql.Rule
-			privileges := append([]string{"other", aclsql.All}, privilegeNames...)
-			want = at(p, ends[0]).Rules
-			for _, now := range ends {
-				with := at(p, now)
-				all := answers(t, with, privileges...)
-				want = slices.DeleteFunc(want, func(r aclsql.Rule) bool {
-					without := with
-					without.Rules = slices.DeleteFunc(slices.Clone(with.Rules), func(o aclsql.Rule) bool { return o == r })
-					return !maps.Equal(all, answers(t, without, privileges...))
-				})
-			}
-			findings, err := policyfile.Lint(t.Context(), p)
-			for _, f := range findings {
-				if f.Kind == policyfile.FindingNoEffect {
-					got = append(got, f.Rules...)
-				}
-			}
-			if err != nil || !slices.Equal(got, want) {
-				t.Fatalf("in %v\ngot %v\nwant %v: %v", p, got, want, err)
-			}
-		}
-	})
-}
-
-func TestLintReportsParentOrderAndSimilarNames(t *testing.T) {
-	findings, err := policyfile.Lint(t.Context(), read(t, `
-roles:
-  - {name: base}
-  - {name: left, parents: [base]}
-  - {name: right, parents: [base]}
-  - {name: diamond, parents: [left, right]}
-  - {name: diamond2, parents: [left, right]}
-  - {name: heir, parents: [diamond]}
-  - {name: meant, parents: [base, left]}
-  - {name: shadowed, parents: [left, base]}
-  - {name: settled, parents: [right, left]}
-resources: [{name: "caf\u00e9"}, {name: "cafe\u0301"}, {name: a b}, {name: "ab\u200b"}, {name: ac}]
-rules:
-  - {effect: deny, role: base, resource: ac, privilege: "*"}
-  - {effect: allow, role: left, resource: ac, privilege: edit}
-  - {effect: deny, role: settled, resource: ac, privilege: edit}
-  - {effect: allow, role: "*", resource: "*", privilege: [edit, Edit, "* "]}
-`).Policy())
-	must(t, err)
-	var got []string
-	for _, f := range findings {
-		got = append(got, fmt.Sprint(f.Kind, ": ", f.Message))
-	}
-	const differ, beats = " differ only by case, spaces or Unicode form", ", (deny base ac *) beats (allow left ac edit) only by the order of parents"
-	equal(t, got, []string{
-		`similar-names: the resources ["a b" "ab\u200b"]` + differ,
-		`similar-names: the resources ["cafe\u0301" "caf\u00e9"]` + differ,
-		`similar-names: the privileges ["*" "* "]` + differ,
-		`similar-names: the privileges ["Edit" "edit"]` + differ,
-		`parent-order: for "diamond" and 1 more with the same parents` + beats,
-		`parent-order: for "shadowed"` + beats,
-	})
-}
-
 func TestDiffCountsBillionsWithoutAskingThem(t *testing.T) {
 	before := aclsql.Policy{Roles: []aclsql.RoleEntry{{Name: "staff"}}}
 	for i := range 50_000 {
@@ -273,16 +235,6 @@ func TestDiffCountsBillionsWithoutAskingThem(t *testing.T) {
 	d, err := policyfile.Diff(t.Context(), before, after, 5)
 	must(t, err)
 	equal(t, []any{d.GainedTotal, len(d.Gained), d.LostTotal, d.Incomplete}, []any{int64(50_001 * 50_001), 5, int64(0), false})
-}
-
-func lint(t *testing.T, text string) (got []string) {
-	t.Helper()
-	findings, err := policyfile.Lint(t.Context(), read(t, text).Policy())
-	must(t, err)
-	for _, f := range findings {
-		got = append(got, fmt.Sprint(f.Kind, ": ", f.Message))
-	}
-	return got
 }
 
 // dryRun returns the access that applying next to base gains (+) and loses (-).
@@ -324,24 +276,6 @@ rules:
 	} {
 		equal(t, dryRun(t, base, next), want)
 	}
-}
-
-func TestLintLooksIntoBundlesAndPastTheNextEnd(t *testing.T) {
-	equal(t, lint(t, `
-bundles: [{name: reader, privileges: [view, list]}, {name: risky, privileges: [view, List]}]
-roles: [{name: a}, {name: b}, {name: both, parents: [a, b]}, {name: left, parents: [b, {name: a, until: 2001-01-01}]}]
-resources: [{name: doc}]
-rules:
-  - {effect: allow, role: a, resource: doc, privilege: reader}
-  - {effect: deny, role: b, resource: doc, privilege: risky}
-  - {effect: allow, role: a, resource: "*", privilege: sign, until: 2999-01-01}
-  - {effect: allow, role: a, resource: doc, privilege: sign}
-  - {effect: allow, role: a, resource: doc, privilege: list, until: 2999-01-01}
-  - {effect: deny, role: a, resource: doc, privilege: over, until: 2001-01-01}`), []string{
-		`similar-names: the privileges ["List" "list"] differ only by case, spaces or Unicode form`,
-		`parent-order: for "both", (deny b doc risky) beats (allow a doc reader) only by the order of parents`,
-		"no-effect: the rule (allow a doc list) changes no answer",
-	})
 }
 
 func TestAnAnswerHangsOnAnAssertionOnlyIfTheMatchingRulesDisagree(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 // From inside, because using up the real budget takes many seconds.
 func TestAnAnalysisThatStopsEarlySaysSo(t *testing.T) {
 	defer func(base, perRow int) { baseSteps, stepsPerRow = base, perRow }(baseSteps, stepsPerRow)
-	baseSteps, stepsPerRow = 1, 0
+	baseSteps, stepsPerRow = 0, 0
 	p := aclsql.Policy{
 		Roles: []aclsql.RoleEntry{{Name: "a"}},
 		Rules: []aclsql.Rule{{Effect: aclsql.EffectAllow, Role: "a", Resource: aclsql.All, Privilege: "view"}},
@@ -24,7 +24,7 @@ func TestAnAnalysisThatStopsEarlySaysSo(t *testing.T) {
 	if d, err := Diff(t.Context(), empty, g, 0); err != nil || !d.Incomplete {
 		t.Errorf("Diff = %+v, %v", d, err)
 	}
-	if found, err := Lint(t.Context(), g); err != nil || len(found) != 1 || found[0].Kind != Incomplete {
+	if found, err := Lint(t.Context(), g, LintOptions{Wanted: func(string) bool { return true }}); err != nil || len(found) != 1 || found[0].Kind != Incomplete {
 		t.Errorf("Lint = %+v, %v", found, err)
 	}
 }

@@ -9,6 +9,9 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
+// query is one question. With also, it is asked as a set of two roles, of which also is searched first.
+type query struct{ role, also, resource, privilege string }
+
 // stage is the rules that settle a question for a while: those that match, in
 // search order, up to and including the first without an assertion.
 type stage struct {
@@ -18,13 +21,13 @@ type stage struct {
 }
 
 // stages follows a question from now on, for as long as its matches change. It
-// goes on past the rule skip, if that matches, to show what would decide without
-// it. A stage's matches are valid until the next.
+// goes on past the rules in skip, to show what would decide without
+// them. A stage's matches are valid until the next.
 //
 // It visits few times, however many the policy has. Time only takes rules and links
 // away, and the search reaches a role by its first route, so no rule can overtake
 // a match before that match, or a link on the route to it, has ended.
-func (g *Graph) stages(b *budget, ask ruleKey, skip aclsql.Rule) iter.Seq2[stage, error] {
+func (g *Graph) stages(b *budget, ask query, skip map[aclsql.Rule]bool) iter.Seq2[stage, error] {
 	return func(yield func(stage, error) bool) {
 		var s stage
 		for now := g.now; now != search.Never; now = s.until {
@@ -51,7 +54,7 @@ func (g *Graph) stages(b *budget, ask ruleKey, skip aclsql.Rule) iter.Seq2[stage
 				if r.Bundle != nil || ask.privilege == aclsql.All { // the search read through the role's rules here
 					steps += len(g.privileges[place{r.Role, r.Resource}]) / readsPerStep
 				}
-				if r.Assertion == "" && rule != skip {
+				if r.Assertion == "" && !skip[rule] {
 					break
 				}
 			}
@@ -65,8 +68,12 @@ func (g *Graph) stages(b *budget, ask ruleKey, skip aclsql.Rule) iter.Seq2[stage
 // readsPerStep is about how many rules or roles can be read in the time of one question.
 const readsPerStep = 16
 
-func (g *Graph) question(ask ruleKey, now search.Moment) (search.Question, error) {
-	return g.policy.Question(search.Ask{Held: []string{ask.role}, Resource: ask.resource, Privilege: ask.privilege, Now: now})
+func (g *Graph) question(ask query, now search.Moment) (search.Question, error) {
+	held := []string{ask.role, ask.also}
+	if ask.also == "" {
+		held = held[:1]
+	}
+	return g.policy.Question(search.Ask{Held: held, Resource: ask.resource, Privilege: ask.privilege, Now: now})
 }
 
 // course is the answers to one question from now on. Each differs from the one
@@ -78,8 +85,8 @@ type period struct {
 	until  search.Moment
 }
 
-func (g *Graph) course(b *budget, ask ruleKey) (c course, err error) {
-	for s, err := range g.stages(b, ask, aclsql.Rule{}) {
+func (g *Graph) course(b *budget, ask query) (c course, err error) {
+	for s, err := range g.stages(b, ask, nil) {
 		if err != nil {
 			return nil, err
 		}

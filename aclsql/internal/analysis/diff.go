@@ -181,7 +181,7 @@ func (d *differ) ask(roles []string, at *region, privilege string, labels iter.S
 	for i, g := range d.graphs {
 		if _, exists := g.parents[roles[0]]; !exists || !at.exists[i] {
 			courses[i] = course{{answer: deny}}
-		} else if courses[i], err = g.course(d.budget, ruleKey{roles[0], at.members[0], privilege}); err != nil {
+		} else if courses[i], err = g.course(d.budget, query{role: roles[0], resource: at.members[0], privilege: privilege}); err != nil {
 			return err
 		}
 	}

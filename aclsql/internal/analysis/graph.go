@@ -22,8 +22,14 @@ type Graph struct {
 	policy     *search.Policy
 	parents    map[string][]string // of each role, and of All
 	members    map[string][]string // of each bundle, in order
+	includedIn map[string][]string // the bundles that have each privilege as a member
 	byRole     map[string][]aclsql.Rule
 	privileges map[place][]string // those that the rules there name, but for All
+
+	// Filled as they are needed.
+	childrenOf map[string][]string
+	coverers   map[string][]string
+	slots      map[*search.Resource]map[slot][]*search.Rule
 }
 
 // place is one role on one resource.
@@ -38,6 +44,7 @@ func NewGraph(p aclsql.Policy, now time.Time) (*Graph, error) {
 		present: newPresent(p, search.FromUnix(now.Unix())),
 		parents: map[string][]string{aclsql.All: nil}, members: map[string][]string{},
 		byRole: map[string][]aclsql.Rule{}, privileges: map[place][]string{},
+		includedIn: map[string][]string{}, coverers: map[string][]string{}, slots: map[*search.Resource]map[slot][]*search.Rule{},
 	}
 	g.policy = g.searchable()
 	for _, e := range g.Roles {
@@ -45,6 +52,9 @@ func NewGraph(p aclsql.Policy, now time.Time) (*Graph, error) {
 	}
 	for _, e := range g.Bundles {
 		g.members[e.Name] = distinct(slices.Clone(e.Privileges))
+		for _, member := range g.members[e.Name] {
+			g.includedIn[member] = append(g.includedIn[member], e.Name)
+		}
 	}
 	for _, r := range g.Rules {
 		g.byRole[r.Role] = append(g.byRole[r.Role], r)
@@ -69,6 +79,19 @@ func (g *Graph) lineage(role string) []string {
 		return nil
 	}
 	return reach(func(name string) []string { return g.parents[name] }, role, aclsql.All)
+}
+
+// children returns the roles that have each role as a parent.
+func (g *Graph) children() map[string][]string {
+	if g.childrenOf == nil {
+		g.childrenOf = map[string][]string{}
+		for _, e := range g.Roles {
+			for _, parent := range e.Parents {
+				g.childrenOf[parent] = append(g.childrenOf[parent], e.Name)
+			}
+		}
+	}
+	return g.childrenOf
 }
 
 // reach returns the starts and all that next leads to from them, each once.
@@ -113,19 +136,25 @@ func (g *Graph) covered(privileges ...string) []string {
 func (g *Graph) inReach(roles []string, resource string) []string {
 	var names []string
 	for at := g.policy.Resource(resource); at != nil; at = at.Parent {
-		if rules := at.Rules(); len(rules) < len(roles) { // go through whichever is shorter
-			for i := range rules {
-				if _, held := slices.BinarySearch(roles, rules[i].Role); held && rules[i].Privilege != aclsql.All {
-					names = append(names, rules[i].Privilege)
-				}
-			}
-			continue
-		}
-		for _, role := range roles {
-			names = append(names, g.privileges[place{role, at.Name}]...)
-		}
+		names = append(names, g.namedOn(at, roles)...)
 	}
 	return g.covered(names...)
+}
+
+// namedOn returns the privileges, but for All, that the rules of the sorted roles name on one resource.
+func (g *Graph) namedOn(at *search.Resource, roles []string) (names []string) {
+	if rules := at.Rules(); len(rules) < len(roles) { // go through whichever is shorter
+		for i := range rules {
+			if _, held := slices.BinarySearch(roles, rules[i].Role); held && rules[i].Privilege != aclsql.All {
+				names = append(names, rules[i].Privilege)
+			}
+		}
+		return names
+	}
+	for _, role := range roles {
+		names = append(names, g.privileges[place{role, at.Name}]...)
+	}
+	return names
 }
 
 // links returns text that is the same for roles with the same parents until the same times.

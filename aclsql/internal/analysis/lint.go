@@ -4,89 +4,95 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
-	"strings"
-	"unicode"
-
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/aclsql/acl/aclsql"
 )
 
 // The kinds of finding, as policyfile documents them.
 const (
-	SimilarNames = "similar-names"
-	ParentOrder  = "parent-order"
-	NoEffect     = "no-effect"
-	Incomplete   = "incomplete"
+	LooksLikeList    = "looks-like-list"
+	LooksLikePattern = "looks-like-pattern"
+	StrayPunctuation = "stray-punctuation"
+	OddAssertion     = "odd-assertion"
+	SimilarNames     = "similar-names"
+	ParentOrder      = "parent-order"
+	NoEffect         = "no-effect"
+	Incomplete       = "incomplete"
 )
+
+// What a name can be the name of.
+const (
+	OfRole      = "role"
+	OfResource  = "resource"
+	OfPrivilege = "privilege"
+	OfAssertion = "assertion"
+)
+
+// Name is a name with what it is the name of.
+type Name struct{ Of, Text string }
 
 // Finding is something in a policy that is probably a mistake.
 type Finding struct {
 	Kind, Message string
 	Rules         []aclsql.Rule
+	CoveredBy     *aclsql.Rule
+	MayWiden      bool
+	Names         []Name // where to look, the likeliest first; with none, at the first rule
 }
 
-// Lint looks for mistakes in a policy. It runs no assertions.
-func Lint(ctx context.Context, g *Graph) ([]Finding, error) {
-	l := &linter{Graph: g, findings: []Finding{}, groups: alike(g)}
-	l.other = unnamed(g.named())
-	l.similarNames()
+// LintOptions configures [Lint].
+type LintOptions struct {
+	Wanted func(kind string) bool
+	Skip   func(aclsql.Rule) bool   // if set, the rules not to report for having no effect
+	Where  func(aclsql.Rule) string // if set, words to put after a rule that a message refers to
+}
+
+// Lint looks for mistakes in a policy, and returns first those that may widen access.
+// It runs no assertions.
+func Lint(ctx context.Context, g *Graph, opts LintOptions) ([]Finding, error) {
+	l := &linter{Graph: g, LintOptions: opts, other: unnamed(g.named()), findings: OddNames(g.Policy, nil)}
 	for _, check := range []struct {
 		kind string
 		run  func() error
-	}{{ParentOrder, l.parentOrder}, {NoEffect, l.noEffect}} {
+	}{{SimilarNames, l.similarNames}, {ParentOrder, l.parentOrder}, {NoEffect, l.noEffect}} {
+		if !opts.Wanted(check.kind) {
+			continue
+		}
 		l.budget = newBudget(ctx, g)
 		if err := check.run(); errors.Is(err, errBudget) {
-			l.report(Incomplete, nil, "the %s check stopped early: the policy has too many combinations", check.kind)
+			l.findings = append(l.findings, Finding{
+				Kind: Incomplete, Message: fmt.Sprintf("the %s check stopped early: the policy has too many combinations", check.kind),
+			})
 		} else if err != nil {
 			return nil, err
 		}
 	}
-	return l.findings, nil
+	var first, rest []Finding
+	for _, f := range l.findings {
+		switch {
+		case !opts.Wanted(f.Kind):
+		case f.MayWiden:
+			first = append(first, f)
+		default:
+			rest = append(rest, f)
+		}
+	}
+	return slices.Concat(first, rest), nil
 }
 
 type linter struct {
 	*Graph
 	*budget
-	groups   [][]string
+	LintOptions
 	other    string // a privilege that nothing names
 	findings []Finding
+	removed  map[aclsql.Rule]bool // the rules found to have no effect, and the one being tried
 }
 
-func (l *linter) report(kind string, rules []aclsql.Rule, format string, args ...any) {
-	l.findings = append(l.findings, Finding{kind, fmt.Sprintf(format, args...), rules})
-}
-
-func (l *linter) similarNames() {
-	var resources, assertions []string
-	for _, e := range l.Resources {
-		resources = append(resources, e.Name)
+func (l *linter) where(r aclsql.Rule) string {
+	if l.Where == nil {
+		return ""
 	}
-	for _, r := range l.Rules {
-		if r.Assertion != "" {
-			assertions = append(assertions, r.Assertion)
-		}
-	}
-	fold := cases.Fold()
-	for i, names := range [][]string{slices.Collect(maps.Keys(l.parents)), resources, l.named(), assertions} {
-		similar := map[string][]string{}
-		for _, name := range distinct(append(names, aclsql.All)) {
-			key := strings.Map(func(r rune) rune {
-				if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) {
-					return -1
-				}
-				return r
-			}, norm.NFKC.String(fold.String(norm.NFKC.String(name))))
-			similar[key] = append(similar[key], name)
-		}
-		maps.DeleteFunc(similar, func(_ string, names []string) bool { return len(names) == 1 })
-		for _, key := range slices.Sorted(maps.Keys(similar)) {
-			// In ASCII, or two forms of one letter would look the same here too.
-			l.report(SimilarNames, nil, "the %s %+q differ only by case, spaces or Unicode form",
-				[]string{"roles", "resources", "privileges", "assertions"}[i], similar[key])
-		}
-	}
+	return l.Where(r)
 }

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -9,46 +10,29 @@ import (
 )
 
 func (l *linter) parentOrder() error {
-	// Order matters only between an allow and a deny on one resource.
-	effects := map[string]map[aclsql.Effect]bool{}
-	for _, r := range l.Rules {
-		if effects[r.Resource] == nil {
-			effects[r.Resource] = map[aclsql.Effect]bool{}
-		}
-		effects[r.Resource][r.Effect] = true
-	}
-	contested := map[string][]aclsql.Rule{}
-	for _, r := range l.Rules {
-		if r.Role != aclsql.All && len(effects[r.Resource]) == 2 {
-			contested[r.Role] = append(contested[r.Role], r)
-		}
-	}
-	for _, roles := range l.groups {
+	contested := l.contested()
+	for _, roles := range alike(l.Graph) {
 		if len(l.parents[roles[0]]) < 2 {
 			continue
 		}
-		asked, reported := map[[2]string]bool{}, map[[2]aclsql.Rule]bool{}
-		for _, ancestor := range l.lineage(roles[0]) {
-			if err := l.spend(1 + len(contested[ancestor])); err != nil {
+		// It takes two ancestors to disagree, so the one with the most rules need not be read through.
+		lineage := l.lineage(roles[0])
+		ancestors := slices.Clone(lineage[1:])
+		most := slices.MaxFunc(ancestors, func(x, y string) int { return cmp.Compare(len(contested[x]), len(contested[y])) })
+		slices.Sort(lineage)
+		asked, reported := map[string]bool{}, map[[2]aclsql.Rule]bool{}
+		for _, ancestor := range slices.DeleteFunc(ancestors, func(name string) bool { return name == most }) {
+			if err := l.spend(1 + len(contested[ancestor])/readsPerStep); err != nil {
 				return err
 			}
-			for _, r := range contested[ancestor] {
-				if r.Privilege == aclsql.All {
-					r.Privilege = l.other
+			for _, resource := range contested[ancestor] {
+				if asked[resource] {
+					continue
 				}
-				// What was asked has had its members asked too, so bundles that share one cost little.
-				fresh := func(name string) []string {
-					if asked[[2]string{r.Resource, name}] {
-						return nil
-					}
-					return l.members[name]
-				}
-				for _, privilege := range reach(fresh, r.Privilege) {
-					if key := [2]string{r.Resource, privilege}; !asked[key] {
-						asked[key] = true
-						if err := l.compareParents(roles, r.Resource, privilege, reported); err != nil {
-							return err
-						}
+				asked[resource] = true
+				for _, privilege := range append(l.covered(l.namedOn(l.policy.Resource(resource), lineage)...), l.other) {
+					if err := l.compareParents(roles, resource, privilege, reported); err != nil {
+						return err
 					}
 				}
 			}
@@ -57,19 +41,48 @@ func (l *linter) parentOrder() error {
 	return nil
 }
 
+// contested returns, for each role, the resources on which another role has a rule with
+// the other effect. Only there can the order of parents matter.
+func (l *linter) contested() map[string][]string {
+	type side struct {
+		resource string
+		allow    bool
+	}
+	holder := map[side]string{} // the one role with such a rule, or All for several
+	for _, r := range l.Rules {
+		switch s := (side{r.Resource, r.Effect == aclsql.EffectAllow}); {
+		case r.Role == aclsql.All:
+		case holder[s] == "":
+			holder[s] = r.Role
+		case holder[s] != r.Role:
+			holder[s] = aclsql.All
+		}
+	}
+	found := map[string][]string{}
+	for _, r := range l.Rules {
+		if rival := holder[side{r.Resource, r.Effect != aclsql.EffectAllow}]; r.Role != aclsql.All && rival != "" && rival != r.Role {
+			found[r.Role] = append(found[r.Role], r.Resource)
+		}
+	}
+	return found
+}
+
 // compareParents reports a parent whose own answer on the resource loses only for being listed earlier.
 func (l *linter) compareParents(roles []string, resource, privilege string, reported map[[2]aclsql.Rule]bool) error {
 	parents := l.parents[roles[0]]
-	if err := l.spend(2 * len(parents)); err != nil {
+	if err := l.spend(1); err != nil {
 		return err
 	}
-	winner, err := l.firstMatch(ruleKey{roles[0], resource, privilege})
+	winner, err := l.firstMatch(query{role: roles[0], resource: resource, privilege: privilege})
 	if err != nil || winner == nil || winner.Resource != resource || winner.Role == roles[0] {
+		return err
+	}
+	if err := l.spend(len(parents)); err != nil {
 		return err
 	}
 	var related []string // the parent that gives the answer, and its ancestors
 	for _, parent := range slices.Backward(parents) {
-		loser, err := l.firstMatch(ruleKey{parent, resource, privilege})
+		loser, err := l.firstMatch(query{role: parent, resource: resource, privilege: privilege})
 		if err != nil {
 			return err
 		}
@@ -86,14 +99,17 @@ func (l *linter) compareParents(roles []string, resource, privilege string, repo
 		if len(roles) > 1 {
 			who += fmt.Sprintf(" and %d more with the same parents", len(roles)-1)
 		}
-		l.report(ParentOrder, []aclsql.Rule{*winner, *loser}, "for %s, (%v) beats (%v) only by the order of parents", who, winner, loser)
+		l.findings = append(l.findings, Finding{
+			Kind: ParentOrder, Rules: []aclsql.Rule{*winner, *loser}, Names: []Name{{OfRole, roles[0]}}, MayWiden: winner.Effect == aclsql.EffectAllow,
+			Message: fmt.Sprintf("for %s, (%v)%s beats (%v)%s only by the order of parents", who, winner, l.where(*winner), loser, l.where(*loser)),
+		})
 		return nil
 	}
 	return nil
 }
 
 // firstMatch returns the rule that decides now if every assertion holds, or nil.
-func (l *linter) firstMatch(ask ruleKey) (first *aclsql.Rule, err error) {
+func (l *linter) firstMatch(ask query) (first *aclsql.Rule, err error) {
 	q, err := l.question(ask, l.now)
 	if err != nil {
 		return nil, err

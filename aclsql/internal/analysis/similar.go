@@ -1,0 +1,154 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// usage is how the rules and bundles use one name.
+type usage struct {
+	count  int
+	denied bool // a deny names it, or a bundle that includes it
+}
+
+func (l *linter) usages() map[Name]usage {
+	used := map[Name]usage{}
+	var denied []string
+	for _, r := range l.Rules {
+		deny := r.Effect == aclsql.EffectDeny
+		for _, name := range []Name{{OfRole, r.Role}, {OfResource, r.Resource}, {OfPrivilege, r.Privilege}, {OfAssertion, r.Assertion}} {
+			used[name] = usage{used[name].count + 1, used[name].denied || deny}
+		}
+		if deny {
+			denied = append(denied, r.Privilege)
+		}
+	}
+	for name, bundles := range l.includedIn {
+		used[Name{OfPrivilege, name}] = usage{count: used[Name{OfPrivilege, name}].count + len(bundles)}
+	}
+	for _, name := range l.covered(denied...) {
+		used[Name{OfPrivilege, name}] = usage{used[Name{OfPrivilege, name}].count, true}
+	}
+	return used
+}
+
+func (l *linter) similarNames() error {
+	var resources, assertions []string
+	for _, e := range l.Resources {
+		resources = append(resources, e.Name)
+	}
+	for _, r := range l.Rules {
+		if r.Assertion != "" {
+			assertions = append(assertions, r.Assertion)
+		}
+	}
+	var used map[Name]usage
+	report := func(of, how string, groups [][]string) {
+		for _, names := range groups {
+			if used == nil {
+				used = l.usages()
+			}
+			// In ASCII, or two forms of one letter would look the same here too.
+			f := Finding{Kind: SimilarNames, Message: fmt.Sprintf("the %ss %+q differ only by %s", of, names, how)}
+			for _, name := range names {
+				f.Names, f.MayWiden = append(f.Names, Name{of, name}), f.MayWiden || used[Name{of, name}].denied
+			}
+			slices.SortStableFunc(f.Names, func(x, y Name) int { return cmp.Compare(used[x].count, used[y].count) })
+			l.findings = append(l.findings, f)
+		}
+	}
+	for i, names := range [][]string{slices.Collect(maps.Keys(l.parents)), resources, l.named(), assertions} {
+		of := []string{OfRole, OfResource, OfPrivilege, OfAssertion}[i]
+		folded := groupBy(distinct(append(names, aclsql.All)), fold)
+		report(of, "case, spaces or Unicode form", several(folded))
+		// Roles and resources must exist, so a typo in one is an error already. These are free text.
+		if of == OfPrivilege || of == OfAssertion {
+			var unlike []string
+			for key, names := range folded {
+				if stray(key) == "" {
+					unlike = append(unlike, names[0])
+				}
+			}
+			slices.Sort(unlike)
+			report(of, "punctuation", several(groupBy(unlike, unpunctuated)))
+			report(of, "the order of two letters", swapped(unlike))
+		}
+	}
+	return nil
+}
+
+func groupBy(names []string, key func(string) string) map[string][]string {
+	groups := make(map[string][]string, len(names))
+	for _, name := range names {
+		k := key(name)
+		groups[k] = append(groups[k], name)
+	}
+	return groups
+}
+
+// several returns the groups of more than one name, in the order of their keys.
+func several(groups map[string][]string) (found [][]string) {
+	var keys []string
+	for key, names := range groups {
+		if len(names) > 1 {
+			keys = append(keys, key)
+		}
+	}
+	for _, key := range distinct(keys) {
+		found = append(found, groups[key])
+	}
+	return found
+}
+
+func fold(name string) string {
+	if strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII }) {
+		name = norm.NFKC.String(cases.Fold().String(norm.NFKC.String(name)))
+	} else {
+		name = strings.ToLower(name)
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, name)
+}
+
+// unpunctuated keeps a mark before a digit, since v1.1 is not v11.
+func unpunctuated(name string) string {
+	var kept []rune
+	letters := []rune(fold(name))
+	for i, r := range letters {
+		if !strings.ContainsRune(".,;:_-", r) || i+1 < len(letters) && unicode.IsDigit(letters[i+1]) {
+			kept = append(kept, r)
+		}
+	}
+	return string(kept)
+}
+
+// swapped pairs the names, which are sorted, that differ by two neighbouring letters.
+func swapped(names []string) (pairs [][]string) {
+	const shortest, longest = 4, 64 // short codes such as "rw" and "wr" are often meant
+	for _, name := range names {
+		letters := []rune(name)
+		for i := 1; i < len(letters) && shortest <= len(letters) && len(letters) <= longest; i++ {
+			if a, b := letters[i-1], letters[i]; a < b && unicode.IsLetter(a) && unicode.IsLetter(b) {
+				letters[i-1], letters[i] = b, a
+				if _, found := slices.BinarySearch(names, string(letters)); found {
+					pairs = append(pairs, []string{name, string(letters)})
+				}
+				letters[i-1], letters[i] = a, b
+			}
+		}
+	}
+	return pairs
+}

@@ -1,0 +1,73 @@
+package policyfile
+
+import (
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/analysis"
+)
+
+// lineIndex finds where a rule or a name stands in a file. Its maps are made when first needed.
+type lineIndex struct {
+	*File
+	rules map[aclsql.Rule]int
+	names map[analysis.Name]Position
+}
+
+// ofFinding returns the zero Position if nothing that the finding is about is in the file.
+func (x *lineIndex) ofFinding(f analysis.Finding) Position {
+	for _, name := range f.Names {
+		if at := x.ofName(name); at.Line > 0 {
+			return at
+		}
+	}
+	for _, r := range f.Rules {
+		if at := x.ofRule(r); at.Line > 0 {
+			return at
+		}
+	}
+	return Position{}
+}
+
+func (x *lineIndex) ofRule(r aclsql.Rule) Position {
+	if x.rules == nil {
+		x.rules = make(map[aclsql.Rule]int, len(x.policy.Rules))
+		for i, r := range x.policy.Rules {
+			x.rules[r] = i
+		}
+	}
+	if i, ok := x.rules[r]; ok {
+		return x.ruleAt[i]
+	}
+	return Position{}
+}
+
+// ofName returns the entry of a role or resource, or else the first mention of a name.
+func (x *lineIndex) ofName(name analysis.Name) Position {
+	if x.names != nil {
+		return x.names[name]
+	}
+	x.names = map[analysis.Name]Position{}
+	add := func(at Position, of, text string) {
+		if name := (analysis.Name{Of: of, Text: text}); x.names[name].Line == 0 {
+			x.names[name] = at
+		}
+	}
+	for i, e := range x.policy.Roles {
+		add(x.roleAt[i], analysis.OfRole, e.Name)
+	}
+	for i, e := range x.policy.Resources {
+		add(x.resourceAt[i], analysis.OfResource, e.Name)
+	}
+	for i, e := range x.policy.Bundles {
+		add(x.bundleAt[i], analysis.OfPrivilege, e.Name)
+		for j, member := range e.Privileges {
+			add(x.memberAt[i][j], analysis.OfPrivilege, member)
+		}
+	}
+	for i, r := range x.policy.Rules {
+		add(x.ruleAt[i], analysis.OfRole, r.Role)
+		add(x.ruleAt[i], analysis.OfResource, r.Resource)
+		add(x.ruleAt[i], analysis.OfPrivilege, r.Privilege)
+		add(x.ruleAt[i], analysis.OfAssertion, r.Assertion)
+	}
+	return x.names[name]
+}
