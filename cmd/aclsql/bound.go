@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
 // This file has what the other commands need to know of bindings.
@@ -21,24 +19,7 @@ func withBoundHint(err error) error {
 		return err
 	}
 	return fmt.Errorf("%w\nIf bindings give such a name, the file needs a bound database: "+
-		"'aclsql apply FILE --dry-run --db DB' checks it and runs its tests", err)
-}
-
-// withoutBoundFindings drops the advice to remove a bound rule, which nobody could follow.
-func withoutBoundFindings(ctx context.Context, acl *aclsql.ACL, findings []policyfile.Finding) ([]policyfile.Finding, error) {
-	noEffect := func(f policyfile.Finding) bool { return f.Kind == policyfile.FindingNoEffect }
-	if !slices.ContainsFunc(findings, noEffect) {
-		return findings, nil
-	}
-	p, err := acl.ExportWithoutBound(ctx)
-	if err != nil {
-		return nil, err
-	}
-	byHand := map[aclsql.Rule]bool{}
-	for _, r := range p.Rules {
-		byHand[r] = true
-	}
-	return slices.DeleteFunc(findings, func(f policyfile.Finding) bool { return noEffect(f) && !byHand[f.Rules[0]] }), nil
+		"give --db DB to lint, or run its tests with 'aclsql apply FILE --dry-run --db DB'", err)
 }
 
 // warnOfBindings is for an export of the past, which can give back access that no table then takes away.

@@ -4,6 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,53 +19,136 @@ func (a *app) lintCmd() *cobra.Command {
 	cmd := a.withArgs(&cobra.Command{
 		Use:   "lint [FILE]",
 		Short: "Look for likely mistakes in a policy",
-		Long: `Report answers that hang on the order of a role's parents, rules that change no
-answer, and names that differ only by case, spaces or Unicode form. The exit
-status is 1 if there is a finding.`,
-		Example: "  aclsql lint policy.yaml\n  aclsql lint --db app.db",
-		PreRunE: func(_ *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return nil
-			}
-			if a.policy != "" || a.db != "" {
-				return usageError{errors.New("give one of FILE, --policy and --db")}
-			}
+		Long: `Look for likely mistakes in a file or a database. Those that may widen access come
+first. The exit status is 1 if there is a finding.
+
+  looks-like-list     one privilege with a name such as "view;edit"
+  looks-like-pattern  a name such as "/api/*", which covers no other name
+  stray-punctuation   a privilege with a name such as "edit."
+  odd-assertion       an assertion with a name such as "N/A" or "edit"
+  similar-names       names that differ only by case, spaces or a slip of typing
+  parent-order        an answer that hangs on the order of a role's parents
+  no-effect           a rule that changes no answer, for any role or set of roles
+  incomplete          a check stopped early
+
+With both FILE and --db, the file is judged as if it were applied there, so it may
+name what only the database has. A FILE that ends in .csv or .tsv is read as a table.`,
+		Example: `  aclsql lint policy.yaml
+  aclsql lint policy.yaml --db app.db --ignore no-effect
+  aclsql lint --db app.db --only parent-order,similar-names`,
+	})
+	only, ignore := kindsFlag(cmd, "only", "report just these `KINDS`"), kindsFlag(cmd, "ignore", "do not report these `KINDS`")
+	a.atFlag(cmd)
+	a.policyFlag(cmd)
+	a.jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) > 0 && a.policy != "" {
+			return usageError{errors.New("give FILE or --policy, not both")}
+		} else if len(args) > 0 {
 			if a.policy = args[0]; a.policy == "" {
 				return usageError{errors.New("the name of the file is empty")}
 			}
-			return nil
-		},
-	})
-	return a.readerWithPast(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
-		a.progress.start("linting")
-		p, err := acl.Export(ctx)
-		if err != nil {
-			return err
 		}
-		findings, err := policyfile.Lint(ctx, p)
-		if err == nil && a.policy == "" {
-			findings, err = withoutBoundFindings(ctx, acl, findings)
-		}
+		findings, err := a.lint(cmd.Context(), policyfile.Linter{Only: *only, Ignore: *ignore})
 		if err != nil {
 			return err
 		}
 		return a.printFindings(findings)
-	}, func(ctx context.Context, p *past, _ []string) error {
-		a.progress.start("linting")
-		findings, err := policyfile.Lint(ctx, p.frozen)
-		if err != nil {
-			return err
+	}
+	return cmd
+}
+
+// kinds is a flag that takes kinds of finding, with commas or repeated.
+type kinds []policyfile.FindingKind
+
+func kindsFlag(cmd *cobra.Command, name, usage string) *kinds {
+	k := new(kinds)
+	cmd.Flags().Var(k, name, usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(kinds(policyfile.FindingKinds()).names(), cobra.ShellCompDirectiveNoFileComp))
+	return k
+}
+
+func (k kinds) names() (names []string) {
+	for _, kind := range k {
+		names = append(names, string(kind))
+	}
+	return names
+}
+
+func (k kinds) String() string { return strings.Join(k.names(), ", ") }
+
+func (kinds) Type() string { return "kinds" }
+
+func (k *kinds) Set(text string) error {
+	for name := range strings.SplitSeq(text, ",") {
+		kind := policyfile.FindingKind(strings.TrimSpace(name))
+		if !slices.Contains(policyfile.FindingKinds(), kind) {
+			return fmt.Errorf("the kinds are %v", kinds(policyfile.FindingKinds()))
 		}
-		return a.printFindings(findings)
-	})
+		*k = append(*k, kind)
+	}
+	return nil
+}
+
+func (a *app) lint(ctx context.Context, l policyfile.Linter) (findings []policyfile.Finding, err error) {
+	switch {
+	case !a.at.IsZero():
+		err = a.withPast(ctx, nil, func(ctx context.Context, p *past, _ []string) (err error) {
+			a.progress.start("linting")
+			findings, err = l.Policy(ctx, p.frozen)
+			return err
+		})
+	case a.policy != "":
+		return a.lintFile(ctx, l)
+	default:
+		err = a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
+			a.progress.start("linting")
+			findings, err = l.Stored(ctx, acl)
+			return err
+		})
+	}
+	return findings, err
+}
+
+func (a *app) lintFile(ctx context.Context, l policyfile.Linter) (findings []policyfile.Finding, _ error) {
+	read := readOne
+	if slices.Contains([]string{".csv", ".tsv"}, strings.ToLower(filepath.Ext(a.policy))) {
+		read = policyfile.ReadTables
+	}
+	file, err := a.readFiles(ctx, []string{a.policy}, read)
+	if err != nil {
+		return nil, err
+	}
+	lint := func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
+		a.progress.start("linting")
+		findings, err = l.File(ctx, file, acl)
+		return suggestFrom(file.Policy(), err)
+	}
+	if a.policy = ""; a.db == "" { // $ACLSQL_DB is not used, so that a file's findings are the same everywhere
+		err = withBoundHint(lint(ctx, nil, nil))
+	} else {
+		err = a.with(ctx, reading, nil, lint)
+	}
+	return findings, err
 }
 
 func (a *app) printFindings(findings []policyfile.Finding) error {
 	err := a.print(findings, func() {
+		widening := 0
 		for _, f := range findings {
-			a.printf("%s: %s\n", f.Kind, f.Message)
+			line := fmt.Sprintf("%s: %s", f.Kind, f.Message)
+			if f.Line > 0 {
+				line = fmt.Sprintf("%v: %s", policyfile.Position{File: f.File, Line: f.Line}, line)
+			}
+			if f.MayWiden {
+				line, widening = line+" [may widen access]", widening+1
+			}
+			a.printf("%s\n", harmless(line))
 		}
-		a.printf("%s\n", count(len(findings), "finding"))
+		if a.printf("%s", count(len(findings), "finding")); widening > 0 {
+			a.printf(", of which %d may widen access", widening)
+		}
+		a.printf("\n")
 	})
 	if len(findings) > 0 {
 		return cmp.Or(err, errNo)

@@ -11,6 +11,11 @@ import (
 
 // notePrivileges points out likely typos, which are no errors: privileges are free text.
 func (a *app) notePrivileges(ctx context.Context, acl *aclsql.ACL, privileges ...string) {
+	for _, privilege := range distinct(privileges) {
+		if strings.Contains(privilege, ",") && !a.literal {
+			a.note("note: %q is one privilege, not a list", privilege)
+		}
+	}
 	if a.past != nil {
 		a.noteNew(a.past.privileges(), without(privileges, []string{aclsql.All}))
 		return
@@ -31,6 +36,7 @@ func isNamed(ctx context.Context, acl *aclsql.ACL, privilege string) bool {
 // noteFile is notePrivileges for a file: its bundles' members against the stored
 // privileges, its rules against both, and its tests against all of those.
 func (a *app) noteFile(stored []string, file *policyfile.File) {
+	a.printWarnings(file.Warnings(stored))
 	var bundled, ruled, tested []string
 	bundles := namesOf(file.Policy().Bundles)
 	for _, b := range file.Policy().Bundles {
@@ -55,14 +61,20 @@ func (a *app) noteNew(named, privileges []string) {
 		_, known := slices.BinarySearch(named, name)
 		return known
 	})
-	for i, privilege := range fresh {
-		if strings.Contains(privilege, ",") && !a.literal {
-			a.note("note: %q is one privilege, not a list", privilege)
-		} else if i >= most {
-			continue
-		} else if like := nearest(privilege, named); like != "" {
+	for _, privilege := range fresh[:min(len(fresh), most)] {
+		if like := nearest(privilege, named); like != "" {
 			a.note("note: the privilege %q is new to this policy; %s", privilege, didYouMean(privilege, like))
 		}
+	}
+}
+
+func (a *app) printWarnings(warnings []policyfile.Note) {
+	const most = 20
+	for _, w := range warnings[:min(len(warnings), most)] {
+		a.note("warning: %v", w)
+	}
+	if len(warnings) > most {
+		a.note("warning: and %s; 'aclsql lint' lists them all", count(len(warnings)-most, "more name"))
 	}
 }
 
