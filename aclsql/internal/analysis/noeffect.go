@@ -15,7 +15,7 @@ import (
 // resource too. And whatever set of roles makes another rule the next match, the two rules'
 // own roles do so as a pair.
 //
-// A rule that has been reported cannot be what covers another, so all can be removed at once.
+// That must also hold without the rules reported before it, so that all can be removed at once.
 
 func (l *linter) noEffect() error {
 	l.removed = map[aclsql.Rule]bool{}
@@ -120,16 +120,17 @@ func (l *linter) follow(r aclsql.Rule, q query) (s sequel, _ error) {
 			return s, err
 		}
 		if i := slices.Index(stage.matches, r); i >= 0 {
-			for _, s.last = range append(stage.matches[i+1:], aclsql.Rule{}) {
-				if !s.reached {
-					s.reached, s.first = true, s.last
-				}
-				if s.last.Assertion != "" || (s.last.Effect == aclsql.EffectAllow) != (r.Effect == aclsql.EffectAllow) {
-					return sequel{matters: true}, nil
-				}
-				if !l.removed[s.last] {
-					break
-				}
+			rest := append(stage.matches[i+1:], aclsql.Rule{})
+			s.last = rest[slices.IndexFunc(rest, func(next aclsql.Rule) bool { return !l.removed[next] })]
+			next := rest[0]
+			if slices.ContainsFunc(stage.matches[:i], func(earlier aclsql.Rule) bool { return earlier.Assertion == "" }) {
+				next = s.last // r is reached only once the reported rules have gone
+			}
+			if !standsIn(next, r) || !standsIn(s.last, r) {
+				return sequel{matters: true}, nil
+			}
+			if !s.reached {
+				s.reached, s.first = true, next
 			}
 		}
 		if l.ruleEnds[keyOf(r)].Ended(stage.until) {
@@ -137,6 +138,11 @@ func (l *linter) follow(r aclsql.Rule, q query) (s sequel, _ error) {
 		}
 	}
 	return s, nil
+}
+
+// standsIn takes the zero rule for the default deny.
+func standsIn(next, r aclsql.Rule) bool {
+	return next.Assertion == "" && (next.Effect == aclsql.EffectAllow) == (r.Effect == aclsql.EffectAllow)
 }
 
 func (l *linter) reportNoEffect(r aclsql.Rule) error {
