@@ -210,6 +210,7 @@ func TestDiffFindsExactlyTheAnswersThatDiffer(t *testing.T) {
 						}
 					}
 				}
+				way.list = slices.DeleteFunc(way.list, func(c policyfile.AccessChange) bool { return c.Also != "" })
 				for _, c := range way.list {
 					if c.Privilege == aclsql.All {
 						c.Privilege = "other"

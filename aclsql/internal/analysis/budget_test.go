@@ -21,7 +21,7 @@ func TestAnAnalysisThatStopsEarlySaysSo(t *testing.T) {
 	if err := errors.Join(err1, err2); err != nil {
 		t.Fatal(err)
 	}
-	if d, err := Diff(t.Context(), empty, g, 0); err != nil || !d.Incomplete {
+	if d, err := Diff(t.Context(), empty, g, func(Way, Change) bool { return true }); err != nil || !d.Incomplete {
 		t.Errorf("Diff = %+v, %v", d, err)
 	}
 	if found, err := Lint(t.Context(), g, LintOptions{Wanted: func(string) bool { return true }}); err != nil || len(found) != 1 || found[0].Kind != Incomplete {

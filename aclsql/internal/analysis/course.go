@@ -83,24 +83,30 @@ type course []period
 type period struct {
 	answer string
 	until  search.Moment
+	lasts  bool // it is the only stage
 }
 
-func (g *Graph) course(b *budget, ask query) (c course, err error) {
+// course also returns the matches of all its stages.
+func (g *Graph) course(b *budget, ask query) (c course, matches []aclsql.Rule, err error) {
 	for s, err := range g.stages(b, ask, nil) {
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		if p := (period{answer(s.matches), s.until}); len(c) > 0 && c[len(c)-1].answer == p.answer {
+		matches = append(matches, s.matches...)
+		if p := (period{answer(s.matches), s.until, len(c) == 0 && s.until == search.Never}); len(c) > 0 && c[len(c)-1].answer == p.answer {
 			c[len(c)-1] = p
 		} else {
 			c = append(c, p)
 		}
 	}
-	return c, nil
+	return c, matches, nil
 }
 
 // String is as in "allow until 2027-01-04T09:00:00Z, then deny".
 func (c course) String() string {
+	if len(c) == 1 {
+		return c[0].answer
+	}
 	var text strings.Builder
 	for _, p := range c[:len(c)-1] {
 		if p.answer != allow && p.answer != deny {

@@ -29,6 +29,7 @@ type Graph struct {
 	// Filled as they are needed.
 	childrenOf map[string][]string
 	coverers   map[string][]string
+	namedAt    map[*search.Resource][]string
 	slots      map[*search.Resource]map[slot][]*search.Rule
 }
 
@@ -44,7 +45,8 @@ func NewGraph(p aclsql.Policy, now time.Time) (*Graph, error) {
 		present: newPresent(p, search.FromUnix(now.Unix())),
 		parents: map[string][]string{aclsql.All: nil}, members: map[string][]string{},
 		byRole: map[string][]aclsql.Rule{}, privileges: map[place][]string{},
-		includedIn: map[string][]string{}, coverers: map[string][]string{}, slots: map[*search.Resource]map[slot][]*search.Rule{},
+		includedIn: map[string][]string{}, coverers: map[string][]string{}, namedAt: map[*search.Resource][]string{},
+		slots: map[*search.Resource]map[slot][]*search.Rule{},
 	}
 	g.policy = g.searchable()
 	for _, e := range g.Roles {
@@ -73,9 +75,14 @@ func distinct(names []string) []string {
 	return slices.Compact(names)
 }
 
+func (g *Graph) has(role string) bool {
+	_, ok := g.parents[role]
+	return ok
+}
+
 // lineage is a role, its ancestors and All; nothing if there is no such role.
 func (g *Graph) lineage(role string) []string {
-	if _, ok := g.parents[role]; !ok {
+	if !g.has(role) {
 		return nil
 	}
 	return reach(func(name string) []string { return g.parents[name] }, role, aclsql.All)

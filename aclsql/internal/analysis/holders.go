@@ -90,3 +90,18 @@ func (g *Graph) covering(privilege string) []string {
 	}
 	return names
 }
+
+// namedBy returns the privileges, but for All, that any rule names on one resource.
+func (g *Graph) namedBy(at *search.Resource) []string {
+	names, known := g.namedAt[at]
+	if !known {
+		for _, r := range at.Rules() {
+			if r.Privilege != aclsql.All {
+				names = append(names, r.Privilege)
+			}
+		}
+		names = distinct(names)
+		g.namedAt[at] = names
+	}
+	return names
+}

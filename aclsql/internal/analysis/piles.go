@@ -1,0 +1,109 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// cause is the rule that a change is put down to.
+type cause struct{ role, resource, privilege string }
+
+// cause prefers a rule that was edited, so that one edit is one group however much it touches.
+func (d *differ) cause(way Way, o *outcome) cause {
+	find := func(side Way, effect aclsql.Effect, among map[aclsql.Rule]bool) (aclsql.Rule, bool) {
+		i := slices.IndexFunc(o.matches[side], func(r aclsql.Rule) bool { return r.Effect == effect && (among == nil || among[r]) })
+		if i < 0 {
+			return aclsql.Rule{}, false
+		}
+		return o.matches[side][i], true
+	}
+	r, found := find(way, aclsql.EffectAllow, d.edited)
+	if !found {
+		r, found = find(1-way, aclsql.EffectDeny, d.edited)
+	}
+	if !found {
+		r, _ = find(way, aclsql.EffectAllow, nil)
+	}
+	return cause(keyOf(r))
+}
+
+// pile is the changes that have one cause and one answer on the side that allows more.
+type pile struct {
+	pileKey
+	otherwise  string // the answer on the other side; "" if they differ
+	roles      []string
+	runs       []run
+	privileges []string // as they were asked
+	changes    int64
+
+	lastRole string
+	lastCell *cell
+}
+
+type pileKey struct {
+	way Way
+	cause
+	answer, also string
+}
+
+type piles struct {
+	byKey map[pileKey]*pile
+	all   []*pile
+}
+
+// add takes the changes of one group of roles together, and of those the changes in one cell.
+func (ps *piles) add(way Way, why cause, c Change, roles []string, at *cell, count int64) {
+	answers := [2]string{c.Before, c.After}
+	key := pileKey{way, why, answers[way], c.Also}
+	p := ps.byKey[key]
+	if p == nil {
+		if p = (&pile{pileKey: key, otherwise: answers[1-way]}); ps.byKey == nil {
+			ps.byKey = map[pileKey]*pile{}
+		}
+		ps.byKey[key], ps.all = p, append(ps.all, p)
+	}
+	if p.changes += count; p.otherwise != answers[1-way] {
+		p.otherwise = ""
+	}
+	if p.lastRole != roles[0] {
+		p.lastRole, p.roles = roles[0], append(p.roles, roles...)
+	}
+	if p.lastCell != at {
+		p.lastCell, p.runs = at, append(p.runs, at.runs...)
+	}
+	if i, known := slices.BinarySearch(p.privileges, c.Privilege); !known {
+		p.privileges = slices.Insert(p.privileges, i, c.Privilege)
+	}
+}
+
+// absorb adds the changes of a pile that has the same way and answer.
+func (p *pile) absorb(other *pile) {
+	p.roles, p.runs, p.privileges = append(p.roles, other.roles...), append(p.runs, other.runs...), append(p.privileges, other.privileges...)
+	if p.changes += other.changes; p.otherwise != other.otherwise {
+		p.otherwise = ""
+	}
+	if p.role != other.role {
+		p.role = aclsql.All
+	}
+}
+
+// tidy leaves each role, resource and privilege once and in order, and the resources in one run.
+func (p *pile) tidy() {
+	p.roles, p.privileges = distinct(p.roles), distinct(p.privileges)
+	if len(p.runs) == 1 {
+		return
+	}
+	// Thousands of roles give much the same runs, so what overlaps is skipped without reading it.
+	slices.SortFunc(p.runs, func(x, y run) int { return x.places[0] - y.places[0] })
+	var places []int
+	next := map[*colour]int{}
+	for _, r := range p.runs {
+		from, _ := slices.BinarySearch(r.places, next[r.colour])
+		if places = append(places, r.places[from:]...); r.colour != nil {
+			next[r.colour] = max(next[r.colour], r.places[len(r.places)-1]+1)
+		}
+	}
+	slices.Sort(places)
+	p.runs = []run{{places: slices.Compact(places)}}
+}
