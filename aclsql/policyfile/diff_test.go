@@ -200,3 +200,20 @@ func TestWithNoLimitADiffListsAllOrSaysThatThereAreTooMany(t *testing.T) {
 		equal(t, []any{d.GainedTotal, int64(len(d.Gained)) == d.GainedTotal, d.Incomplete}, []any{int64((1 + users) * (1 + 4*users)), whole, !whole})
 	}
 }
+
+func TestAnEditedBundleIsOneGroupAndSoIsANewDocument(t *testing.T) {
+	d, err := policyfile.Diff(t.Context(), tenants(3, "view"), tenants(3, "view", "list"), 1)
+	must(t, err)
+	equal(t, []any{len(d.GainedGroups), d.GainedGroups[0].Privileges, d.GainedGroups[0].Changes}, []any{1, []string{"list"}, int64(6)})
+
+	before := aclsql.Policy{Resources: []aclsql.ResourceEntry{{Name: "org", Parent: aclsql.All}}}
+	for i := range 10 {
+		before.Roles = append(before.Roles, aclsql.RoleEntry{Name: fmt.Sprint(i)})
+		before.Rules = append(before.Rules, aclsql.Rule{Effect: aclsql.EffectAllow, Role: fmt.Sprint(i), Resource: "org", Privilege: "view"})
+	}
+	after := before
+	after.Resources = append(after.Resources, aclsql.ResourceEntry{Name: "doc", Parent: "org"})
+	d, err = policyfile.Diff(t.Context(), before, after, 1)
+	must(t, err)
+	equal(t, []any{len(d.GainedGroups), d.GainedGroups[0].Roles.Count, d.GainedGroups[0].Resources.First}, []any{1, 10, []string{"doc"}})
+}

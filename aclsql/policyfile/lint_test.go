@@ -124,8 +124,7 @@ rules:
 		`looks-like-pattern: the privilege "* " is one name, not a pattern: to cover several privileges, put them in a bundle`,
 		`similar-names: the resources ["a b" "ab\u200b"]` + differ,
 		`similar-names: the resources ["cafe\u0301" "caf\u00e9"]` + differ,
-		`parent-order: for "diamond" and 1 more with the same parents` + beats,
-		`parent-order: for "shadowed"` + beats,
+		`parent-order: for "diamond" and 2 more` + beats, // diamond2 and shadowed
 	})
 }
 

@@ -64,7 +64,7 @@ func groupText(g policyfile.AccessGroup, verb string) string {
 	}
 	where, _ := namesText(g.Resources, "resource", "everything")
 	text := fmt.Sprintf("%s %s %s on %s", who, verb, what, where)
-	if g.Roles.All && g.Roles.Count > 1 || g.Resources.All && g.Resources.Count > 1 {
+	if !isListed(g.Roles) || !isListed(g.Resources) {
 		text += fmt.Sprintf(": %s, %s", count(g.Roles.Count, "role"), count(g.Resources.Count, "resource"))
 	}
 	if g.Exceptions {
@@ -87,8 +87,12 @@ func namesText(n policyfile.NameGroup, noun, every string) (string, bool) {
 		return every + under, true
 	case n.Count == 0:
 		return fmt.Sprintf("the %s %s", noun, aclsql.All), true
-	case n.Count == len(n.First):
+	case isListed(n):
 		return join(n.First, ", "), n.Count == 1
 	}
-	return fmt.Sprintf("%s%s (%s, ...)", count(n.Count, noun), under, join(n.First, ", ")), false
+	return fmt.Sprintf("some %ss%s (such as %s)", noun, under, show(n.First[len(n.First)-1])), false
+}
+
+func isListed(n policyfile.NameGroup) bool {
+	return n.Count == len(n.First) && (!n.All || n.Count <= 1)
 }

@@ -152,7 +152,7 @@ func (d *differ) ask(roles []string, at *cell, privilege string, labels iter.Seq
 	for _, way := range []Way{Gained, Lost} {
 		if err == nil && o.went(way) {
 			c := Change{Privilege: privilege, Before: o.courses[0].String(), After: o.courses[1].String()}
-			d.record(way, d.cause(way, &o), c, roles, at, labels, n)
+			d.record(way, d.cause(way, &o, privilege), c, roles, at, labels, n)
 		}
 	}
 	return err

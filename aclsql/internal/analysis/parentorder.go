@@ -11,6 +11,8 @@ import (
 
 func (l *linter) parentOrder() error {
 	contested := l.contested()
+	clashes := &clashes{roles: map[[2]aclsql.Rule][]string{}}
+	defer l.reportClashes(clashes)
 	for _, roles := range alike(l.Graph) {
 		if len(l.parents[roles[0]]) < 2 {
 			continue
@@ -20,7 +22,7 @@ func (l *linter) parentOrder() error {
 		ancestors := slices.Clone(lineage[1:])
 		most := slices.MaxFunc(ancestors, func(x, y string) int { return cmp.Compare(len(contested[x]), len(contested[y])) })
 		slices.Sort(lineage)
-		asked, reported := map[string]bool{}, map[[2]aclsql.Rule]bool{}
+		asked := map[string]bool{}
 		for _, ancestor := range slices.DeleteFunc(ancestors, func(name string) bool { return name == most }) {
 			if err := l.spend(1 + len(contested[ancestor])/readsPerStep); err != nil {
 				return err
@@ -31,7 +33,7 @@ func (l *linter) parentOrder() error {
 				}
 				asked[resource] = true
 				for _, privilege := range append(l.covered(l.namedOn(l.policy.Resource(resource), lineage)...), l.other) {
-					if err := l.compareParents(roles, resource, privilege, reported); err != nil {
+					if err := l.compareParents(roles, resource, privilege, clashes); err != nil {
 						return err
 					}
 				}
@@ -67,8 +69,29 @@ func (l *linter) contested() map[string][]string {
 	return found
 }
 
-// compareParents reports a parent whose own answer on the resource loses only for being listed earlier.
-func (l *linter) compareParents(roles []string, resource, privilege string, reported map[[2]aclsql.Rule]bool) error {
+// clashes is the pairs of a winning and a losing rule, with the roles for which they are that.
+type clashes struct {
+	pairs [][2]aclsql.Rule
+	roles map[[2]aclsql.Rule][]string
+}
+
+func (l *linter) reportClashes(found *clashes) {
+	for _, pair := range found.pairs {
+		roles := distinct(found.roles[pair])
+		f, who := Finding{Kind: ParentOrder, Rules: pair[:], MayWiden: pair[0].Effect == aclsql.EffectAllow}, fmt.Sprintf("%q", roles[0])
+		for _, role := range roles {
+			f.Names = append(f.Names, Name{OfRole, role})
+		}
+		if len(roles) > 1 {
+			who += fmt.Sprintf(" and %d more", len(roles)-1)
+		}
+		f.Message = fmt.Sprintf("for %s, (%v)%s beats (%v)%s only by the order of parents", who, pair[0], l.where(pair[0]), pair[1], l.where(pair[1]))
+		l.findings = append(l.findings, f)
+	}
+}
+
+// compareParents finds a parent whose own answer on the resource loses only for being listed earlier.
+func (l *linter) compareParents(roles []string, resource, privilege string, found *clashes) error {
 	parents := l.parents[roles[0]]
 	if err := l.spend(1); err != nil {
 		return err
@@ -90,19 +113,14 @@ func (l *linter) compareParents(roles []string, resource, privilege string, repo
 			related = l.lineage(parent)
 		}
 		// A parent that overrides its own ancestor, or the rule for all roles, means to.
-		if loser == nil || loser.Resource != resource || loser.Effect == winner.Effect || loser.Role == aclsql.All ||
-			reported[[2]aclsql.Rule{*winner, *loser}] || slices.Contains(related, parent) {
+		if loser == nil || loser.Resource != resource || loser.Effect == winner.Effect || loser.Role == aclsql.All || slices.Contains(related, parent) {
 			continue
 		}
-		reported[[2]aclsql.Rule{*winner, *loser}] = true
-		who := fmt.Sprintf("%q", roles[0])
-		if len(roles) > 1 {
-			who += fmt.Sprintf(" and %d more with the same parents", len(roles)-1)
+		pair := [2]aclsql.Rule{*winner, *loser}
+		if found.roles[pair] == nil {
+			found.pairs = append(found.pairs, pair)
 		}
-		l.findings = append(l.findings, Finding{
-			Kind: ParentOrder, Rules: []aclsql.Rule{*winner, *loser}, Names: []Name{{OfRole, roles[0]}}, MayWiden: winner.Effect == aclsql.EffectAllow,
-			Message: fmt.Sprintf("for %s, (%v)%s beats (%v)%s only by the order of parents", who, winner, l.where(*winner), loser, l.where(*loser)),
-		})
+		found.roles[pair] = append(found.roles[pair], roles...)
 		return nil
 	}
 	return nil

@@ -10,7 +10,7 @@ import (
 type cause struct{ role, resource, privilege string }
 
 // cause prefers a rule that was edited, so that one edit is one group however much it touches.
-func (d *differ) cause(way Way, o *outcome) cause {
+func (d *differ) cause(way Way, o *outcome, privilege string) cause {
 	find := func(side Way, effect aclsql.Effect, among map[aclsql.Rule]bool) (aclsql.Rule, bool) {
 		i := slices.IndexFunc(o.matches[side], func(r aclsql.Rule) bool { return r.Effect == effect && (among == nil || among[r]) })
 		if i < 0 {
@@ -24,6 +24,9 @@ func (d *differ) cause(way Way, o *outcome) cause {
 	}
 	if !found {
 		r, _ = find(way, aclsql.EffectAllow, nil)
+		if d.changed[r] && !slices.Contains(d.graphs[1-way].covering(privilege), r.Privilege) {
+			return cause{aclsql.All, aclsql.All, privilege} // a bundle was edited, and every rule for it follows
+		}
 	}
 	return cause(keyOf(r))
 }
