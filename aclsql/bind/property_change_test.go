@@ -168,13 +168,14 @@ func (c change) carry(stored facts) facts {
 // strands reports whether something set by hand would go with a resource whose row is still there, under a renamed one.
 func (c change) strands(policy facts) (surely, perhaps bool) {
 	for k, f := range c.hand {
+		goesAnyway := k.kind == "rules" && slices.Contains(c.fate(role(k.a)), "")
 		for _, on := range k.needs(f) {
 			for _, up := range c.above(on, true) {
 				fate := c.ownFate(up)
 				renamed := slices.Contains(c.above(on, c.busy), up) && slices.ContainsFunc(fate, func(name string) bool { return name != "" && name != up.a })
 				replaced := slices.Contains(fate, "") && len(giving(c.after, up)) > 0
 				perhaps = perhaps || renamed || replaced
-				surely = surely || renamed && len(fate) == 1 && !c.busy && !policy.has(on) && slices.Equal(c.fate(on), []string{on.a})
+				surely = surely || renamed && !goesAnyway && len(fate) == 1 && !c.busy && !policy.has(on) && slices.Equal(c.fate(on), []string{on.a})
 			}
 		}
 	}
