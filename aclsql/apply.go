@@ -16,6 +16,11 @@ type ApplyOptions struct {
 	// it hangs on. It is an error with an empty policy.
 	Prune bool
 
+	// PruneRules also removes the stored rules that the policy lacks, among those
+	// whose role and resource are each an entry of the policy or [All]. It leaves
+	// bound rules. It is an error with an empty policy, and adds nothing to Prune.
+	PruneRules bool
+
 	// DryRun returns the changes and the errors, and only reads the database.
 	DryRun bool
 
@@ -42,6 +47,9 @@ func (c Changes) Empty() bool { return c.Old.size()+c.New.size() == 0 }
 func (a *ACL) Apply(ctx context.Context, p Policy, opts ApplyOptions) (Changes, error) {
 	if opts.Prune && p.size() == 0 {
 		return Changes{}, errors.New("refusing to prune with an empty policy, which would remove everything")
+	}
+	if opts.PruneRules && p.size() == 0 {
+		return Changes{}, errors.New("refusing to prune rules with an empty policy, which would remove those for all roles on all resources")
 	}
 	return a.apply(ctx, p, opts, nil)
 }
@@ -86,8 +94,18 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 		if err := a.declared.requireAll(stmtCtx, q, want, prune); err != nil {
 			return err
 		}
-		if todo, err = planAround(bound, want, have, prune); err != nil || opts.DryRun {
+		if todo, err = planAround(bound, want, have, prune); err != nil {
 			return err
+		}
+		if opts.PruneRules && !opts.Prune {
+			unwanted, err := tables.UnwantedRules(stmtCtx, q.Queries, want)
+			if err != nil {
+				return err
+			}
+			todo.RemoveRules(unwanted)
+		}
+		if opts.DryRun {
+			return nil
 		}
 		return tables.Write(stmtCtx, q.Queries, todo, bound, func(done, total int) error {
 			if opts.Progress != nil {

@@ -153,6 +153,12 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.getRulesStmt, err = db.PrepareContext(ctx, getRules); err != nil {
 		return nil, fmt.Errorf("error preparing query GetRules: %w", err)
 	}
+	if q.getRulesBetweenStmt, err = db.PrepareContext(ctx, getRulesBetween); err != nil {
+		return nil, fmt.Errorf("error preparing query GetRulesBetween: %w", err)
+	}
+	if q.getRulesOfRolesStmt, err = db.PrepareContext(ctx, getRulesOfRoles); err != nil {
+		return nil, fmt.Errorf("error preparing query GetRulesOfRoles: %w", err)
+	}
 	if q.getSchemaVersionStmt, err = db.PrepareContext(ctx, getSchemaVersion); err != nil {
 		return nil, fmt.Errorf("error preparing query GetSchemaVersion: %w", err)
 	}
@@ -581,6 +587,16 @@ func (q *Queries) Close() error {
 	if q.getRulesStmt != nil {
 		if cerr := q.getRulesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getRulesStmt: %w", cerr)
+		}
+	}
+	if q.getRulesBetweenStmt != nil {
+		if cerr := q.getRulesBetweenStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getRulesBetweenStmt: %w", cerr)
+		}
+	}
+	if q.getRulesOfRolesStmt != nil {
+		if cerr := q.getRulesOfRolesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getRulesOfRolesStmt: %w", cerr)
 		}
 	}
 	if q.getSchemaVersionStmt != nil {
@@ -1015,6 +1031,8 @@ type Queries struct {
 	getRolesStmt              *sql.Stmt
 	getRuleTableStmt          *sql.Stmt
 	getRulesStmt              *sql.Stmt
+	getRulesBetweenStmt       *sql.Stmt
+	getRulesOfRolesStmt       *sql.Stmt
 	getSchemaVersionStmt      *sql.Stmt
 	getStateStmt              *sql.Stmt
 	getStorageStmt            *sql.Stmt
@@ -1134,6 +1152,8 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		getRolesStmt:              q.getRolesStmt,
 		getRuleTableStmt:          q.getRuleTableStmt,
 		getRulesStmt:              q.getRulesStmt,
+		getRulesBetweenStmt:       q.getRulesBetweenStmt,
+		getRulesOfRolesStmt:       q.getRulesOfRolesStmt,
 		getSchemaVersionStmt:      q.getSchemaVersionStmt,
 		getStateStmt:              q.getStateStmt,
 		getStorageStmt:            q.getStorageStmt,

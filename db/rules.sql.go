@@ -137,6 +137,104 @@ func (q *Queries) GetRules(ctx context.Context, triples string) ([]GetRulesRow, 
 	return items, nil
 }
 
+const getRulesBetween = `-- name: GetRulesBetween :many
+SELECT k.role, k.resource, k.privilege, k.effect, k.assertion, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM json_each(CAST(?1 AS TEXT)) i CROSS JOIN json_each(CAST(?2 AS TEXT)) j CROSS JOIN acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+WHERE k.role = i.value AND k.resource = j.value
+`
+
+type GetRulesBetweenParams struct {
+	Roles     string
+	Resources string
+}
+
+type GetRulesBetweenRow struct {
+	Role      string
+	Resource  string
+	Privilege string
+	Effect    string
+	Assertion sql.NullString
+	Until     string
+}
+
+// One lookup for each pair of a role and a resource, however many other rules either has.
+func (q *Queries) GetRulesBetween(ctx context.Context, arg GetRulesBetweenParams) ([]GetRulesBetweenRow, error) {
+	rows, err := q.query(ctx, q.getRulesBetweenStmt, getRulesBetween, arg.Roles, arg.Resources)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GetRulesBetweenRow
+	for rows.Next() {
+		var i GetRulesBetweenRow
+		if err := rows.Scan(
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.Effect,
+			&i.Assertion,
+			&i.Until,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const getRulesOfRoles = `-- name: GetRulesOfRoles :many
+SELECT k.role, k.resource, k.privilege, k.effect, k.assertion, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+WHERE k.role = j.value
+`
+
+type GetRulesOfRolesRow struct {
+	Role      string
+	Resource  string
+	Privilege string
+	Effect    string
+	Assertion sql.NullString
+	Until     string
+}
+
+func (q *Queries) GetRulesOfRoles(ctx context.Context, names string) ([]GetRulesOfRolesRow, error) {
+	rows, err := q.query(ctx, q.getRulesOfRolesStmt, getRulesOfRoles, names)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GetRulesOfRolesRow
+	for rows.Next() {
+		var i GetRulesOfRolesRow
+		if err := rows.Scan(
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.Effect,
+			&i.Assertion,
+			&i.Until,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const hasRuleAnywhere = `-- name: HasRuleAnywhere :one
 SELECT CAST(count(*) AS BOOLEAN) FROM acl_rules WHERE role = ? AND privilege = ? AND effect = ?
 `

@@ -19,6 +19,19 @@ LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x
 WHERE k.role = json_extract(j.value, '$[0]') AND k.resource = json_extract(j.value, '$[1]')
     AND k.privilege = json_extract(j.value, '$[2]');
 
+-- name: GetRulesBetween :many
+-- One lookup for each pair of a role and a resource, however many other rules either has.
+SELECT k.*, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM json_each(CAST(@roles AS TEXT)) i CROSS JOIN json_each(CAST(@resources AS TEXT)) j CROSS JOIN acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+WHERE k.role = i.value AND k.resource = j.value;
+
+-- name: GetRulesOfRoles :many
+SELECT k.*, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM json_each(CAST(@names AS TEXT)) j CROSS JOIN acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+WHERE k.role = j.value;
+
 -- name: AllRules :many
 SELECT k.*, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
 FROM acl_rules k

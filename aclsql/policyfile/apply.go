@@ -12,8 +12,9 @@ import (
 // ApplyOptions configures [File.Apply]. The zero value adds and updates, and
 // leaves alone what the file does not mention.
 type ApplyOptions struct {
-	Prune    bool                  // as in [aclsql.ApplyOptions]
-	Progress func(done, total int) // likewise
+	Prune      bool                  // as in [aclsql.ApplyOptions]
+	PruneRules bool                  // likewise
+	Progress   func(done, total int) // likewise
 }
 
 // Apply stores the file's policy, as [aclsql.ACL.Apply] does, in one
@@ -22,8 +23,8 @@ type ApplyOptions struct {
 func (f *File) Apply(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (aclsql.Changes, error) {
 	var changes aclsql.Changes
 	err := acl.Update(ctx, func(acl *aclsql.ACL) (err error) {
-		if changes, err = acl.Apply(ctx, f.policy, aclsql.ApplyOptions{Prune: opts.Prune, Progress: opts.Progress}); err != nil {
-			return f.locate(err)
+		if changes, err = f.apply(ctx, acl, opts, false); err != nil {
+			return err
 		}
 		return f.Test(ctx, acl)
 	})
@@ -31,6 +32,17 @@ func (f *File) Apply(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (a
 		return aclsql.Changes{}, err
 	}
 	return changes, nil
+}
+
+// Plan returns the rows that [File.Apply] would change, and only reads. Unlike
+// [File.DryRun] it runs no tests and compares no access, so it need not read the whole policy.
+func (f *File) Plan(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (aclsql.Changes, error) {
+	return f.apply(ctx, acl, opts, true)
+}
+
+func (f *File) apply(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, dryRun bool) (aclsql.Changes, error) {
+	changes, err := acl.Apply(ctx, f.policy, aclsql.ApplyOptions{Prune: opts.Prune, PruneRules: opts.PruneRules, DryRun: dryRun, Progress: opts.Progress})
+	return changes, f.locate(err)
 }
 
 // Snapshot returns the file's policy on its own, ready for checks. Every role
@@ -50,9 +62,9 @@ type Preview struct {
 // [File.Apply] would change and the access that would be gained and lost. limit
 // is as in [Diff]. If the tests would fail, it returns the preview and a [*TestError].
 func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, limit int) (Preview, error) {
-	changes, err := acl.Apply(ctx, f.policy, aclsql.ApplyOptions{Prune: opts.Prune, DryRun: true})
+	changes, err := f.Plan(ctx, acl, opts)
 	if err != nil {
-		return Preview{}, f.locate(err)
+		return Preview{}, err
 	}
 	before, err := acl.Export(ctx)
 	if err != nil {

@@ -92,6 +92,11 @@ func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
 	return p, nil
 }
 
+// RemoveRules adds to the plan the removal of stored rules that are not wanted.
+func (p *Plan) RemoveRules(rules []Rule) {
+	p.Old.Rules, p.Remove.Rules = append(p.Old.Rules, rules...), append(p.Remove.Rules, rules...)
+}
+
 func (p *Policy) copyLinkEnds(from *Index) {
 	for _, e := range p.Roles {
 		for _, parent := range e.Parents {

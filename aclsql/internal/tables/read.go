@@ -94,7 +94,7 @@ func resourceEntries(rows []db.AclResource) []change.Resource {
 	return entries
 }
 
-func ruleEntries[Row db.AllRulesRow | db.GetRulesRow](rows []Row) []change.Rule {
+func ruleEntries[Row db.AllRulesRow | db.GetRulesRow | db.GetRulesBetweenRow | db.GetRulesOfRolesRow](rows []Row) []change.Rule {
 	entries := make([]change.Rule, len(rows))
 	for i, r := range rows {
 		row := db.AllRulesRow(r)
@@ -150,17 +150,21 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 		return nil, err
 	}
 	for rules := range slices.Chunk(want.Rules, Batch) {
-		triples := make([]string, len(rules))
-		for i, r := range rules {
-			triples[i] = JSONList(r.Role, r.Resource, r.Privilege)
-		}
-		rows, err := q.GetRules(ctx, "["+strings.Join(triples, ",")+"]")
+		rows, err := q.GetRules(ctx, jsonKeys(rules))
 		if err != nil {
 			return nil, err
 		}
 		p.Rules = append(p.Rules, ruleEntries(rows)...)
 	}
 	return change.NewIndex(p), nil
+}
+
+func jsonKeys(rules []change.Rule) string {
+	triples := make([]string, len(rules))
+	for i, r := range rules {
+		triples[i] = JSONList(r.Role, r.Resource, r.Privilege)
+	}
+	return "[" + strings.Join(triples, ",") + "]"
 }
 
 // gather fetches the entries of want, their parents and the extra names. Only
