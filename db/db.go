@@ -138,8 +138,14 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.getOldestProgramStmt, err = db.PrepareContext(ctx, getOldestProgram); err != nil {
 		return nil, fmt.Errorf("error preparing query GetOldestProgram: %w", err)
 	}
+	if q.getResourceChildrenStmt, err = db.PrepareContext(ctx, getResourceChildren); err != nil {
+		return nil, fmt.Errorf("error preparing query GetResourceChildren: %w", err)
+	}
 	if q.getResourcesStmt, err = db.PrepareContext(ctx, getResources); err != nil {
 		return nil, fmt.Errorf("error preparing query GetResources: %w", err)
+	}
+	if q.getRoleChildrenStmt, err = db.PrepareContext(ctx, getRoleChildren); err != nil {
+		return nil, fmt.Errorf("error preparing query GetRoleChildren: %w", err)
 	}
 	if q.getRoleParentsStmt, err = db.PrepareContext(ctx, getRoleParents); err != nil {
 		return nil, fmt.Errorf("error preparing query GetRoleParents: %w", err)
@@ -158,6 +164,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.getRulesOfRolesStmt, err = db.PrepareContext(ctx, getRulesOfRoles); err != nil {
 		return nil, fmt.Errorf("error preparing query GetRulesOfRoles: %w", err)
+	}
+	if q.getRulesOnResourcesStmt, err = db.PrepareContext(ctx, getRulesOnResources); err != nil {
+		return nil, fmt.Errorf("error preparing query GetRulesOnResources: %w", err)
 	}
 	if q.getSchemaVersionStmt, err = db.PrepareContext(ctx, getSchemaVersion); err != nil {
 		return nil, fmt.Errorf("error preparing query GetSchemaVersion: %w", err)
@@ -564,9 +573,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing getOldestProgramStmt: %w", cerr)
 		}
 	}
+	if q.getResourceChildrenStmt != nil {
+		if cerr := q.getResourceChildrenStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getResourceChildrenStmt: %w", cerr)
+		}
+	}
 	if q.getResourcesStmt != nil {
 		if cerr := q.getResourcesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getResourcesStmt: %w", cerr)
+		}
+	}
+	if q.getRoleChildrenStmt != nil {
+		if cerr := q.getRoleChildrenStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getRoleChildrenStmt: %w", cerr)
 		}
 	}
 	if q.getRoleParentsStmt != nil {
@@ -597,6 +616,11 @@ func (q *Queries) Close() error {
 	if q.getRulesOfRolesStmt != nil {
 		if cerr := q.getRulesOfRolesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getRulesOfRolesStmt: %w", cerr)
+		}
+	}
+	if q.getRulesOnResourcesStmt != nil {
+		if cerr := q.getRulesOnResourcesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getRulesOnResourcesStmt: %w", cerr)
 		}
 	}
 	if q.getSchemaVersionStmt != nil {
@@ -1026,13 +1050,16 @@ type Queries struct {
 	getExpiriesStmt           *sql.Stmt
 	getLastSeqStmt            *sql.Stmt
 	getOldestProgramStmt      *sql.Stmt
+	getResourceChildrenStmt   *sql.Stmt
 	getResourcesStmt          *sql.Stmt
+	getRoleChildrenStmt       *sql.Stmt
 	getRoleParentsStmt        *sql.Stmt
 	getRolesStmt              *sql.Stmt
 	getRuleTableStmt          *sql.Stmt
 	getRulesStmt              *sql.Stmt
 	getRulesBetweenStmt       *sql.Stmt
 	getRulesOfRolesStmt       *sql.Stmt
+	getRulesOnResourcesStmt   *sql.Stmt
 	getSchemaVersionStmt      *sql.Stmt
 	getStateStmt              *sql.Stmt
 	getStorageStmt            *sql.Stmt
@@ -1147,13 +1174,16 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		getExpiriesStmt:           q.getExpiriesStmt,
 		getLastSeqStmt:            q.getLastSeqStmt,
 		getOldestProgramStmt:      q.getOldestProgramStmt,
+		getResourceChildrenStmt:   q.getResourceChildrenStmt,
 		getResourcesStmt:          q.getResourcesStmt,
+		getRoleChildrenStmt:       q.getRoleChildrenStmt,
 		getRoleParentsStmt:        q.getRoleParentsStmt,
 		getRolesStmt:              q.getRolesStmt,
 		getRuleTableStmt:          q.getRuleTableStmt,
 		getRulesStmt:              q.getRulesStmt,
 		getRulesBetweenStmt:       q.getRulesBetweenStmt,
 		getRulesOfRolesStmt:       q.getRulesOfRolesStmt,
+		getRulesOnResourcesStmt:   q.getRulesOnResourcesStmt,
 		getSchemaVersionStmt:      q.getSchemaVersionStmt,
 		getStateStmt:              q.getStateStmt,
 		getStorageStmt:            q.getStorageStmt,

@@ -55,6 +55,33 @@ func (q *Queries) DeleteResource(ctx context.Context, name string) error {
 	return err
 }
 
+const getResourceChildren = `-- name: GetResourceChildren :many
+SELECT s.name, s.parent FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_resources s WHERE s.parent = j.value
+`
+
+func (q *Queries) GetResourceChildren(ctx context.Context, names string) ([]AclResource, error) {
+	rows, err := q.query(ctx, q.getResourceChildrenStmt, getResourceChildren, names)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []AclResource
+	for rows.Next() {
+		var i AclResource
+		if err := rows.Scan(&i.Name, &i.Parent); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const getResources = `-- name: GetResources :many
 SELECT s.name, s.parent FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_resources s WHERE s.name = j.value
 `

@@ -81,6 +81,34 @@ func (q *Queries) DeleteRoleParent(ctx context.Context, arg DeleteRoleParentPara
 	return result.RowsAffected()
 }
 
+const getRoleChildren = `-- name: GetRoleChildren :many
+SELECT e.role FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_role_parents e WHERE e.parent = j.value
+`
+
+// Also through links that have ended.
+func (q *Queries) GetRoleChildren(ctx context.Context, names string) ([]string, error) {
+	rows, err := q.query(ctx, q.getRoleChildrenStmt, getRoleChildren, names)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var role string
+		if err := rows.Scan(&role); err != nil {
+			return nil, err
+		}
+		items = append(items, role)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const getRoleParents = `-- name: GetRoleParents :many
 SELECT parent, position FROM acl_role_parents WHERE role = ? ORDER BY position
 `

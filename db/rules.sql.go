@@ -235,6 +235,52 @@ func (q *Queries) GetRulesOfRoles(ctx context.Context, names string) ([]GetRules
 	return items, nil
 }
 
+const getRulesOnResources = `-- name: GetRulesOnResources :many
+SELECT k.role, k.resource, k.privilege, k.effect, k.assertion, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+WHERE k.resource = j.value
+`
+
+type GetRulesOnResourcesRow struct {
+	Role      string
+	Resource  string
+	Privilege string
+	Effect    string
+	Assertion sql.NullString
+	Until     string
+}
+
+func (q *Queries) GetRulesOnResources(ctx context.Context, names string) ([]GetRulesOnResourcesRow, error) {
+	rows, err := q.query(ctx, q.getRulesOnResourcesStmt, getRulesOnResources, names)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GetRulesOnResourcesRow
+	for rows.Next() {
+		var i GetRulesOnResourcesRow
+		if err := rows.Scan(
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.Effect,
+			&i.Assertion,
+			&i.Until,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const hasRuleAnywhere = `-- name: HasRuleAnywhere :one
 SELECT CAST(count(*) AS BOOLEAN) FROM acl_rules WHERE role = ? AND privilege = ? AND effect = ?
 `

@@ -19,6 +19,9 @@ SELECT CAST(count(*) AS BOOLEAN) FROM acl_resources WHERE name = ?;
 -- name: GetResources :many
 SELECT s.name, s.parent FROM json_each(CAST(@names AS TEXT)) j CROSS JOIN acl_resources s WHERE s.name = j.value;
 
+-- name: GetResourceChildren :many
+SELECT s.name, s.parent FROM json_each(CAST(@names AS TEXT)) j CROSS JOIN acl_resources s WHERE s.parent = j.value;
+
 -- name: AllResources :many
 SELECT name, parent FROM acl_resources ORDER BY name;
 

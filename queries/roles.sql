@@ -33,6 +33,10 @@ LEFT JOIN acl_role_parents e ON e.role = r.name
 WHERE r.name = j.value
 ORDER BY r.name, e.position;
 
+-- name: GetRoleChildren :many
+-- Also through links that have ended.
+SELECT e.role FROM json_each(CAST(@names AS TEXT)) j CROSS JOIN acl_role_parents e WHERE e.parent = j.value;
+
 -- name: AllRoles :many
 SELECT r.name, e.parent,
     CAST(coalesce((SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), '') AS TEXT) AS until

@@ -32,6 +32,12 @@ FROM json_each(CAST(@names AS TEXT)) j CROSS JOIN acl_rules k
 LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
 WHERE k.role = j.value;
 
+-- name: GetRulesOnResources :many
+SELECT k.*, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
+FROM json_each(CAST(@names AS TEXT)) j CROSS JOIN acl_rules k
+LEFT JOIN acl_rule_expiry x ON x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
+WHERE k.resource = j.value;
+
 -- name: AllRules :many
 SELECT k.*, CAST(coalesce(unixepoch(x.until), '') AS TEXT) AS until
 FROM acl_rules k

@@ -94,7 +94,11 @@ func resourceEntries(rows []db.AclResource) []change.Resource {
 	return entries
 }
 
-func ruleEntries[Row db.AllRulesRow | db.GetRulesRow | db.GetRulesBetweenRow | db.GetRulesOfRolesRow](rows []Row) []change.Rule {
+type ruleRow interface {
+	db.AllRulesRow | db.GetRulesRow | db.GetRulesBetweenRow | db.GetRulesOfRolesRow | db.GetRulesOnResourcesRow
+}
+
+func ruleEntries[Row ruleRow](rows []Row) []change.Rule {
 	entries := make([]change.Rule, len(rows))
 	for i, r := range rows {
 		row := db.AllRulesRow(r)
