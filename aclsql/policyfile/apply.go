@@ -2,6 +2,7 @@ package policyfile
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -15,6 +16,12 @@ type ApplyOptions struct {
 	Prune      bool                  // as in [aclsql.ApplyOptions]
 	PruneRules bool                  // likewise
 	Progress   func(done, total int) // likewise
+
+	// Add keeps what is stored of the file's entries. A role keeps its parents in
+	// their order, each with its time unless the file gives one, and new or ended
+	// ones go last. A bundle keeps its members, and a resource keeps its parent
+	// unless the file gives one. It is an error together with Prune.
+	Add bool
 }
 
 // Apply stores the file's policy, as [aclsql.ACL.Apply] does, in one
@@ -41,8 +48,24 @@ func (f *File) Plan(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (ac
 }
 
 func (f *File) apply(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, dryRun bool) (aclsql.Changes, error) {
-	changes, err := acl.Apply(ctx, f.policy, aclsql.ApplyOptions{Prune: opts.Prune, PruneRules: opts.PruneRules, DryRun: dryRun, Progress: opts.Progress})
+	p, err := f.wanted(ctx, acl, opts)
+	if err != nil {
+		return aclsql.Changes{}, err
+	}
+	changes, err := acl.Apply(ctx, p, aclsql.ApplyOptions{Prune: opts.Prune, PruneRules: opts.PruneRules, DryRun: dryRun, Progress: opts.Progress})
 	return changes, f.locate(err)
+}
+
+// wanted returns the policy to store, which may depend on what is stored.
+func (f *File) wanted(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (aclsql.Policy, error) {
+	p := f.policy
+	switch {
+	case opts.Add && opts.Prune:
+		return aclsql.Policy{}, errors.New("cannot both add and prune: one keeps what the file does not mention, and the other removes it")
+	case opts.Add:
+		return addedTo(ctx, acl, p)
+	}
+	return p, nil
 }
 
 // Snapshot returns the file's policy on its own, ready for checks. Every role
