@@ -23,20 +23,11 @@ result, nothing is stored and the exit status is 1.`,
 	}, readOne)
 }
 
-var errNegativeLimit = usageError{errors.New("--limit cannot be negative")}
-
-func dryRunFlags(cmd *cobra.Command) (dryRun *bool, limit *int) {
-	return cmd.Flags().Bool("dry-run", false, "change nothing; show the rows that would change and the access gained and lost"),
-		cmd.Flags().Int("limit", 40, "with --dry-run, summarise a list beyond `N` lines; 0 shows all")
-}
-
 func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfile.Source) (*policyfile.File, error)) *cobra.Command {
 	opts := policyfile.ApplyOptions{Progress: a.progress.count}
 	cmd.Flags().BoolVar(&opts.Prune, "prune", false, "also remove whatever the input does not mention")
-	dryRun, limit := dryRunFlags(cmd)
+	dryRun, limit := a.reportFlags(cmd)
 	a.encodingFlag(cmd)
-	a.jsonFlag(cmd)
-	a.actorFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		mode := writing
@@ -55,7 +46,7 @@ func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfi
 			if a.noteFile(stored, file); *dryRun {
 				err = a.dryRun(ctx, acl, file, opts, *limit)
 			} else {
-				err = a.apply(ctx, acl, file, opts)
+				err = a.apply(ctx, acl, file, opts, *limit)
 			}
 			var failed *policyfile.TestError
 			if errors.As(err, &failed) {
@@ -72,14 +63,15 @@ func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfi
 	return a.withArgs(cmd)
 }
 
-func (a *app) apply(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions) error {
+func (a *app) apply(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions, limit int) error {
 	a.progress.start("applying")
 	changes, err := file.Apply(ctx, acl, opts)
 	if err != nil {
 		return err
 	}
-	t := tally(changes, func(string, ...any) {})
-	if err := a.print(t, func() { a.printf("%v\n", t) }); err != nil {
+	r := newReport(changes, nil, limit)
+	r.byKind = r.byKind || opts.Prune
+	if err := a.printReport(r); err != nil {
 		return err
 	}
 	a.noteLostEnds(changes)
@@ -119,5 +111,5 @@ func (a *app) dryRun(ctx context.Context, acl *aclsql.ACL, file *policyfile.File
 	if err != nil && !errors.As(err, &failed) {
 		return err
 	}
-	return cmp.Or(a.print(p, func() { a.printPreview(p, limit) }), err)
+	return cmp.Or(a.printReport(newReport(p.Changes, &p.Access, limit)), err)
 }

@@ -84,7 +84,7 @@ func (a *app) storedPolicy(ctx context.Context, db *sql.DB, refuses bool) (p acl
 
 func (a *app) printBindPreview(r bind.Result, p policyfile.Preview, fileName string, limit int) error {
 	if a.json {
-		rows := tally(p.Changes, func(string, ...any) {})
+		rows := tally(p.Changes, func(string, ...any) {}).sum()
 		p.Changes = firstChanges(p.Changes, limit)
 		return a.print(struct {
 			bind.Result
@@ -105,6 +105,5 @@ func (a *app) printBindPreview(r bind.Result, p policyfile.Preview, fileName str
 		a.printf("Triggers: would be as above\n")
 	}
 	a.printWaiting(r, fileName)
-	a.printPreview(p, limit)
-	return nil
+	return a.printReport(newReport(p.Changes, &p.Access, limit))
 }

@@ -19,14 +19,14 @@ func (a *app) bundleCmd() *cobra.Command {
 others, which may be bundles. A rule for it covers all that it includes, so one
 "editor" can serve every tenant.`,
 			Example: "  aclsql bundle set viewer view comment\n  aclsql bundle set editor viewer edit\n  aclsql allow user/1 org/a editor",
-		}), a.setBundle),
+		}), theBundle, a.setBundle),
 		a.writer(a.withArgs(&cobra.Command{
 			Use:   "remove BUNDLE",
 			Short: "Remove a bundle; the rules that name it stay",
 			Long: `Remove a bundle. The rules that name it stay, and then cover only that name: a
 deny among them no longer stops the members.`,
 			Example: "  aclsql bundle remove editor",
-		}), a.removeBundle),
+		}), theBundle, a.removeBundle),
 		a.bundleListCmd(),
 		a.reader(a.withArgs(&cobra.Command{
 			Use:     "show BUNDLE",

@@ -6,8 +6,7 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
-// changesBetween returns the roles, resources and rules that differ between two
-// exports, as Apply would. It leaves out bundles, which no binding gives.
+// changesBetween returns the entries that differ between two exports, as Apply would.
 func changesBetween(before, after aclsql.Policy) aclsql.Changes {
 	return aclsql.Changes{Old: notIn(before, after), New: notIn(after, before)}
 }
@@ -16,16 +15,22 @@ func changesBetween(before, after aclsql.Policy) aclsql.Changes {
 func notIn(p, other aclsql.Policy) aclsql.Policy {
 	ends, otherEnds := timesOf(p.Expiries), timesOf(other.Expiries)
 	return withTimes(aclsql.Policy{
-		Roles: differing(p.Roles, other.Roles, func(e aclsql.RoleEntry) string { return e.Name }, func(e, o aclsql.RoleEntry) bool {
+		Roles: differing(p.Roles, other.Roles, roleName, func(e, o aclsql.RoleEntry) bool {
 			return slices.Equal(e.Parents, o.Parents) &&
 				!slices.ContainsFunc(e.Parents, func(parent string) bool { return !ends.ofLink(e.Name, parent).Equal(otherEnds.ofLink(e.Name, parent)) })
 		}),
-		Resources: differing(p.Resources, other.Resources, func(e aclsql.ResourceEntry) string { return e.Name }, func(e, o aclsql.ResourceEntry) bool { return e == o }),
+		Resources: differing(p.Resources, other.Resources, resourceName, func(e, o aclsql.ResourceEntry) bool { return e == o }),
 		Rules:     differing(p.Rules, other.Rules, ruleKey, func(r, o aclsql.Rule) bool { return r == o && ends.ofRule(r).Equal(otherEnds.ofRule(r)) }),
+		Bundles:   differing(p.Bundles, other.Bundles, bundleName, func(e, o aclsql.BundleEntry) bool { return slices.Equal(e.Privileges, o.Privileges) }),
 	}, ends)
 }
 
-func differing[E any, K comparable](these, others []E, key func(E) K, same func(E, E) bool) (found []E) {
+func roleName(e aclsql.RoleEntry) string         { return e.Name }
+func resourceName(e aclsql.ResourceEntry) string { return e.Name }
+func bundleName(e aclsql.BundleEntry) string     { return e.Name }
+
+func differing[E any, K comparable](these, others []E, key func(E) K, same func(E, E) bool) []E {
+	found := []E{} // JSON would write nil as null
 	place := make(map[K]int, len(others))
 	for i, e := range others {
 		place[key(e)] = i

@@ -145,17 +145,39 @@ func (a *app) removeEndedCmd() *cobra.Command {
 this changes no answer: it only frees their space.`,
 		Example: "  aclsql expiry remove-ended",
 	})
-	a.jsonFlag(cmd)
-	a.actorFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return a.with(cmd.Context(), writing, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
-			a.progress.start("deleting")
-			n, err := acl.RemoveExpired(ctx)
-			if err != nil {
-				return err
+	var removed int
+	return a.editor(cmd, edit{
+		touches: whatHasEnded,
+		do: func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
+			removed, err = acl.RemoveExpired(ctx)
+			return err
+		},
+		// It counts each link as a row, where a report counts one changed role.
+		amend: func(r *report) {
+			r.totals, r.headline = totals{Removed: removed}, "removed "+count(removed, "row")+" that had ended"
+			if r.Access != nil {
+				r.headline = ""
 			}
-			return a.print(map[string]int{"removed": n}, func() { a.printf("removed %s that had ended\n", count(n, "row")) })
-		})
+		},
+	})
+}
+
+func whatHasEnded(ctx context.Context, acl *aclsql.ACL, _ []string) (part aclsql.Part, _ error) {
+	soon := time.Now().Add(time.Hour) // more may end before the edit runs
+	for page := (aclsql.ExpiryPage{Limit: 4096}); ; {
+		found, err := acl.Expiries(ctx, page)
+		for _, e := range found {
+			switch page.After = e; {
+			case e.Until.After(soon):
+				return part, nil
+			case e.Parent != "":
+				part.Roles = append(part.Roles, e.Role)
+			default:
+				part.Rules = append(part.Rules, aclsql.Rule{Role: e.Role, Resource: e.Resource, Privilege: e.Privilege})
+			}
+		}
+		if len(found) < page.Limit {
+			return part, err
+		}
 	}
-	return cmd
 }

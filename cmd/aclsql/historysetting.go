@@ -26,23 +26,34 @@ func readHistoryStatus(ctx context.Context, acl *aclsql.ACL) (historyStatus, err
 	return historyStatus{on, append([]aclsql.HistoryPeriod{}, periods...), on || len(last) > 0}, err
 }
 
+func (a *app) historySwitch(cmd *cobra.Command, turn func(*aclsql.ACL, context.Context) error) *cobra.Command {
+	a.actorFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return a.with(cmd.Context(), writing, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
+			a.progress.start("writing")
+			return acl.Update(ctx, func(acl *aclsql.ACL) error { return turn(acl, ctx) })
+		})
+	}
+	return cmd
+}
+
 func (a *app) historyStartCmd() *cobra.Command {
-	return a.writer(a.withArgs(&cobra.Command{
+	return a.historySwitch(a.withArgs(&cobra.Command{
 		Use:   "start",
 		Short: "Start recording every change, by any writer",
 		Long: `Start recording every change, by any writer. The setting is in the database,
 which grows by a copy of the policy. If the history is on already this changes
 nothing, unless it has missed a change: then it starts afresh.`,
 		Example: "  aclsql history start --db app.db",
-	}), func(ctx context.Context, acl *aclsql.ACL, _ []string) error { return acl.StartHistory(ctx) })
+	}), (*aclsql.ACL).StartHistory)
 }
 
 func (a *app) historyStopCmd() *cobra.Command {
-	return a.writer(a.withArgs(&cobra.Command{
+	return a.historySwitch(a.withArgs(&cobra.Command{
 		Use:     "stop",
 		Short:   "Stop recording, and keep what has been recorded",
 		Example: "  aclsql history stop --db app.db",
-	}), func(ctx context.Context, acl *aclsql.ACL, _ []string) error { return acl.StopHistory(ctx) })
+	}), (*aclsql.ACL).StopHistory)
 }
 
 func (a *app) historyStatusCmd() *cobra.Command {

@@ -30,8 +30,15 @@ func run() int {
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
 
 	a := &app{progress: newProgress(os.Stderr)}
-	a.out = bufio.NewWriter(a.progress.before(os.Stdout))
-	cmd, err := a.root().ExecuteContextC(ctx)
+	a.out, a.errs = bufio.NewWriter(a.progress.before(os.Stdout)), a.progress.before(os.Stderr)
+	return a.run(ctx, os.Args[1:])
+}
+
+// run returns the exit status.
+func (a *app) run(ctx context.Context, args []string) int {
+	root := a.root()
+	root.SetArgs(args)
+	cmd, err := root.ExecuteContextC(ctx)
 	if a.unchanged != nil {
 		if changed := a.unchanged(); changed != nil {
 			a.out.Reset(io.Discard)
@@ -76,6 +83,8 @@ type app struct {
 	unchanged func() error // set if it is read with no lock
 
 	out      *bufio.Writer
+	errs     io.Writer
+	held     *[]string // set while notes are kept back
 	progress *progress
 }
 

@@ -49,18 +49,6 @@ func (a *app) readerWithPast(cmd *cobra.Command, do action, then pastAction) *co
 	return cmd
 }
 
-// writer completes a command whose changes are all or nothing.
-func (a *app) writer(cmd *cobra.Command, do action) *cobra.Command {
-	a.actorFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return a.with(cmd.Context(), writing, args, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
-			a.progress.start("writing")
-			return acl.Update(ctx, func(acl *aclsql.ACL) error { return do(ctx, acl, args) })
-		})
-	}
-	return cmd
-}
-
 func (a *app) policyFlag(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&a.policy, "policy", "", "read this policy `FILE` instead of a database")
 	a.encodingFlag(cmd)
@@ -72,6 +60,10 @@ func (a *app) with(ctx context.Context, mode access, args []string, do action) e
 		return err
 	}
 	defer db.Close()
+	return a.withDB(ctx, db, args, do)
+}
+
+func (a *app) withDB(ctx context.Context, db *sql.DB, args []string, do action) error {
 	acl, err := aclsql.New(ctx, db)
 	if err != nil {
 		return a.adviseSchema(ctx, db, err)

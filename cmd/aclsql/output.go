@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"os"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -41,8 +40,26 @@ func (a *app) table(rows [][]string) {
 
 // note writes to standard error.
 func (a *app) note(format string, args ...any) {
+	text := harmless(fmt.Sprintf(format, args...))
+	if a.held != nil {
+		*a.held = append(*a.held, text)
+		return
+	}
 	_ = a.out.Flush()
-	fmt.Fprintln(a.progress.before(os.Stderr), "aclsql:", harmless(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(a.errs, "aclsql:", text)
+}
+
+// holdNotes keeps the notes back until release. So they follow the rows that they are
+// about, and a full or closed pipe cannot stop a command that has a lock or a temporary copy.
+func (a *app) holdNotes() (release func()) {
+	var held []string
+	a.held = &held
+	return func() {
+		a.held = nil
+		for _, text := range held {
+			a.note("%s", text)
+		}
+	}
 }
 
 // harmless escapes what could drive a terminal, in text such as a file's name.

@@ -21,7 +21,7 @@ searched first. One that is there keeps its place, and gets the new time or none
 		Example: "  aclsql role add-parent user/1 staff\n  aclsql role add-parent user/1 oncall --until 12h",
 	})
 	until := untilFlag(cmd)
-	return a.writer(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+	return a.writer(cmd, theRole, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		role, parent := args[0], args[1]
 		ends, err := a.comingTimes(ctx, acl, aclsql.ExpiryPage{Role: role})
 		if err != nil {
@@ -51,7 +51,7 @@ func (a *app) removeParentCmd() *cobra.Command {
 		Use:     "remove-parent ROLE PARENT",
 		Short:   "Take one parent from a role, and leave the others alone",
 		Example: "  aclsql role remove-parent user/1 oncall",
-	}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+	}), theRole, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		role, parent := args[0], args[1]
 		before, err := acl.RoleParents(ctx, role)
 		if err != nil {

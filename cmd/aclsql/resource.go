@@ -14,28 +14,26 @@ func (a *app) resourceCmd() *cobra.Command {
 			Use:     "add NAME [PARENT]",
 			Short:   "Add a resource, at the top level or under a parent",
 			Example: "  aclsql resource add news\n  aclsql resource add latest news",
-		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		}), wholeResource, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return acl.AddResource(ctx, args[0], arg(args, 1))
 		}),
 		a.writer(a.withArgs(&cobra.Command{
 			Use:     "move RESOURCE PARENT",
 			Short:   "Put a resource and its subtree under another, or under '*' at the top level",
 			Example: "  aclsql resource move latest archive\n  aclsql resource move latest '*'",
-		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		}), theResource, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return acl.MoveResource(ctx, args[0], args[1])
 		}),
-		a.writer(a.withArgs(&cobra.Command{
+		a.editor(a.withArgs(&cobra.Command{
 			Use:     "rename RESOURCE NAME",
 			Short:   "Rename a resource; its children and rules follow",
 			Example: "  aclsql resource rename news articles",
-		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
-			return acl.RenameResource(ctx, args[0], args[1])
-		}),
+		}), renaming(wholeResources, (*aclsql.ACL).RenameResource)),
 		a.removeCmd(&cobra.Command{
 			Use:     "remove [RESOURCE]",
 			Short:   "Remove a resource, everything under it, and their rules",
-			Example: "  aclsql resource remove latest\n  aclsql resource remove --all",
-		}, (*aclsql.ACL).RemoveResource, (*aclsql.ACL).RemoveAllResources),
+			Example: "  aclsql resource remove latest\n  aclsql resource remove news --dry-run\n  aclsql resource remove --all",
+		}, wholeResources, (*aclsql.ACL).Resources, (*aclsql.ACL).RemoveResource, (*aclsql.ACL).RemoveAllResources),
 		a.listCmd("resource", (*aclsql.ACL).FindResources),
 		a.reader(a.withArgs(&cobra.Command{
 			Use:     "show RESOURCE",

@@ -17,7 +17,7 @@ func (a *app) roleCmd() *cobra.Command {
 			Use:     "add NAME [PARENT...]",
 			Short:   "Add a role; the last parent is searched first",
 			Example: "  aclsql role add guest\n  aclsql role add user/1 staff marketing",
-		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		}), wholeRole, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return acl.AddRole(ctx, args[0], args[1:]...)
 		}),
 		a.addParentCmd(),
@@ -27,21 +27,19 @@ func (a *app) roleCmd() *cobra.Command {
 			Short:   "Replace the parents of a role; the last is searched first",
 			Long:    "Replace the parents of a role; the last is searched first. One that stays keeps its time.",
 			Example: "  aclsql role set-parents user/1 staff editor\n  aclsql role set-parents user/1   # none",
-		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		}), theRole, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return acl.SetRoleParents(ctx, args[0], args[1:]...)
 		}),
-		a.writer(a.withArgs(&cobra.Command{
+		a.editor(a.withArgs(&cobra.Command{
 			Use:     "rename ROLE NAME",
 			Short:   "Rename a role; its parents, children and rules follow",
 			Example: "  aclsql role rename staff employees",
-		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
-			return acl.RenameRole(ctx, args[0], args[1])
-		}),
+		}), renaming(wholeRoles, (*aclsql.ACL).RenameRole)),
 		a.removeCmd(&cobra.Command{
 			Use:     "remove [ROLE]",
 			Short:   "Remove a role and its rules; its children stay",
-			Example: "  aclsql role remove user/1\n  aclsql role remove --all",
-		}, (*aclsql.ACL).RemoveRole, (*aclsql.ACL).RemoveAllRoles),
+			Example: "  aclsql role remove user/1\n  aclsql role remove staff --dry-run\n  aclsql role remove --all",
+		}, wholeRoles, (*aclsql.ACL).Roles, (*aclsql.ACL).RemoveRole, (*aclsql.ACL).RemoveAllRoles),
 		a.listCmd("role", (*aclsql.ACL).FindRoles),
 		a.reader(a.withArgs(&cobra.Command{
 			Use:     "show ROLE",
@@ -91,13 +89,22 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 	})
 }
 
-func (a *app) removeCmd(cmd *cobra.Command, one func(*aclsql.ACL, context.Context, string) error, all func(*aclsql.ACL, context.Context) error) *cobra.Command {
+func (a *app) removeCmd(cmd *cobra.Command, whole func([]string) aclsql.Part,
+	list func(*aclsql.ACL, context.Context, aclsql.Page) ([]string, error),
+	one func(*aclsql.ACL, context.Context, string) error, all func(*aclsql.ACL, context.Context) error,
+) *cobra.Command {
 	every := cmd.Flags().Bool("all", false, "remove all of them")
-	return a.writer(a.withArgs(cmd), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+	touches := func(ctx context.Context, acl *aclsql.ACL, names []string) (_ aclsql.Part, err error) {
 		switch {
-		case *every == (len(args) == 1):
-			return usageError{errors.New("give either a name or --all")}
+		case *every == (len(names) == 1):
+			err = usageError{errors.New("give either a name or --all")}
 		case *every:
+			names, err = list(acl, ctx, aclsql.Page{})
+		}
+		return whole(names), err
+	}
+	return a.writer(a.withArgs(cmd), touches, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		if *every {
 			return all(acl, ctx)
 		}
 		return one(acl, ctx, args[0])

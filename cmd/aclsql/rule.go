@@ -34,7 +34,7 @@ func (a *app) setRuleCmd(effect aclsql.Effect, short string) *cobra.Command {
 	})
 	assertion := cmd.Flags().String("assertion", "", "the rule holds only if the assertion of this `NAME` does")
 	until := untilFlag(cmd)
-	return a.writer(cmd, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+	return a.writer(cmd, theRules, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		// An unset shell variable must not make the rule hold always.
 		if cmd.Flags().Changed("assertion") {
 			if err := aclsql.ValidateName(*assertion); err != nil {
@@ -109,7 +109,7 @@ func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, contex
 		Long: "Remove " + string(effect) + ` rules. With the resource '*' they go from every resource as well;
 'aclsql rule remove' removes exactly one.`,
 		Example: "  aclsql " + name + " staff news edit",
-	}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+	}), rulesToUnset, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 		before, err := acl.RoleRules(ctx, args[0], aclsql.RulePage{})
 		if err != nil {
 			return err
@@ -129,6 +129,13 @@ func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, contex
 	})
 }
 
+func rulesToUnset(ctx context.Context, acl *aclsql.ACL, args []string) (aclsql.Part, error) {
+	if args[1] == aclsql.All {
+		return wholeRole(ctx, acl, args)
+	}
+	return theRules(ctx, acl, args)
+}
+
 func (a *app) ruleCmd() *cobra.Command {
 	return parent("rule", "List rules, or remove exactly one",
 		a.ruleListCmd(),
@@ -136,7 +143,7 @@ func (a *app) ruleCmd() *cobra.Command {
 			Use:     "remove ROLE RESOURCE PRIVILEGE",
 			Short:   "Remove exactly one rule, whatever its effect",
 			Example: "  aclsql rule remove guest '*' view",
-		}), func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		}), theRules, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			a.notePrivileges(ctx, acl, args[2])
 			return acl.RemoveRule(ctx, args[0], args[1], args[2])
 		}),

@@ -4,10 +4,9 @@ import (
 	"fmt"
 
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
-// totals counts the entries of an apply.
+// totals counts the entries that differ.
 type totals struct {
 	Added   int `json:"added"`
 	Changed int `json:"changed"`
@@ -21,24 +20,50 @@ func (t totals) String() string {
 	return fmt.Sprintf("%d added, %d changed, %d removed", t.Added, t.Changed, t.Removed)
 }
 
+func (t totals) size() int { return t.Added + t.Changed + t.Removed }
+
+// kinds has the totals of each kind of entry.
+type kinds struct {
+	Roles     totals `json:"roles"`
+	Resources totals `json:"resources"`
+	Bundles   totals `json:"bundles"`
+	Rules     totals `json:"rules"`
+}
+
+type kindTotals struct {
+	noun string
+	totals
+}
+
+func (k kinds) list() []kindTotals {
+	return []kindTotals{{"role", k.Roles}, {"resource", k.Resources}, {"bundle", k.Bundles}, {"rule", k.Rules}}
+}
+
+func (k kinds) sum() (t totals) {
+	for _, one := range k.list() {
+		t = totals{t.Added + one.Added, t.Changed + one.Changed, t.Removed + one.Removed}
+	}
+	return t
+}
+
 // tally counts the changes and gives line each one: removals first, as they are the easiest to regret.
-func tally(c aclsql.Changes, line func(format string, args ...any)) (t totals) {
+func tally(c aclsql.Changes, line func(format string, args ...any)) (k kinds) {
 	ends := map[bool]times{false: timesOf(c.Old.Expiries), true: timesOf(c.New.Expiries)}
 	for _, removals := range []bool{true, false} {
-		pair(&t, line, removals, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry, isNew bool) (string, lazy) {
+		pair(&k.Roles, line, removals, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry, isNew bool) (string, lazy) {
 			return e.Name, func() string { return "role " + show(e.Name) + under(ends[isNew].parents(e.Name, e.Parents)) }
 		})
-		pair(&t, line, removals, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry, _ bool) (string, lazy) {
+		pair(&k.Resources, line, removals, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry, _ bool) (string, lazy) {
 			return e.Name, func() string { return "resource " + show(e.Name) + under(join([]string{e.Parent}, ", ")) }
 		})
-		pair(&t, line, removals, c.Old.Bundles, c.New.Bundles, func(e aclsql.BundleEntry, _ bool) (string, lazy) {
+		pair(&k.Bundles, line, removals, c.Old.Bundles, c.New.Bundles, func(e aclsql.BundleEntry, _ bool) (string, lazy) {
 			return e.Name, func() string { return "bundle " + show(e.Name) + " of " + join(e.Privileges, ", ") }
 		})
-		pair(&t, line, removals, c.Old.Rules, c.New.Rules, func(r aclsql.Rule, isNew bool) ([3]string, lazy) {
+		pair(&k.Rules, line, removals, c.Old.Rules, c.New.Rules, func(r aclsql.Rule, isNew bool) ([3]string, lazy) {
 			return ruleKey(r), func() string { return "rule " + r.String() + untilText(ends[isNew].ofRule(r)) }
 		})
 	}
-	return t
+	return k
 }
 
 // lazy is text that is made only if it is printed.
@@ -78,27 +103,5 @@ func pair[E any, K comparable](t *totals, line func(string, ...any), removals bo
 			t.Changed++
 			line("~ %v (was: %v)", text, counterpart[key])
 		}
-	}
-}
-
-func (a *app) printPreview(p policyfile.Preview, limit int) {
-	var lines []string
-	t := tally(p.Changes, func(format string, args ...any) {
-		if limit == 0 || len(lines) < limit {
-			lines = append(lines, fmt.Sprintf(format, args...))
-		}
-	})
-	a.printf("Rows: %v\n", t)
-	for _, line := range lines {
-		a.printf("  %s\n", line)
-	}
-	a.printRest(len(lines), int64(t.Added+t.Changed+t.Removed))
-	a.printAccessDiff(p.Access, limit)
-	a.printf("\nDry run: nothing was changed.\n")
-}
-
-func (a *app) printRest(shown int, total int64) {
-	if int64(shown) < total {
-		a.printf("  ... and %d more. This is a summary: --limit 0 shows all.\n", total-int64(shown))
 	}
 }
