@@ -17,15 +17,24 @@ func (a *app) applyCmd() *cobra.Command {
 		Short: "Store a YAML or JSON policy file, in one transaction",
 		Long: `Store a YAML or JSON policy file, in one transaction. It adds and updates, and
 leaves alone what the file does not mention. If the file's tests fail on the
-result, nothing is stored and the exit status is 1.`,
+result, nothing is stored and the exit status is 1.
+
+A rule that you delete from the file stays in the database, unless you give
+--prune-rules. That removes the rules which the file lacks, among those whose role
+and resource it declares (or are '*'). --prune removes all that it lacks, also
+users and documents made at run time.`,
 		Example: `  aclsql apply policy.yaml --db app.db
+  aclsql apply policy.yaml --db app.db --prune-rules
   aclsql apply policy.yaml --db app.db --prune --dry-run`,
 	}, readOne)
 }
 
 func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfile.Source) (*policyfile.File, error)) *cobra.Command {
 	opts := policyfile.ApplyOptions{Progress: a.progress.count}
-	cmd.Flags().BoolVar(&opts.Prune, "prune", false, "also remove whatever the input does not mention")
+	cmd.Flags().BoolVar(&opts.Prune, "prune", false, "also remove whatever the input does not mention; on a terminal, ask first")
+	cmd.Flags().BoolVar(&opts.PruneRules, "prune-rules", false, "also remove the rules that the input lacks, if it declares their role and resource (or those are '*')")
+	cmd.Flags().BoolVar(&opts.Add, "add", false, "add to the stored parents of a role and members of a bundle, instead of replacing them")
+	yes := cmd.Flags().Bool("yes", false, "do not ask before --prune removes anything")
 	dryRun, limit := a.reportFlags(cmd)
 	a.encodingFlag(cmd)
 
@@ -37,16 +46,26 @@ func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfi
 		if *limit < 0 {
 			return errNegativeLimit
 		}
+		if opts.Add && opts.Prune {
+			return usageError{errors.New("give --add or --prune, not both: one keeps what the input does not mention, and the other removes it")}
+		}
+		if *yes {
+			a.keyboard = nil
+		}
 		return a.with(cmd.Context(), mode, args, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			file, err := a.readFiles(ctx, args, read)
 			if err != nil {
 				return err
 			}
 			stored, _ := acl.Privileges(ctx, aclsql.Page{})
+			someRule, _ := acl.Rules(ctx, aclsql.RulePage{Limit: 1}) // with none, a large first import need not be planned twice
 			if a.noteFile(stored, file); *dryRun {
 				err = a.dryRun(ctx, acl, file, opts, *limit)
 			} else {
 				err = a.apply(ctx, acl, file, opts, *limit)
+			}
+			if err == nil && len(someRule) > 0 && !opts.Prune && !opts.PruneRules && !opts.Add {
+				a.noteUnlistedRules(ctx, acl, file)
 			}
 			var failed *policyfile.TestError
 			if errors.As(err, &failed) {
@@ -65,7 +84,7 @@ func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfi
 
 func (a *app) apply(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions, limit int) error {
 	a.progress.start("applying")
-	changes, err := file.Apply(ctx, acl, opts)
+	changes, err := a.store(ctx, acl, file, opts)
 	if err != nil {
 		return err
 	}
@@ -79,6 +98,13 @@ func (a *app) apply(ctx context.Context, acl *aclsql.ACL, file *policyfile.File,
 		a.note("warning: could not look for denies that name a changed bundle: %v", err)
 	}
 	return nil
+}
+
+func (a *app) store(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions) (aclsql.Changes, error) {
+	if opts.Prune && a.keyboard != nil {
+		return a.applyIfAgreed(ctx, acl, file, opts)
+	}
+	return file.Apply(ctx, acl, opts)
 }
 
 // noteLostEnds points out what a file has made permanent by giving it with no time.
@@ -111,5 +137,7 @@ func (a *app) dryRun(ctx context.Context, acl *aclsql.ACL, file *policyfile.File
 	if err != nil && !errors.As(err, &failed) {
 		return err
 	}
-	return cmp.Or(a.printReport(newReport(p.Changes, &p.Access, limit)), err)
+	r := newReport(p.Changes, &p.Access, limit)
+	r.byKind = r.byKind || opts.Prune
+	return cmp.Or(a.printReport(r), a.noteWeakerDenies(ctx, acl, p.Changes), err)
 }

@@ -31,6 +31,7 @@ func run() int {
 
 	a := &app{progress: newProgress(os.Stderr)}
 	a.out, a.errs = bufio.NewWriter(a.progress.before(os.Stdout)), a.progress.before(os.Stderr)
+	a.keyboard = keyboard()
 	return a.run(ctx, os.Args[1:])
 }
 
@@ -85,6 +86,7 @@ type app struct {
 	out      *bufio.Writer
 	errs     io.Writer
 	held     *[]string // set while notes are kept back
+	keyboard io.Reader // nil if there is nobody to ask
 	progress *progress
 }
 

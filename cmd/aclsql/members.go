@@ -44,7 +44,7 @@ func (m members) reach(name string) []string {
 	return found
 }
 
-// noteWeakerDenies names the denies that cover less now that changes are stored.
+// noteWeakerDenies names the denies that cover less after some changes, which need not be stored yet.
 // Taking a privilege out of a bundle looks like taking access away, but through
 // a deny for that bundle, or for one that includes it, it can give access.
 func (a *app) noteWeakerDenies(ctx context.Context, acl *aclsql.ACL, changes aclsql.Changes) error {
@@ -56,9 +56,15 @@ func (a *app) noteWeakerDenies(ctx context.Context, acl *aclsql.ACL, changes acl
 	if err != nil {
 		return err
 	}
-	after, before := membersOf(stored), membersOf(stored)
-	maps.DeleteFunc(before, func(name string, _ []string) bool { return next[name] != nil })
-	maps.Copy(before, membersOf(changes.Old.Bundles))
+	swapped := func(out, in []aclsql.BundleEntry) members {
+		m := membersOf(stored)
+		for _, b := range out {
+			delete(m, b.Name)
+		}
+		maps.Copy(m, membersOf(in))
+		return m
+	}
+	before, after := swapped(changes.New.Bundles, changes.Old.Bundles), swapped(changes.Old.Bundles, changes.New.Bundles)
 
 	rules, err := acl.Rules(ctx, aclsql.RulePage{})
 	if err != nil {

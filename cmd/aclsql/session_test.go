@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"database/sql"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -16,6 +17,7 @@ type session struct {
 	*testing.T
 	path     string
 	db       *sql.DB
+	keyboard io.Reader
 	out, err string // of the last command
 }
 
@@ -48,7 +50,7 @@ func (s *session) sql(statements string) {
 func (s *session) run(status int, command string, more ...string) *session {
 	s.Helper()
 	var out, errs strings.Builder
-	a := &app{progress: &progress{}, out: bufio.NewWriter(&out), errs: &errs}
+	a := &app{progress: &progress{}, out: bufio.NewWriter(&out), errs: &errs, keyboard: s.keyboard}
 	got := a.run(s.Context(), append(strings.Fields("--db "+s.path+" "+command), more...))
 	if s.out, s.err = out.String(), errs.String(); got != status {
 		s.Fatalf("%s: exit status %d, want %d\n%s%s", command, got, status, s.out, s.err)
