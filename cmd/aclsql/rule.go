@@ -60,6 +60,10 @@ func (a *app) setRuleCmd(effect aclsql.Effect, short string) *cobra.Command {
 		for _, old := range timesOf(changes.Old.Expiries).rules(changes.Old.Rules) {
 			a.noteReplaced(old, old.Effect == effect && old.Assertion == *assertion, until.Time)
 		}
+		// With an assertion, or a time that has passed, a deny is not meant to decide always.
+		if effect == aclsql.EffectDeny && *assertion == "" && !ended(until.Time) {
+			a.noteDespite(ctx, acl, p.Rules)
+		}
 		return nil
 	})
 }
@@ -118,13 +122,18 @@ func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, contex
 		if err := remove(acl, ctx, args[0], args[1], args[2:]...); err != nil {
 			return err
 		}
+		var asked []aclsql.Rule
 		for _, privilege := range args[2:] {
-			if !slices.ContainsFunc(before, func(r aclsql.Rule) bool {
-				return r.Effect == effect && r.Privilege == privilege && (r.Resource == args[1] || args[1] == aclsql.All)
-			}) {
+			removed := slices.DeleteFunc(slices.Clone(before), func(r aclsql.Rule) bool {
+				return r.Effect != effect || r.Privilege != privilege || r.Resource != args[1] && args[1] != aclsql.All
+			})
+			if len(removed) == 0 {
 				a.note("note: there was no such %s rule for %q; 'aclsql explain' shows which rule decides", effect, privilege)
+				removed = []aclsql.Rule{{Role: args[0], Resource: args[1], Privilege: privilege}}
 			}
+			asked = append(asked, removed...)
 		}
+		a.noteStill(ctx, acl, effect, asked)
 		return nil
 	})
 }
@@ -143,11 +152,23 @@ func (a *app) ruleCmd() *cobra.Command {
 			Use:     "remove ROLE RESOURCE PRIVILEGE",
 			Short:   "Remove exactly one rule, whatever its effect",
 			Example: "  aclsql rule remove guest '*' view",
-		}), theRules, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
-			a.notePrivileges(ctx, acl, args[2])
-			return acl.RemoveRule(ctx, args[0], args[1], args[2])
-		}),
+		}), theRules, a.removeRule),
 	)
+}
+
+func (a *app) removeRule(ctx context.Context, acl *aclsql.ACL, args []string) error {
+	a.notePrivileges(ctx, acl, args[2])
+	stored, err := acl.ExportPart(ctx, aclsql.Part{Rules: []aclsql.Rule{{Role: args[0], Resource: args[1], Privilege: args[2]}}})
+	if err != nil {
+		return err
+	}
+	if err := acl.RemoveRule(ctx, args[0], args[1], args[2]); err != nil {
+		return err
+	}
+	for _, r := range stored.Rules {
+		a.noteStill(ctx, acl, r.Effect, stored.Rules)
+	}
+	return nil
 }
 
 func ruleKey(r aclsql.Rule) [3]string { return [3]string{r.Role, r.Resource, r.Privilege} }
