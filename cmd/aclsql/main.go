@@ -133,6 +133,7 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 	group("The past", a.historyCmd(), a.diffCmd())
 	group("Look", a.inspectCmd(), a.graphCmd())
 	group("Set up", a.migrateCmd(), a.schemaCmd())
+	root.AddCommand(grantCmd(), revokeCmd())
 	return root
 }
 

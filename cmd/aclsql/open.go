@@ -86,13 +86,7 @@ func (a *app) adviseSchema(ctx context.Context, db *sql.DB, err error) error {
 
 func (a *app) path() string { return cmp.Or(a.db, os.Getenv("ACLSQL_DB")) }
 
-func (a *app) migrateCommand() string {
-	path := a.path()
-	if strings.ContainsAny(path, " \t'\"\\$&;|<>()*?[#~`!{") {
-		path = "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
-	}
-	return "aclsql migrate --db " + path
-}
+func (a *app) migrateCommand() string { return "aclsql migrate --db " + shellWord(a.path()) }
 
 func (a *app) open(ctx context.Context, mode access) (*sql.DB, error) {
 	path := a.path()

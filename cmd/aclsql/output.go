@@ -84,6 +84,17 @@ func show(name string) string {
 	return name
 }
 
+// shellWord quotes text unless every shell would take it as one plain word.
+func shellWord(text string) string {
+	special := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("/._-:+@,", r)
+	}
+	if text != "" && !strings.ContainsFunc(text, special) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
 // join shows names in a list, and so also quotes those that hold its separator.
 func join(names []string, separator string) string {
 	shown := make([]string, len(names))

@@ -31,7 +31,7 @@ func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), outp
 	if err := output(names[:limit]); err != nil {
 		return err
 	}
-	a.note("there are more: continue with --after %s", show(names[limit-1]))
+	a.note("there are more: continue with --after %s", shellWord(names[limit-1]))
 	return nil
 }
 
