@@ -22,6 +22,8 @@ import (
 // errNo is exit status 1: the command worked, and has printed that the answer is no.
 var errNo = errors.New("no")
 
+func init() { cobra.EnableCommandSorting = false }
+
 func main() { os.Exit(run()) }
 
 func run() int {
@@ -118,7 +120,6 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	root.PersistentFlags().StringVar(&a.db, "db", "", "the SQLite database `FILE` (default $ACLSQL_DB)")
 
-	cobra.EnableCommandSorting = false
 	group := func(title string, cmds ...*cobra.Command) {
 		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
 		for _, cmd := range cmds {
