@@ -13,16 +13,21 @@ type listing struct {
 	having  func(acl *aclsql.ACL, privilege string, p aclsql.Page) ([]string, error)
 	pair    func(name string) (role aclsql.Role, resource string) // what a name's row is about
 	inReach func() ([]aclsql.Rule, error)                         // the rules that can bear on it
+	withAll bool                                                  // whether to show what holds for All too
 }
 
 // listAccess prints the names that have the one privilege or, with none, any privilege.
 func (a *app) listAccess(ctx context.Context, j judge, l listing, page aclsql.Page, privilege []string) error {
 	a.progress.start("listing")
+	l.withAll = l.withAll && page.After == ""
 	if len(privilege) == 0 {
 		return a.listAny(ctx, j, l, page)
 	}
 	var met bool
 	err := a.page(page, func(p aclsql.Page) ([]string, error) { return l.having(j.best(&met), privilege[0], p) }, func(names []string) error {
+		if len(names) == 0 && l.withAll {
+			defer a.noteAll(ctx, j, l, privilege[0])
+		}
 		if !met {
 			return a.printNames(names)
 		}
@@ -100,7 +105,38 @@ func (a *app) listAny(ctx context.Context, j judge, l listing, page aclsql.Page)
 			all = slices.Compact(all)
 		}
 		return all, nil
-	}, func(names []string) error { return a.printAccess(ctx, j, l, names) })
+	}, func(names []string) error {
+		switch {
+		case l.withAll && !a.json:
+			names = append([]string{aclsql.All}, names...)
+		case l.withAll && len(names) == 0:
+			defer a.noteAll(ctx, j, l, "")
+		}
+		return a.printAccess(ctx, j, l, names)
+	})
+}
+
+// noteAll is for an empty list that would hide what holds for All. Scripts
+// take each entry of such a list for a stored name, so All cannot be one.
+func (a *app) noteAll(ctx context.Context, j judge, l listing, privilege string) {
+	role, resource := l.pair(aclsql.All)
+	sure, conditional, err := j.privileges(ctx, role, resource)
+	var what string
+	switch {
+	case err != nil:
+	case privilege == "" && !isEmpty(sure):
+		what = privilegeText(sure)
+	case privilege == "" && !isEmpty(conditional):
+		what = conditionalText(conditional)
+	case privilege == "":
+	case sure.Contains(privilege):
+		what = show(privilege)
+	case conditional.Contains(privilege):
+		what = conditionalText(aclsql.PrivilegeSet{Names: []string{privilege}})
+	}
+	if what != "" {
+		a.note("note: the list has only stored names; %s is allowed %s on %s", join(heldRoles(role), ", "), what, show(resource))
+	}
 }
 
 // printAccess gives each name a row of what is certain, and another of what is conditional.

@@ -14,7 +14,8 @@ func (a *app) whatCanCmd() *cobra.Command {
 		Use:   "what-can ROLE [PRIVILEGE]",
 		Short: "List the resources on which a role has a privilege",
 		Long: `List the resources on which a role has a privilege. With no privilege, list
-each resource on which it has any, and those privileges.
+each resource on which it has any, and those privileges. A first row for '*'
+has those that hold wherever no nearer rule decides.
 
 ` + conditionalHelp,
 		Example: `  aclsql what-can editor publish
@@ -57,6 +58,7 @@ each resource on which it has any, and those privileges.
 			inReach: func() ([]aclsql.Rule, error) {
 				return rulesInReach(ctx, heldRoles(who), j.acl.RoleAncestors, j.acl.RoleRules)
 			},
+			withAll: *under == "",
 		}, *page, args[1:])
 	})
 }
@@ -66,7 +68,8 @@ func (a *app) whoCanCmd() *cobra.Command {
 		Use:   "who-can RESOURCE [PRIVILEGE]",
 		Short: "List the roles that have a privilege on a resource",
 		Long: `List the roles that have a privilege on a resource. With no privilege, list
-each role that has any, and those privileges.
+each role that has any, and those privileges. A first row for '*' has those of
+a role with no rules and no parents.
 
 ` + conditionalHelp,
 		Example: "  aclsql who-can latest publish\n  aclsql who-can latest",
@@ -82,6 +85,7 @@ each role that has any, and those privileges.
 			inReach: func() ([]aclsql.Rule, error) {
 				return rulesInReach(ctx, args[:1], j.acl.ResourceAncestors, j.acl.ResourceRules)
 			},
+			withAll: true,
 		}, *page, args[1:])
 	})
 }
