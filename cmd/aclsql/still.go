@@ -113,6 +113,9 @@ func (f *followUp) ask(ctx context.Context, r aclsql.Rule, role, resource, privi
 	if x.Allowed != (f.unwanted == aclsql.EffectAllow) {
 		return true
 	}
+	if x.Rule != nil && resource != r.Resource && resource != x.Rule.Resource {
+		return true // it is named once, on its own resource
+	}
 	next := finding{role, resource, "is still " + verdict(x.Decision), "as no rule allows it", nil}
 	if x.Rule != nil {
 		next.why = fmt.Sprintf("by the rule (%v)", *x.Rule)

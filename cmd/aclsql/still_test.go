@@ -20,7 +20,8 @@ func TestADenySaysWhereAnAllowComesFirst(t *testing.T) {
 	s := newSession(t, office)
 	s.run(0, "deny ann pay edit").says("!still")
 	s.run(0, "deny ann pay editor").says("ann is still allowed view on pay/1, by the rule (allow ann pay/1 view)", "!news", "!on org")
-	s.run(0, "deny bob * *").says("bob is still allowed edit, editor, view on org, by the rule (allow staff org editor)")
+	s.run(0, "allow bob pay share")
+	s.run(0, "deny bob * *").says("bob is still allowed edit, editor, view on org, by the rule (allow staff org editor)", "allowed share on pay", "!view on pay")
 	s.run(0, "deny staff news view").says("ann is still allowed view on news, by the rule (allow ann news view)")
 	s.run(0, "deny bob news view").says("!still")
 }
