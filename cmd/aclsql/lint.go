@@ -58,32 +58,32 @@ name what only the database has. A FILE that ends in .csv or .tsv is read as a t
 	return cmd
 }
 
-// kinds is a flag that takes kinds of finding, with commas or repeated.
-type kinds []policyfile.FindingKind
+// findingKinds is a flag that takes kinds of finding, with commas or repeated.
+type findingKinds []policyfile.FindingKind
 
-func kindsFlag(cmd *cobra.Command, name, usage string) *kinds {
-	k := new(kinds)
+func kindsFlag(cmd *cobra.Command, name, usage string) *findingKinds {
+	k := new(findingKinds)
 	cmd.Flags().Var(k, name, usage)
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(kinds(policyfile.FindingKinds()).names(), cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(findingKinds(policyfile.FindingKinds()).names(), cobra.ShellCompDirectiveNoFileComp))
 	return k
 }
 
-func (k kinds) names() (names []string) {
+func (k findingKinds) names() (names []string) {
 	for _, kind := range k {
 		names = append(names, string(kind))
 	}
 	return names
 }
 
-func (k kinds) String() string { return strings.Join(k.names(), ", ") }
+func (k findingKinds) String() string { return strings.Join(k.names(), ", ") }
 
-func (kinds) Type() string { return "kinds" }
+func (findingKinds) Type() string { return "kinds" }
 
-func (k *kinds) Set(text string) error {
+func (k *findingKinds) Set(text string) error {
 	for name := range strings.SplitSeq(text, ",") {
 		kind := policyfile.FindingKind(strings.TrimSpace(name))
 		if !slices.Contains(policyfile.FindingKinds(), kind) {
-			return fmt.Errorf("the kinds are %v", kinds(policyfile.FindingKinds()))
+			return fmt.Errorf("the kinds are %v", findingKinds(policyfile.FindingKinds()))
 		}
 		*k = append(*k, kind)
 	}
