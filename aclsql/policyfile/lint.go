@@ -100,9 +100,9 @@ func (l Linter) Stored(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) 
 func (l Linter) File(ctx context.Context, f *File, acl *aclsql.ACL) ([]Finding, error) {
 	p := f.policy
 	if acl != nil {
-		changes, err := acl.Apply(ctx, p, aclsql.ApplyOptions{DryRun: true})
+		changes, err := f.Plan(ctx, acl, ApplyOptions{})
 		if err != nil {
-			return nil, f.locate(err)
+			return nil, err
 		}
 		if p, err = acl.Export(ctx); err != nil {
 			return nil, err

@@ -86,12 +86,12 @@ func (a *app) printBindPreview(r bind.Result, p policyfile.Preview, fileName str
 	if a.json {
 		rows := tally(p.Changes, func(string, ...any) {}).sum()
 		p.Changes = firstChanges(p.Changes, limit)
-		return a.print(struct {
+		return a.printWithAccess(struct {
 			bind.Result
 			SQL  []string `json:"sql"`
 			Rows totals   `json:"rows"` // of all the changes, of which the preview may have only the first
-			policyfile.Preview
-		}{r, append([]string{}, r.SQL...), rows, p}, nil)
+			*policyfile.Preview
+		}{r, append([]string{}, r.SQL...), rows, &p}, &p.Access, limit, nil)
 	}
 	for _, statement := range r.SQL {
 		a.printf("%s;\n\n", harmless(strings.TrimRight(statement, ";\n")))

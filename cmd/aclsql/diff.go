@@ -66,11 +66,11 @@ func (a *app) diff(ctx context.Context, acl *aclsql.ACL, since, until time.Time,
 	if err != nil {
 		return err
 	}
-	return a.print(struct {
-		Since  time.Time             `json:"since"`
-		Until  time.Time             `json:"until"`
-		Access policyfile.AccessDiff `json:"access"`
-	}{since, until, d}, func() {
+	return a.printWithAccess(struct {
+		Since  time.Time              `json:"since"`
+		Until  time.Time              `json:"until"`
+		Access *policyfile.AccessDiff `json:"access"`
+	}{since, until, &d}, &d, limit, func() {
 		a.printf("From %s to %s\n", exactStamp(since), exactStamp(until))
 		a.printAccessDiff(d, limit)
 	})

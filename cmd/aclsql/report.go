@@ -59,7 +59,7 @@ func newReport(c aclsql.Changes, access *policyfile.AccessDiff, limit int) repor
 }
 
 func (a *app) printReport(r report) error {
-	return a.print(r, func() {
+	return a.printWithAccess(r, r.Access, r.limit, func() {
 		if r.Access != nil {
 			a.printf("Rows: ")
 		}
