@@ -1,7 +1,9 @@
 package policyfile
 
 import (
+	"bytes"
 	"encoding/csv"
+	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -30,16 +32,66 @@ func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells [
 			column = h.columns[i]
 		}
 		repeated = repeated && strings.EqualFold(cells[i], column)
-		_, offset := r.FieldPos(i)
 		switch {
 		case column == "":
 			t.fail(at, "cell %d, %.60q, has no column in the header: put a name that has a %q in quotes", i+1, cell, h.comma)
 			ok = false
-		case cells[i] != cell && column != "effect" && column != "position" && column != "until" && offset <= len(raw) && raw[offset-1] == '"':
+		case cells[i] != cell && column != "effect" && column != "position" && column != "until" && quoted(r, raw, i):
 			t.fail(at, "%s %.60q starts or ends with a space inside its quotes: remove it", column, cell)
 			ok = false
 		}
 	}
 	skip := filled == 0 || repeated && filled > 1 || len(cells) == 1 && footer.MatchString(cells[0])
-	return ok && !skip
+	return ok && !skip && t.oneSeparator(at, r, raw, h, cells, filled)
+}
+
+func quoted(r *csv.Reader, raw []byte, cell int) bool {
+	_, offset := r.FieldPos(cell)
+	return offset <= len(raw) && raw[offset-1] == '"'
+}
+
+const otherSeparator = "this row is separated by %q, but the header by %q: use one separator throughout"
+
+// oneSeparator refuses a row that is short because it has another separator than
+// the header. It would pass for one long name, and the real name would lose a parent.
+func (t *tables) oneSeparator(at Position, r *csv.Reader, raw []byte, h *header, cells []string, filled int) bool {
+	short := len(cells) < h.width()
+	if !short && filled > 1 {
+		return true
+	}
+	for i, cell := range cells {
+		j := strings.IndexAny(cell, separators)
+		switch {
+		case j < 0 || quoted(r, raw, i):
+		case short:
+			t.fail(at, otherSeparator+", or put %.60q in quotes if it is one name", cell[j], h.comma, cell)
+			return false
+		case !strings.Contains(cell, "="): // as an LDAP name has
+			// A spreadsheet pads such a row to full width.
+			t.doubt(at, "%.60q is read as one name, since %q is not this file's separator", cell, cell[j])
+		}
+	}
+	return true
+}
+
+// unparsed reports a line whose quotes are out of place, as they are between other separators.
+func (t *tables) unparsed(at Position, h *header, raw []byte, err error) {
+	for _, comma := range separators {
+		if cells, err := newCSV(bytes.NewReader(raw), comma).Read(); err == nil && comma != h.comma && len(cells) > 1 {
+			t.fail(at, otherSeparator, comma, h.comma)
+			return
+		}
+	}
+	t.fail(at, `%w: put a cell that has a " in quotes, and write that " twice`, err)
+}
+
+func (t *tables) note(at Position, format string, args ...any) {
+	t.notes = append(t.notes, Note{at, fmt.Sprintf(format, args...)})
+}
+
+// doubt is a note on a row that was read. Every row of a large table may earn one.
+func (t *tables) doubt(at Position, format string, args ...any) {
+	if t.doubts++; t.doubts <= maxErrors {
+		t.note(at, format, args...)
+	}
 }

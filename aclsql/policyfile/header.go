@@ -36,6 +36,7 @@ type header struct {
 
 const (
 	headers      = "role,parent[,position][,until] or resource,parent or bundle,privilege or effect,role,resource,privilege[,assertion][,until]"
+	separators   = ",;\t|"
 	maxTitleRows = 50
 	maxHeaderLen = 64 << 10 // a spreadsheet can pad a row with thousands of empty cells
 )
@@ -53,7 +54,7 @@ func (t *tables) findHeader(file string, data []byte) *header {
 		if end += len(line); len(above) == maxTitleRows {
 			break
 		}
-		for _, comma := range ",;\t|" {
+		for _, comma := range separators {
 			h := &header{columns: split(line, comma), comma: comma, line: len(above) + 1, end: end}
 			if h.match() {
 				if !t.checkHeader(file, h, above) {
@@ -99,6 +100,9 @@ func (h *header) match() bool {
 	}
 	return false
 }
+
+// width is the number of cells below which a row is short.
+func (h *header) width() int { return layouts[h.kind].required }
 
 func (t *tables) checkHeader(file string, h *header, above [][]byte) bool {
 	before, layout := len(t.errs), layouts[h.kind]

@@ -49,6 +49,7 @@ func ReadTables(ctx context.Context, srcs ...Source) (*File, error) {
 type tables struct {
 	*builder
 	positions map[int][]int64 // of each role's parents, where a file gave them
+	doubts    int
 }
 
 func (t *tables) read(ctx context.Context, file string, data []byte) {
@@ -66,16 +67,17 @@ func (t *tables) read(ctx context.Context, file string, data []byte) {
 	for !t.full() {
 		start := r.InputOffset()
 		cells, err := r.Read()
+		raw := bytes.TrimLeft(body[start:r.InputOffset()], "\n")
 		var bad *csv.ParseError
 		if errors.As(err, &bad) {
-			t.fail(Position{file, h.line + bad.StartLine}, `%w: put a cell that has a " in quotes, and write that " twice`, bad.Err)
+			t.unparsed(Position{file, h.line + bad.StartLine}, h, raw, bad.Err)
 			continue
 		} else if err != nil {
 			return
 		}
 		line, _ := r.FieldPos(0)
 		at := Position{file, h.line + line}
-		if t.trim(at, r, bytes.TrimLeft(body[start:r.InputOffset()], "\n"), h, cells) {
+		if t.trim(at, r, raw, h, cells) {
 			t.row(at, h, cells)
 		}
 	}
