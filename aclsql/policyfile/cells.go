@@ -21,6 +21,9 @@ func newCSV(r io.Reader, comma rune) *csv.Reader {
 // trim takes the padding off cells, and reports whether they are a row to read.
 // Padding in quotes may be part of a name, so there it is an error.
 func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells []string) bool {
+	if t.comment(at, r, raw, h, cells) {
+		return false
+	}
 	filled, repeated, ok := 0, true, true
 	for i, cell := range cells {
 		if cells[i] = strings.TrimSpace(cell); cells[i] == "" {
@@ -48,6 +51,24 @@ func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells [
 func quoted(r *csv.Reader, raw []byte, cell int) bool {
 	_, offset := r.FieldPos(cell)
 	return offset <= len(raw) && raw[offset-1] == '"'
+}
+
+// comment refuses a short row that starts as a comment does. It is not skipped,
+// since it may as well be a name such as #general.
+func (t *tables) comment(at Position, r *csv.Reader, raw []byte, h *header, cells []string) bool {
+	first := strings.TrimSpace(cells[0])
+	for _, mark := range [...]string{"#", "//", "--", "/* "} { // "/*" with no space may be a path
+		rest, marked := strings.CutPrefix(first, mark)
+		switch {
+		case !marked || quoted(r, raw, 0):
+		case len(cells) < h.width():
+			t.fail(at, "%.60q looks like a comment, which a table cannot have: remove it, or put it in quotes if it is a name", first)
+			return true
+		case strings.Contains(rest, " "):
+			t.doubt(at, "%.60q is read as a name, since a table cannot have comments", first)
+		}
+	}
+	return false
 }
 
 const otherSeparator = "this row is separated by %q, but the header by %q: use one separator throughout"

@@ -69,3 +69,21 @@ func TestANameMayContainASeparator(t *testing.T) {
 	f = readTable(t, "effect;role;resource;privilege;assertion\ndeny;cn=a,ou=b;news;view\n")
 	equal(t, f.Policy().Rules, []aclsql.Rule{{Effect: aclsql.EffectDeny, Role: "cn=a,ou=b", Resource: "news", Privilege: "view"}})
 }
+
+func TestACommentIsRefused(t *testing.T) {
+	for _, table := range everyKind {
+		for _, comment := range []string{"# contractors below", "  #todo", "// old; new", "-- note", "-----", "/* note */"} {
+			tableProblems(t, table[0]+"\n"+comment+"\n"+table[1], fmt.Sprintf("p:2: %q looks like a comment", strings.TrimSpace(comment)))
+		}
+	}
+	tableProblems(t, "effect,role,resource,privilege\n# ann, bob\n", `p:2: "# ann" looks like a comment`)
+}
+
+func TestANameMayStartAsACommentDoes(t *testing.T) {
+	f := readTable(t, "resource,parent\n#general,\n\"#random\"\n//host/share,#general\n/*\n# padded,\n")
+	equal(t, f.Policy().Resources, []aclsql.ResourceEntry{
+		{Name: "#general", Parent: "*"}, {Name: "#random", Parent: "*"}, {Name: "//host/share", Parent: "#general"},
+		{Name: "/*", Parent: "*"}, {Name: "# padded", Parent: "*"},
+	})
+	tableNotes(t, f, `p:6: "# padded" is read as a name`)
+}
