@@ -44,8 +44,16 @@ func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells [
 			ok = false
 		}
 	}
-	skip := filled == 0 || repeated && filled > 1 || len(cells) == 1 && footer.MatchString(cells[0])
-	return ok && !skip && t.oneSeparator(at, r, raw, h, cells, filled)
+	switch {
+	case !ok || filled == 0:
+	case repeated && filled > 1:
+		t.skipped(at, "a repeat of the header", raw)
+	case len(cells) == 1 && footer.MatchString(cells[0]):
+		t.skipped(at, "a footer", raw)
+	default:
+		return t.oneSeparator(at, r, raw, h, cells, filled)
+	}
+	return false
 }
 
 func quoted(r *csv.Reader, raw []byte, cell int) bool {
@@ -108,6 +116,13 @@ func (t *tables) unparsed(at Position, h *header, raw []byte, err error) {
 
 func (t *tables) note(at Position, format string, args ...any) {
 	t.notes = append(t.notes, Note{at, fmt.Sprintf(format, args...)})
+}
+
+// skipped shows a line that was not read, if it has any text.
+func (t *tables) skipped(at Position, as string, line []byte) {
+	if line = bytes.TrimSpace(line); len(bytes.Trim(line, separators+`" `)) > 0 {
+		t.note(at, "skipped as %s: %.200q", as, line)
+	}
 }
 
 // doubt is a note on a row that was read. Every row of a large table may earn one.

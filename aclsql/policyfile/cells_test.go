@@ -87,3 +87,10 @@ func TestANameMayStartAsACommentDoes(t *testing.T) {
 	})
 	tableNotes(t, f, `p:6: "# padded" is read as a name`)
 }
+
+func TestWhatIsSkippedIsShown(t *testing.T) {
+	f := readTable(t, "Staff \x1b[2J\n\"\",\"\"\nann,\nrole,parent\nbob,\n,\nRole,Parent\n(1 row)\n")
+	equal(t, f.Policy().Roles, []aclsql.RoleEntry{{Name: "bob"}})
+	tableNotes(t, f, `p:1: skipped as a title: "Staff \x1b[2J"`, `p:3: skipped as a title: "ann,"`,
+		`p:7: skipped as a repeat of the header: "Role,Parent"`, `p:8: skipped as a footer: "(1 row)"`)
+}

@@ -56,6 +56,8 @@ func (f *File) Tests() []Test { return f.tests }
 // Notes returns what to show to whoever wrote the file, by file and line. A time
 // with no zone has a note, where that text first stands, that gives the time as
 // it was understood. The caller must not change them.
+//
+// Each line of a table that has text and was skipped has a note too.
 func (f *File) Notes() []Note { return f.notes }
 
 // Note is something that was read, but perhaps not as it was meant.

@@ -60,6 +60,9 @@ func (t *tables) findHeader(file string, data []byte) *header {
 				if !t.checkHeader(file, h, above) {
 					return nil
 				}
+				for i, title := range above {
+					t.skipped(Position{file, i + 1}, "a title", title)
+				}
 				return h
 			}
 		}
