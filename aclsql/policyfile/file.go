@@ -42,6 +42,8 @@ type File struct {
 	tests  []Test
 	notes  []Note
 
+	partial partial
+
 	// Where each entry of the policy stands, and each parent of a role, and each member of a bundle.
 	roleAt, resourceAt, ruleAt, bundleAt []Position
 	parentAt, memberAt                   [][]Position
