@@ -58,14 +58,19 @@ func (f *File) apply(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, dr
 
 // wanted returns the policy to store, which may depend on what is stored.
 func (f *File) wanted(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (aclsql.Policy, error) {
-	p := f.policy
 	switch {
 	case opts.Add && opts.Prune:
 		return aclsql.Policy{}, errors.New("cannot both add and prune: one keeps what the file does not mention, and the other removes it")
-	case opts.Add:
-		return addedTo(ctx, acl, p)
+	case opts.Prune:
+		if err := f.checkPrune(ctx, acl); err != nil {
+			return aclsql.Policy{}, err
+		}
 	}
-	return p, nil
+	p, err := f.keepingStored(ctx, acl, f.policy)
+	if err != nil || !opts.Add {
+		return p, err
+	}
+	return addedTo(ctx, acl, p)
 }
 
 // Snapshot returns the file's policy on its own, ready for checks. Every role
