@@ -48,7 +48,7 @@ func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells [
 	case !ok || filled == 0:
 	case repeated && filled > 1:
 		t.skipped(at, "a repeat of the header", raw)
-	case len(cells) == 1 && footer.MatchString(cells[0]):
+	case len(cells) == 1 && footer.MatchString(cells[0]) && (h.width() > 1 || !quoted(r, raw, 0)):
 		t.skipped(at, "a footer", raw)
 	default:
 		return t.oneSeparator(at, r, raw, h, cells, filled)

@@ -2,6 +2,7 @@ package policyfile
 
 import (
 	"bytes"
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,9 +15,14 @@ const (
 	roleTable
 	resourceTable
 	bundleTable
+
+	roleNameTable     // acl_roles
+	resourceNameTable // acl_resources
+	ruleTimeTable     // acl_rule_expiry
+	linkTimeTable     // acl_parent_expiry, which only its file's name tells from a roleTable
 )
 
-// layouts are tried in order. The first columns of each are required.
+// layouts has the columns of each kind. The first are required.
 var layouts = [...]struct {
 	columns  []string
 	required int
@@ -25,6 +31,11 @@ var layouts = [...]struct {
 	roleTable:     {[]string{"role", "parent", "position", "until"}, 2},
 	resourceTable: {[]string{"resource", "parent"}, 2},
 	bundleTable:   {[]string{"bundle", "privilege"}, 2},
+
+	roleNameTable:     {[]string{"name"}, 1},
+	resourceNameTable: {[]string{"name", "parent"}, 2},
+	ruleTimeTable:     {[]string{"role", "resource", "privilege", "until"}, 4},
+	linkTimeTable:     {[]string{"role", "parent", "until"}, 2},
 }
 
 type header struct {
@@ -32,6 +43,9 @@ type header struct {
 	columns   []string // in lower case; "" for a column with no heading
 	comma     rune
 	line, end int // end is the offset of the next line
+
+	timesOnly bool // its rows may only give times to the links of another table
+	unsure    bool // it is read as resources, but may have been meant as roles
 }
 
 const (
@@ -46,34 +60,36 @@ var policyKey = regexp.MustCompile(`(?m)^[\s{"]*(roles|resources|rules|bundles)"
 // findHeader finds the header under any title, and with it the separator. It
 // returns nil after an error.
 func (t *tables) findHeader(file string, data []byte) *header {
-	var (
-		above [][]byte
-		end   int
-	)
+	var lines [][]byte
 	for line := range bytes.Lines(data) {
-		if end += len(line); len(above) == maxTitleRows {
+		if lines = append(lines, line); len(lines) == maxTitleRows {
 			break
 		}
-		for _, comma := range separators {
-			h := &header{columns: split(line, comma), comma: comma, line: len(above) + 1, end: end}
-			if h.match() {
-				if !t.checkHeader(file, h, above) {
-					return nil
-				}
-				for i, title := range above {
-					t.skipped(Position{file, i + 1}, "a title", title)
-				}
-				return h
-			}
+	}
+	// A title may well be "Name", so the plainer a header is, the later it is tried.
+	h := scan(lines, (*header).matchOrdinary)
+	if h == nil {
+		h = cmp.Or(scan(lines, (*header).matchOwn), scan(lines, (*header).matchName))
+		// Under a mistyped header, a row must not pass for one.
+		if h != nil && slices.ContainsFunc(lines[:h.line-1], mistypedHeader) {
+			h = nil
 		}
-		above = append(above, line)
+	}
+	if h != nil {
+		if !t.checkHeader(file, h, lines[:h.line-1]) {
+			return nil
+		}
+		for i, title := range lines[:h.line-1] {
+			t.skipped(Position{file, i + 1}, "a title", title)
+		}
+		return h
 	}
 
 	if policyKey.Match(data[:min(len(data), maxHeaderLen)]) {
 		t.fail(Position{File: file}, "this is not CSV or TSV: for YAML or JSON, use `aclsql apply`")
 		return nil
 	}
-	for i, line := range above {
+	for i, line := range lines {
 		if text := strings.ToLower(string(bytes.TrimSpace(line))); strings.Contains(text, "parent") || strings.Contains(text, "privilege") || strings.Contains(text, "effect") {
 			t.fail(Position{file, i + 1}, "the header %.80q is not one of %s", text, headers)
 			return nil
@@ -94,14 +110,56 @@ func split(line []byte, comma rune) []string {
 	return cells
 }
 
-func (h *header) match() bool {
-	for kind, layout := range layouts {
-		if !slices.ContainsFunc(layout.columns[:layout.required], func(c string) bool { return !slices.Contains(h.columns, c) }) {
-			h.kind = tableKind(kind)
+// scan returns the first line that matches, with any separator.
+func scan(lines [][]byte, match func(h *header, line []byte) bool) *header {
+	end := 0
+	for i, line := range lines {
+		end += len(line)
+		for _, comma := range separators {
+			if h := (&header{columns: split(line, comma), comma: comma, line: i + 1, end: end}); match(h, line) {
+				return h
+			}
+		}
+	}
+	return nil
+}
+
+func (h *header) matchOrdinary([]byte) bool {
+	for h.kind = range bundleTable + 1 {
+		if h.has(layouts[h.kind].columns[:h.width()]...) {
 			return true
 		}
 	}
 	return false
+}
+
+func (h *header) matchOwn([]byte) bool {
+	return h.exactly(resourceNameTable) || h.exactly(ruleTimeTable)
+}
+func (h *header) matchName([]byte) bool { return h.exactly(roleNameTable) }
+
+func (h *header) exactly(kind tableKind) bool {
+	h.kind = kind
+	return h.is(layouts[kind].columns...)
+}
+
+func (h *header) has(columns ...string) bool {
+	return !slices.ContainsFunc(columns, func(c string) bool { return !slices.Contains(h.columns, c) })
+}
+
+// is reports whether the header has these columns and no others.
+func (h *header) is(columns ...string) bool {
+	return h.has(columns...) && !slices.ContainsFunc(h.columns, func(c string) bool { return c != "" && !slices.Contains(columns, c) })
+}
+
+// mistypedHeader reports whether a line has several cells, of which one names a column.
+func mistypedHeader(line []byte) bool {
+	return strings.ContainsFunc(separators, func(comma rune) bool {
+		cells := slices.DeleteFunc(split(line, comma), func(c string) bool { return c == "" })
+		return len(cells) > 1 && slices.ContainsFunc(cells, func(c string) bool {
+			return c == "parent" || c == "bundle" || slices.Contains(layouts[ruleTable].columns, c)
+		})
+	})
 }
 
 // width is the number of cells below which a row is short.
@@ -126,7 +184,7 @@ func (t *tables) checkHeader(file string, h *header, above [][]byte) bool {
 		cells := slices.DeleteFunc(split(line, h.comma), func(c string) bool { return c == "" })
 		apart = apart || len(cells) == 0
 		isRule := slices.Contains(cells, "allow") || slices.Contains(cells, "deny")
-		if h.kind == ruleTable && isRule || h.kind != ruleTable && !apart && len(cells) >= layout.required {
+		if h.kind == ruleTable && isRule || h.kind != ruleTable && !apart && len(cells) >= h.width() {
 			t.fail(Position{file, i + 1}, "this looks like a row, but the header is below it on line %d: move the header up, or remove this line", h.line)
 		}
 	}

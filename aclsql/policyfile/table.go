@@ -24,8 +24,28 @@ import (
 //
 // An empty parent or assertion means none, and an empty until no end. Any other
 // empty cell in a rule or a bundle is an error.
+//
+// It also reads the acl_ tables as the sqlite3 shell prints them. A role that is
+// only in acl_roles keeps its stored parents when the file is applied, and a time
+// whose rule or link is not in the input goes to the stored one. [File.Policy]
+// has neither those parents nor those times.
 func ReadTables(ctx context.Context, srcs ...Source) (*File, error) {
-	t := tables{builder: newBuilder(), positions: map[int][]int64{}}
+	t := newTables()
+	if err := t.readAll(ctx, srcs, t.read); err != nil {
+		return nil, err
+	}
+	t.joinOwnTables()
+	t.orderParents()
+	return t.finish()
+}
+
+func newTables() *tables {
+	t := &tables{builder: newBuilder(), positions: map[int][]int64{}}
+	t.own.timeRows, t.partial.roles, t.partial.resources = map[int][]int{}, map[string]bool{}, map[string]bool{}
+	return t
+}
+
+func (t *tables) readAll(ctx context.Context, srcs []Source, read func(ctx context.Context, file string, data []byte)) error {
 	room := MaxBytes
 	for _, src := range srcs {
 		data, err := src.text(ctx, &room)
@@ -33,28 +53,32 @@ func ReadTables(ctx context.Context, srcs ...Source) (*File, error) {
 		if errors.As(err, &bad) {
 			t.errs = append(t.errs, bad)
 		} else {
-			t.read(ctx, src.Name, data)
+			read(ctx, src.Name, data)
 		}
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return err
 		}
 		if room < 0 || t.full() {
 			break
 		}
 	}
-	t.orderParents()
-	return t.finish()
+	return nil
 }
 
 type tables struct {
 	*builder
 	positions map[int][]int64 // of each role's parents, where a file gave them
+	own       ownTables
 	doubts    int
 }
 
 func (t *tables) read(ctx context.Context, file string, data []byte) {
+	if len(bytes.TrimSpace(data)) == 0 {
+		t.own.empty = append(t.own.empty, file)
+		return
+	}
 	h := t.findHeader(file, data)
-	if h == nil {
+	if h == nil || !t.begin(file, h) {
 		return
 	}
 	body := data[h.end:]
@@ -90,46 +114,67 @@ func (t *tables) row(at Position, h *header, cells []string) {
 		}
 		return ""
 	}
-	switch parent := cell("parent"); h.kind {
+	switch h.kind {
 	case ruleTable:
 		t.ruleRow(at, cell)
 	case bundleTable:
 		t.bundleRow(at, cell("bundle"), cell("privilege"))
-	case resourceTable:
-		name, parent := cell("resource"), cmp.Or(parent, aclsql.All)
+	case resourceTable, resourceNameTable:
+		name, parent := cell(layouts[h.kind].columns[0]), cmp.Or(cell("parent"), aclsql.All)
 		if t.name(at, "resource", name, false) && t.name(at, "parent", parent, true) && t.reserve(at, 1) {
 			t.addResource(at, name, parent)
+			if h.unsure {
+				t.partial.unsure = append(t.partial.unsure, placedName{name, at}, placedName{parent, at})
+			}
 		}
 	case roleTable:
-		name := cell("role")
-		if !t.name(at, "role", name, false) || parent != "" && !t.name(at, "parent", parent, false) {
-			return
+		t.roleRow(at, h, cell)
+	case roleNameTable:
+		if t.name(at, "role", cell("name"), false) {
+			t.mentionRole(at, cell("name"))
 		}
-		i, known := t.roles[name]
-		if !known && t.reserve(at, 1) {
-			i = t.addRole(at, name)
+	case ruleTimeTable, linkTimeTable:
+		t.timeRow(at, h, cell)
+	}
+}
+
+func (t *tables) roleRow(at Position, h *header, cell func(string) string) {
+	name, parent := cell("role"), cell("parent")
+	if !t.name(at, "role", name, false) || parent != "" && !t.name(at, "parent", parent, false) {
+		return
+	}
+	i, known := t.roles[name]
+	if !known && t.reserve(at, 1) {
+		i = t.addRole(at, name)
+	}
+	delete(t.partial.roles, name)
+	if parent == "" && cell("position") != "" {
+		t.fail(at, "a position with no parent: fill in the parent, or leave both empty")
+	}
+	if parent == "" && cell("until") != "" {
+		t.fail(at, "an until with no parent: it is the link to a parent that ends, so fill in the parent, or leave both empty")
+		return
+	}
+	until := t.end(at, cell("until"))
+	if parent == "" || !t.reserve(at, withTime(until)) {
+		return
+	}
+	if !until.IsZero() && !t.ends[timedLink(name, parent)].IsZero() {
+		t.fail(at, "role %q has the parent %q twice", name, parent)
+		return
+	}
+	if h.timesOnly {
+		t.own.timeRows[i] = append(t.own.timeRows[i], len(t.parentAt[i]))
+	}
+	t.addParent(at, i, parent, until)
+	if text := cell("position"); slices.Contains(h.columns, "position") {
+		// Data frames write whole numbers as 1.0 in a column that has blanks.
+		position, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64)
+		if err != nil {
+			t.fail(at, "position %.60q is not a whole number", text)
+			position = -int64(len(t.positions[i])) - 1
 		}
-		if parent == "" && cell("position") != "" {
-			t.fail(at, "a position with no parent: fill in the parent, or leave both empty")
-		}
-		if parent == "" && cell("until") != "" {
-			t.fail(at, "an until with no parent: it is the link to a parent that ends, so fill in the parent, or leave both empty")
-			return
-		}
-		until := t.end(at, cell("until"))
-		if parent == "" || !t.reserve(at, withTime(until)) {
-			return
-		}
-		t.addParent(at, i, parent, until)
-		if text := cell("position"); slices.Contains(h.columns, "position") {
-			// Data frames write whole numbers as 1.0 in a column that has blanks.
-			position, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64)
-			if err != nil {
-				t.fail(at, "position %.60q is not a whole number", text)
-				position = -int64(len(t.positions[i])) - 1
-			}
-			t.positions[i] = append(t.positions[i], position)
-		}
+		t.positions[i] = append(t.positions[i], position)
 	}
 }
 

@@ -57,7 +57,7 @@ func TestEveryProblemInEveryTableIsReported(t *testing.T) {
 			"deny,ann,news,\"view \"\ndeny,ann,\"two\nlines\",view\ndeny,5\" disk,news,view\n"),
 		source("b", "effect,role,resource,privilege,asertion\n"),
 		source("c", "deny,ann,news,view\neffect,role,resource,privilege\n"),
-		source("d", "name,parent\nnews,\n"),
+		source("d", "title,parent\nnews,\n"),
 		source("e", ""),
 		source("f", "role,parent,position\nann,a,1\nann,b,1\nbob,a,\nbob,a,7\n*,,\nTotal,,9\n"),
 		source("g", "resource,parent\nx,y\nx,\n"),
@@ -69,7 +69,7 @@ func TestEveryProblemInEveryTableIsReported(t *testing.T) {
 		"a:3: role is empty: write a name, or * for all", "a:4: privilege is empty", "a:5: effect is empty", `a:6: effect: invalid effect "yes"`,
 		"a:7: assertion NULL may be", "a:9: the rule (deny ann news edit) disagrees", `a:10: cell 6, "x", has no column`,
 		`a:11: privilege "view " starts or ends with a space`, `a:12: resource: invalid name "two\nlines"`, `a:14: bare "`,
-		`b:1: unknown column "asertion"`, "c:1: this looks like a row", `d:1: the header "name,parent" is not one of`, "e: no header found",
+		`b:1: unknown column "asertion"`, "c:1: this looks like a row", `d:1: the header "title,parent" is not one of`, "e: no header found",
 		`f:3: role "ann" has another parent at position 1`, `f:4: position "" is not a whole number`, `f:5: role "bob" has the parent "a" twice`, `f:6: role: invalid name "*"`, "f:7: a position with no parent",
 		`g:3: resource "x" has another parent at g:2`, "h:2: byte 0xe9 is not UTF-8", "i: this is not CSV", "j:1: this looks like a row")
 }
