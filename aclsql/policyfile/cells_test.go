@@ -42,6 +42,7 @@ var everyKind = [][2]string{
 	{"resource,parent", "latest,news"},
 	{"bundle,privilege", "viewer,view"},
 	{"effect,role,resource,privilege,assertion", "deny,ann,news,view,"},
+	{"privilege,ann,bob", "view,x,x"},
 }
 
 func TestARowWithAnotherSeparatorIsRefused(t *testing.T) {

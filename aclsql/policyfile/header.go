@@ -20,6 +20,8 @@ const (
 	resourceNameTable // acl_resources
 	ruleTimeTable     // acl_rule_expiry
 	linkTimeTable     // acl_parent_expiry, which only its file's name tells from a roleTable
+
+	matrixTable // which has no layout
 )
 
 // layouts has the columns of each kind. The first are required.
@@ -46,10 +48,12 @@ type header struct {
 
 	timesOnly bool // its rows may only give times to the links of another table
 	unsure    bool // it is read as resources, but may have been meant as roles
+	matrix    *matrix
 }
 
 const (
-	headers      = "role,parent[,position][,until] or resource,parent or bundle,privilege or effect,role,resource,privilege[,assertion][,until]"
+	headers = "role,parent[,position][,until] or resource,parent or bundle,privilege or effect,role,resource,privilege[,assertion][,until]" +
+		" or, for a matrix, [resource,]privilege,ROLE,ROLE..."
 	separators   = ",;\t|"
 	maxTitleRows = 50
 	maxHeaderLen = 64 << 10 // a spreadsheet can pad a row with thousands of empty cells
@@ -69,14 +73,14 @@ func (t *tables) findHeader(file string, data []byte) *header {
 	// A title may well be "Name", so the plainer a header is, the later it is tried.
 	h := scan(lines, (*header).matchOrdinary)
 	if h == nil {
-		h = cmp.Or(scan(lines, (*header).matchOwn), scan(lines, (*header).matchName))
+		h = cmp.Or(scan(lines, (*header).matchOwn), scan(lines, (*header).matchMatrix), scan(lines, (*header).matchName))
 		// Under a mistyped header, a row must not pass for one.
 		if h != nil && slices.ContainsFunc(lines[:h.line-1], mistypedHeader) {
 			h = nil
 		}
 	}
 	if h != nil {
-		if !t.checkHeader(file, h, lines[:h.line-1]) {
+		if !t.checkHeader(file, h, lines[h.line-1], lines[:h.line-1]) {
 			return nil
 		}
 		for i, title := range lines[:h.line-1] {
@@ -163,9 +167,17 @@ func mistypedHeader(line []byte) bool {
 }
 
 // width is the number of cells below which a row is short.
-func (h *header) width() int { return layouts[h.kind].required }
+func (h *header) width() int {
+	if h.kind == matrixTable {
+		return 2
+	}
+	return layouts[h.kind].required
+}
 
-func (t *tables) checkHeader(file string, h *header, above [][]byte) bool {
+func (t *tables) checkHeader(file string, h *header, line []byte, above [][]byte) bool {
+	if h.kind == matrixTable {
+		return t.checkMatrixHeader(file, h, line, above)
+	}
 	before, layout := len(t.errs), layouts[h.kind]
 	for i, column := range h.columns {
 		switch {

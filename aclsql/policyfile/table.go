@@ -21,6 +21,7 @@ import (
 //	resource,parent
 //	bundle,privilege                 one row for each member
 //	effect,role,resource,privilege[,assertion][,until]
+//	[resource,]privilege,ROLE...     a matrix, in this order: each x is an allow rule
 //
 // An empty parent or assertion means none, and an empty until no end. Any other
 // empty cell in a rule or a bundle is an error.
@@ -133,6 +134,8 @@ func (t *tables) row(at Position, h *header, cells []string) {
 		if t.name(at, "role", cell("name"), false) {
 			t.mentionRole(at, cell("name"))
 		}
+	case matrixTable:
+		t.matrixRow(at, h.matrix, cells)
 	case ruleTimeTable, linkTimeTable:
 		t.timeRow(at, h, cell)
 	}

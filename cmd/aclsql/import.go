@@ -16,9 +16,13 @@ func (a *app) importCmd() *cobra.Command {
   resource,parent
   bundle,privilege                 one row for each member
   effect,role,resource,privilege[,assertion][,until]
+  [resource,]privilege,ROLE...     a matrix: each x under a role is an allow rule
 
 An empty parent means none, and an empty until no end. A role or resource gets
-exactly the parents given, and a bundle exactly the members.`,
+exactly the parents given, and a bundle exactly the members.
+
+The acl_ tables are read too, as "sqlite3 -csv -header" prints them. Name each
+file after its table, as in acl_roles.csv.`,
 		Example: `  aclsql import roles.csv resources.csv rules.csv --db app.db
   aclsql import rules.csv --db app.db --encoding windows-1252 --dry-run`,
 	}, policyfile.ReadTables)
