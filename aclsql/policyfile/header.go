@@ -72,6 +72,10 @@ func (t *tables) findHeader(file string, data []byte) *header {
 	}
 	// A title may well be "Name", so the plainer a header is, the later it is tried.
 	h := scan(lines, (*header).matchOrdinary)
+	if h == nil && casbinStart.Match(data[:min(len(data), maxHeaderLen)]) {
+		t.fail(Position{File: file}, "this has no header, and looks like a Casbin policy: to read it as one, use `aclsql import --from casbin`")
+		return nil
+	}
 	if h == nil {
 		h = cmp.Or(scan(lines, (*header).matchOwn), scan(lines, (*header).matchMatrix), scan(lines, (*header).matchName))
 		// Under a mistyped header, a row must not pass for one.

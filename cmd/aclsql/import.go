@@ -1,13 +1,21 @@
 package main
 
 import (
+	"context"
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
+var importers = map[string]func(context.Context, ...policyfile.Source) (*policyfile.File, error){
+	"csv": policyfile.ReadTables, "casbin": policyfile.ReadCasbin,
+}
+
 func (a *app) importCmd() *cobra.Command {
-	return a.applier(&cobra.Command{
+	var from string
+	cmd := a.applier(&cobra.Command{
 		Use:   "import FILE...",
 		Short: "Store CSV or TSV files, in one transaction",
 		Long: `Store CSV or TSV files, in one transaction. The header tells what each holds:
@@ -22,8 +30,23 @@ An empty parent means none, and an empty until no end. A role or resource gets
 exactly the parents given, and a bundle exactly the members.
 
 The acl_ tables are read too, as "sqlite3 -csv -header" prints them. Name each
-file after its table, as in acl_roles.csv.`,
+file after its table, as in acl_roles.csv.
+
+With --from casbin, the files are Casbin policies, of "p, sub, obj, act" and
+"g, member, group" lines. Missing roles and resources are made, and stored ones
+keep their parents.`,
 		Example: `  aclsql import roles.csv resources.csv rules.csv --db app.db
-  aclsql import rules.csv --db app.db --encoding windows-1252 --dry-run`,
-	}, policyfile.ReadTables)
+  aclsql import rules.csv --db app.db --encoding windows-1252 --dry-run
+  aclsql import policy.csv --db app.db --from casbin`,
+		PreRunE: func(*cobra.Command, []string) error {
+			if importers[from] == nil {
+				return usageError{fmt.Errorf("--from is csv or casbin, not %q", from)}
+			}
+			return nil
+		},
+	}, func(ctx context.Context, srcs ...policyfile.Source) (*policyfile.File, error) {
+		return importers[from](ctx, srcs...)
+	})
+	cmd.Flags().StringVar(&from, "from", "csv", "the `FORMAT` of the files: csv, which covers TSV, or casbin")
+	return cmd
 }
