@@ -173,7 +173,7 @@ func mistypedHeader(line []byte) bool {
 // width is the number of cells below which a row is short.
 func (h *header) width() int {
 	if h.kind == matrixTable {
-		return 2
+		return h.matrix.width
 	}
 	return layouts[h.kind].required
 }

@@ -15,6 +15,7 @@ import (
 type matrix struct {
 	privilege, resource int      // the columns; resource is -1 if there is none
 	roles               []string // by column, as typed; "" for the other columns
+	width               int      // up to the last heading
 
 	rows         map[[2]string]matrixRow // by resource and privilege
 	cross, other placedName              // the first x, and the first other mark for yes
@@ -46,6 +47,9 @@ func (h *header) matchMatrix(line []byte) bool {
 	}
 	m.roles, _ = newCSV(bytes.NewReader(line), h.comma).Read()
 	for i, column := range h.columns {
+		if column != "" {
+			m.width = i + 1
+		}
 		if column == "" || i == m.privilege || i == m.resource {
 			m.roles[i] = ""
 		} else if i < m.privilege || nearColumn(column) {

@@ -39,6 +39,8 @@ func TestAMatrixThatCouldBeMisreadIsRefused(t *testing.T) {
 		"privilege,ann,bob\nview,Y,X":                      `p:2: "X" may mean no`,
 		"resource,privilege,ann\nnews,view,x\n,edit,x":     "p:3: resource is empty",
 		"privilege,ann,resource\nview,x":                   "p:2: resource is empty",
+		"privilege,ann,bob\nview;x,x":                      "p:2: this row is separated by ';'",
+		"privilege,ann,bob\n#view,x":                       `p:2: "#view" looks like a comment`,
 		"privilege,ann\n,x":                                "p:2: privilege is empty",
 		"privilege,ann,,bob\nview,,x,":                     `p:2: cell 3, "x", has no column`,
 		"privilege,ann,ann\nview,x,":                       `p:1: the column "ann" is repeated`,
