@@ -59,6 +59,9 @@ const (
 	maxHeaderLen = 64 << 10 // a spreadsheet can pad a row with thousands of empty cells
 )
 
+// preamble is Excel's hint at the separator, or the start of a Markdown block.
+var preamble = regexp.MustCompile(`^(sep=.|\x60{3}\w*)\n$`)
+
 var policyKey = regexp.MustCompile(`(?m)^[\s{"]*(roles|resources|rules|bundles)"?:`)
 
 // findHeader finds the header under any title, and with it the separator. It
@@ -199,6 +202,9 @@ func (t *tables) checkHeader(file string, h *header, line []byte, above [][]byte
 	for i, line := range slices.Backward(above) {
 		cells := slices.DeleteFunc(split(line, h.comma), func(c string) bool { return c == "" })
 		apart = apart || len(cells) == 0
+		if preamble.Match(line) {
+			continue
+		}
 		isRule := slices.Contains(cells, "allow") || slices.Contains(cells, "deny")
 		if h.kind == ruleTable && isRule || h.kind != ruleTable && !apart && len(cells) >= h.width() {
 			t.fail(Position{file, i + 1}, "this looks like a row, but the header is below it on line %d: move the header up, or remove this line", h.line)

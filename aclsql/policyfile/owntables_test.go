@@ -161,5 +161,7 @@ func TestAHeaderOfOursIsNotTakenOnTrust(t *testing.T) {
 	equal(t, stored(t, e), teamYAML)
 
 	tableNotes(t, readTable(t, "name,parent\ndocs,\n"), "p:1: the header name,parent is read as acl_resources")
+	tableNotes(t, readTable(t, "```csv\nsep=;\nname\nbob\n```\n"),
+		"p:1: skipped as a title", "p:2: skipped as a title", "p:3: the header name is read as acl_roles", "p:5: skipped as a footer")
 	tableNotes(t, readTable(t, "Name\nrole,parent\nbob,\n"), `p:1: skipped as a title: "Name"`)
 }
