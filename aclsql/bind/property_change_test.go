@@ -3,6 +3,7 @@ package bind_test
 import (
 	"maps"
 	"slices"
+	"strings"
 )
 
 // This file says what one statement does to what was set by hand, and why it may be refused.
@@ -16,10 +17,11 @@ type state struct {
 
 // change is a statement, as the unbound twin ran it.
 type change struct {
-	state   // before
-	after   []claim
-	written []claim // by each version of a row that it wrote
-	busy    bool    // it wrote several rows, in an order that the model does not know
+	state    // before
+	after    []claim
+	written  []claim  // by each version of a row that it wrote
+	versions []string // those versions
+	busy     bool     // it wrote several rows, in an order that the model does not know
 }
 
 func giving(claims []claim, k key) []claim {
@@ -45,6 +47,16 @@ func (c change) rewritten(claims []claim) bool {
 	})
 }
 
+// lapsed reports whether the statement wrote a version of a claim's row that gives nothing, and then one that does.
+func (c change) lapsed(h claim) bool {
+	versions := slices.DeleteFunc(slices.Clone(c.versions), func(row string) bool {
+		fields := strings.Split(row, "|")
+		return fields[0]+fields[1+slices.Index(columns, "uid")] != h.uid
+	})
+	claims := slices.DeleteFunc(slices.Clone(c.written), func(w claim) bool { return w.source != h.source })
+	return len(claims) > 0 && len(claims) < len(versions)
+}
+
 // ownFate returns the names that a role or resource may have afterwards, the likeliest first. "" is for none.
 func (c change) ownFate(k key) []string {
 	holders, heirs := giving(c.claims, k), giving(c.after, k)
@@ -61,7 +73,7 @@ func (c change) ownFate(k key) []string {
 	switch {
 	case len(holders) == 0 && len(giving(c.passing(), k)) == 0 && !c.rewritten(heirs):
 		return []string{k.a}
-	case len(holders) == 0 || (shared || len(c.passing()) > 0) && c.busy:
+	case len(holders) == 0 || (shared || len(c.passing()) > 0 || slices.ContainsFunc(holders, c.lapsed)) && c.busy:
 		for _, w := range c.written {
 			if w.kind == k.kind {
 				moved = append(moved, w.a)

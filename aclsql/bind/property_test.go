@@ -124,7 +124,7 @@ func (w *world) write() error {
 		return err
 	}
 	got, err := w.bound.try(s.text, args...)
-	c := change{w.state, next.claims, claimsOf(w.file, written), s.many || len(written) > 1}
+	c := change{w.state, next.claims, claimsOf(w.file, written), written, s.many || len(written) > 1}
 	c.claims = w.sameRows(next.rows, written, c.after, c.busy)
 	stored := w.bound.policy()
 
