@@ -61,8 +61,8 @@ func (f *File) wanted(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (
 	switch {
 	case opts.Add && opts.Prune:
 		return aclsql.Policy{}, errors.New("cannot both add and prune: one keeps what the file does not mention, and the other removes it")
-	case opts.Prune:
-		if err := f.checkPrune(ctx, acl); err != nil {
+	case opts.Prune || opts.PruneRules:
+		if err := f.checkPrune(ctx, acl, opts); err != nil {
 			return aclsql.Policy{}, err
 		}
 	}

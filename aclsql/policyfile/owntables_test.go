@@ -143,6 +143,7 @@ func TestATimeAloneGoesToWhatIsStored(t *testing.T) {
 		problems(t, importInto(t, e, merely, files...), problem)
 	}
 	problems(t, importInto(t, e, pruning, "p", rules+"staff,news,edit,2998-01-01\n", "q", "name\nstaff\n"), "p:2: this row gives a time to the rule")
+	problems(t, importInto(t, e, policyfile.ApplyOptions{PruneRules: true}, "p", rules+"staff,news,edit,2998-01-01\n", "q", "name\nstaff\n"), "p:2: this row gives a time to the rule")
 	equal(t, stored(t, e), want)
 }
 

@@ -145,11 +145,11 @@ func (open partial) checkUnsure(stored storedNames) (err error) {
 
 // checkPrune refuses to prune where the input does not say what is to stay. Keeping
 // a parent could leave access that was meant to go, and removing it could lift a deny.
-func (f *File) checkPrune(ctx context.Context, acl *aclsql.ACL) error {
+func (f *File) checkPrune(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) error {
 	if times := f.partial.times; len(times) > 0 {
 		return &Error{times[0].at, fmt.Errorf("this row gives a time to %v, but pruning would remove that: import it too", times[0].timed)}
 	}
-	if len(f.partial.roles) == 0 {
+	if len(f.partial.roles) == 0 || !opts.Prune {
 		return nil
 	}
 	all, err := acl.ExportWithoutBound(ctx)

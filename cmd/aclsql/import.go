@@ -27,7 +27,7 @@ func (a *app) importCmd() *cobra.Command {
   [resource,]privilege,ROLE...     a matrix: each x under a role is an allow rule
 
 An empty parent means none, and an empty until no end. A role or resource gets
-exactly the parents given, and a bundle exactly the members.
+exactly the parents given, and a bundle exactly the members, unless you give --add.
 
 The acl_ tables are read too, as "sqlite3 -csv -header" prints them. Name each
 file after its table, as in acl_roles.csv.
