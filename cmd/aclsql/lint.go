@@ -139,6 +139,8 @@ func (a *app) printFindings(findings []policyfile.Finding) error {
 			line := fmt.Sprintf("%s: %s", f.Kind, f.Message)
 			if f.Line > 0 {
 				line = fmt.Sprintf("%v: %s", policyfile.Position{File: f.File, Line: f.Line}, line)
+			} else if len(f.Rules) > 0 && !strings.Contains(f.Message, f.Rules[0].String()) {
+				line += fmt.Sprintf("; see (%v)", f.Rules[0])
 			}
 			if f.MayWiden {
 				line, widening = line+" [may widen access]", widening+1
