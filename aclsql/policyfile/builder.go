@@ -48,6 +48,15 @@ func (b *builder) reserve(at Position, rows int) bool {
 	return !b.full()
 }
 
+// roomFor doubles a long list that is full, but not beyond what the limit allows.
+// append would grow it by a quarter, and leave four times its size as garbage.
+func roomFor[E any](list []E) []E {
+	if len(list) < cap(list) || len(list) < 1024 {
+		return list
+	}
+	return append(make([]E, 0, min(2*len(list), MaxRows)), list...)
+}
+
 func (b *builder) full() bool { return b.rows > MaxRows }
 
 // name checks a name that stands in a field.
@@ -65,7 +74,7 @@ func (b *builder) name(at Position, field, name string, mayBeAll bool) bool {
 
 func (b *builder) addRole(at Position, name string) int {
 	b.roles[name] = len(b.policy.Roles)
-	b.policy.Roles = append(b.policy.Roles, aclsql.RoleEntry{Name: name})
+	b.policy.Roles = append(roomFor(b.policy.Roles), aclsql.RoleEntry{Name: name})
 	b.roleAt, b.parentAt = append(b.roleAt, at), append(b.parentAt, nil)
 	return b.roles[name]
 }
@@ -104,7 +113,7 @@ func (b *builder) addResource(at Position, name, parent string) {
 		return
 	}
 	b.resources[name] = len(b.policy.Resources)
-	b.policy.Resources = append(b.policy.Resources, aclsql.ResourceEntry{Name: name, Parent: parent})
+	b.policy.Resources = append(roomFor(b.policy.Resources), aclsql.ResourceEntry{Name: name, Parent: parent})
 	b.resourceAt = append(b.resourceAt, at)
 }
 
@@ -119,7 +128,7 @@ func (b *builder) addRule(at Position, r aclsql.Rule, until time.Time) {
 		return
 	}
 	b.rules[key] = len(b.policy.Rules)
-	b.policy.Rules = append(b.policy.Rules, r)
+	b.policy.Rules = append(roomFor(b.policy.Rules), r)
 	b.ruleAt = append(b.ruleAt, at)
 	b.addEnd(timedRule(r), until)
 }

@@ -7,9 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"go.yaml.in/yaml/v4"
-
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/yamltree"
 )
 
 // Read reads a policy file in YAML or JSON. A name is always the text that was
@@ -29,13 +28,13 @@ func Read(ctx context.Context, src Source) (*File, error) {
 	}
 	d := document{
 		builder: newBuilder(), file: src.Name,
-		lists: map[*yaml.Node][]string{}, links: map[*yaml.Node][]link{}, assumed: map[*yaml.Node]map[string]bool{},
+		lists: map[node][]string{}, links: map[node][]link{}, assumed: map[node]map[string]bool{},
 	}
-	if root != nil && root.Kind == yaml.ScalarNode && strings.ContainsAny(root.Value, ",;\t") {
+	if root.Exists() && root.Kind() == yamltree.Scalar && strings.ContainsAny(root.Value(), ",;\t") {
 		d.fail(d.at(root), "this is not YAML or JSON: for CSV or TSV, use `aclsql import`")
-	} else if root != nil {
+	} else if root.Exists() {
 		top := d.fields(root, "the file", "roles", "resources", "rules", "bundles", "tests")
-		for i, read := range []func(*yaml.Node){d.role, d.resource, d.rule, d.bundle, d.test} {
+		for i, read := range []func(node){d.role, d.resource, d.rule, d.bundle, d.test} {
 			d.each(top, i, read)
 		}
 	}
@@ -56,9 +55,9 @@ type document struct {
 	groups []ruleGroup
 
 	// What was read from nodes with anchors, so that each alias costs nothing.
-	lists   map[*yaml.Node][]string
-	links   map[*yaml.Node][]link
-	assumed map[*yaml.Node]map[string]bool
+	lists   map[node][]string
+	links   map[node][]link
+	assumed map[node]map[string]bool
 }
 
 // ruleGroup is a rule with lists, not yet multiplied out.
@@ -69,13 +68,17 @@ type ruleGroup struct {
 	roles, resources, privileges []string
 }
 
+// maxGroups is how many rules wait to be multiplied out. Waiting spares the work
+// for a short file that turns out to be too large, but takes more memory than the rules.
+const maxGroups = 4096
+
 // link is one parent of a role. until is zero if it has no end.
 type link struct {
 	parent string
 	until  time.Time
 }
 
-func (d *document) role(n *yaml.Node) {
+func (d *document) role(n node) {
 	e := d.fields(n, "a role", "name", "parents")
 	if e == nil {
 		return
@@ -107,14 +110,14 @@ func (d *document) role(n *yaml.Node) {
 }
 
 // parents is [document.list] where a name may also be {name, until}.
-func (d *document) parents(n *yaml.Node) []link {
+func (d *document) parents(n node) []link {
 	links, known := d.links[n]
 	if known {
 		return links
 	}
-	for _, item := range items(n) {
+	for item := range items(n) {
 		var l link
-		if unalias(item).Kind == yaml.MappingNode {
+		if item.Target().Kind() == yamltree.Mapping {
 			e := d.fields(item, "a parent", "name", "until")
 			l = link{d.one(e, 0, true), d.end(e, 1)}
 		} else {
@@ -144,7 +147,7 @@ func (d *document) sameParents(at Position, role int, links []link) {
 	}
 }
 
-func (d *document) bundle(n *yaml.Node) {
+func (d *document) bundle(n node) {
 	e := d.fields(n, "a bundle", "name", "privileges")
 	if e == nil {
 		return
@@ -154,7 +157,7 @@ func (d *document) bundle(n *yaml.Node) {
 		return
 	}
 	at, members := d.at(e.values[1]), d.list(e.values[1], "privileges")
-	if len(items(e.values[1])) == 0 {
+	if isEmptyList(e.values[1]) {
 		// Emptying a bundle by mistake would lift every deny that is set through it.
 		d.fail(at, "privileges is an empty list: name at least one; to remove a bundle, leave it out and prune")
 	}
@@ -176,7 +179,7 @@ func (d *document) bundle(n *yaml.Node) {
 	}
 }
 
-func (d *document) resource(n *yaml.Node) {
+func (d *document) resource(n node) {
 	e := d.fields(n, "a resource", "name", "parent")
 	if e == nil {
 		return
@@ -190,7 +193,7 @@ func (d *document) resource(n *yaml.Node) {
 	}
 }
 
-func (d *document) rule(n *yaml.Node) {
+func (d *document) rule(n node) {
 	e := d.fields(n, "a rule", "effect", "role", "resource", "privilege", "assertion", "until")
 	if e == nil {
 		return
@@ -200,7 +203,7 @@ func (d *document) rule(n *yaml.Node) {
 	for i, names := range []*[]string{&g.roles, &g.resources, &g.privileges} {
 		switch n, field := e.values[i+1], e.keys[i+1]; {
 		case !d.required(e, i+1):
-		case n.Kind == yaml.SequenceNode && len(n.Content) == 0:
+		case isEmptyList(n):
 			d.fail(d.at(n), `%s is an empty list: name at least one, or write "*" for all`, field)
 		default:
 			*names = d.list(n, field)
@@ -209,8 +212,8 @@ func (d *document) rule(n *yaml.Node) {
 	}
 	// An assertion left blank by mistake must not make the rule hold always.
 	switch a := e.values[4]; {
-	case a == nil || a.Tag == absent:
-	case a.Tag == "!!null":
+	case !a.Exists() || a.JSONNull():
+	case a.Null():
 		d.fail(d.at(a), "assertion is blank or null: give its name, in quotes if it is \"null\", or leave the key out")
 	default:
 		g.rule.Assertion = d.scalar(a, "assertion", true)
@@ -218,6 +221,9 @@ func (d *document) rule(n *yaml.Node) {
 	g.rule.Effect = d.effect(e.at, "effect", d.one(e, 0, true))
 	if d.reserve(e.at, rows) && g.rule.Effect != "" {
 		d.groups = append(d.groups, g)
+	}
+	if len(d.groups) == maxGroups {
+		d.multiplyOut()
 	}
 }
 
@@ -247,9 +253,10 @@ func (d *document) multiplyOut() {
 			}
 		}
 	}
+	d.groups = d.groups[:0]
 }
 
-func (d *document) test(n *yaml.Node) {
+func (d *document) test(n node) {
 	e := d.fields(n, "a test", "role", "resource", "privilege", "expect", "assume")
 	if e == nil || !d.reserve(e.at, 1) {
 		return
@@ -268,19 +275,19 @@ func (d *document) test(n *yaml.Node) {
 
 var booleans = map[string]bool{"true": true, "false": false, "yes": true, "no": false}
 
-func (d *document) assume(n *yaml.Node) map[string]bool {
-	if n.Kind != yaml.MappingNode {
+func (d *document) assume(n node) map[string]bool {
+	if n.Kind() != yamltree.Mapping {
 		d.fail(d.at(n), "assume must be a mapping, as in {owner: true}")
 		return nil
 	}
 	results := map[string]bool{}
-	for pair := range slices.Chunk(n.Content, 2) {
-		name := d.scalar(pair[0], "assume", true)
-		result, ok := booleans[strings.ToLower(unalias(pair[1]).Value)]
+	for k, v := range n.Pairs() {
+		name := d.scalar(k, "assume", true)
+		result, ok := booleans[strings.ToLower(v.Target().Value())]
 		if _, again := results[name]; again {
-			d.fail(d.at(pair[0]), "the key %q is repeated in assume", name)
+			d.fail(d.at(k), "the key %q is repeated in assume", name)
 		} else if !ok {
-			d.fail(d.at(pair[1]), "assume: the result of %q must be true or false", name)
+			d.fail(d.at(v), "assume: the result of %q must be true or false", name)
 		}
 		results[name] = result
 	}

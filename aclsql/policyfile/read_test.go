@@ -156,6 +156,15 @@ func TestJSONEscapesThatYAMLLacks(t *testing.T) {
 	equal(t, read(t, `{"roles":[{"name":"a\/\ud83d\ude00"}]}`).Policy().Roles[0].Name, "a/😀")
 }
 
+func TestAFileMaySayThatItIsYAML12(t *testing.T) {
+	equal(t, yamlOf(t, read(t, "%YAML 1.2\n---\n"+typedYAML).Policy()), sampleYAML)
+	equal(t, read(t, "{roles: [{name: 'a\n%YAML 1.2\n'}]}").Policy().Roles[0].Name, "a %YAML 1.2 ")
+	_, err := policyfile.Read(t.Context(), source("p", "# Ours.\n\n%YAML 1.2 # new\n---\nroles: [a]"))
+	problems(t, err, "p:5: a role must be a mapping")
+	_, err = policyfile.Read(t.Context(), source("p", "%YAML 2.0\n---\nroles: []"))
+	problems(t, err, "p:1: found incompatible YAML document")
+}
+
 func TestEveryProblemIsReportedWithItsLine(t *testing.T) {
 	_, err := policyfile.Read(t.Context(), source("p", `roles:
   - {name: a, parent: b}

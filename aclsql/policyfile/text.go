@@ -55,7 +55,7 @@ func (s Source) text(ctx context.Context, room *int) ([]byte, error) {
 	data = bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x1a") // DOS tools end a file with Ctrl-Z
 	if bytes.IndexByte(data, '\r') >= 0 {
 		for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
-			data = bytes.ReplaceAll(data, []byte(end), []byte("\n"))
+			data = toNewline(data, end)
 		}
 	}
 	if !utf8.Valid(data) {
@@ -70,6 +70,18 @@ func (s Source) text(ctx context.Context, room *int) ([]byte, error) {
 		return fail(lineAt(data, i), errors.New("a zero byte: this is not text, or it is UTF-16 and needs a byte-order mark"))
 	}
 	return data, nil
+}
+
+// toNewline replaces a line end in place, as copies of a large file add up.
+func toNewline(data []byte, end string) []byte {
+	out := data[:0]
+	for {
+		line, rest, found := bytes.Cut(data, []byte(end))
+		if out, data = append(out, line...), rest; !found {
+			return out
+		}
+		out = append(out, '\n')
+	}
 }
 
 func lineAt(data []byte, offset int) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
