@@ -90,6 +90,7 @@ func TestAFileThatIsNotBindingsIsRefused(t *testing.T) {
 	} {
 		refused(t, e, text, want)
 	}
+	refused(t, e, "%YAML 1.2\n---\ntables:\n  - table: users", ":4: ~ has no roles")
 }
 
 func TestAWhereThatCouldChangeWithoutAWriteIsRefused(t *testing.T) {

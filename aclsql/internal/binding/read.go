@@ -11,12 +11,13 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/yamltree"
 )
 
 // Read reads a file in YAML or JSON. It leaves out each entry that has a problem.
 func Read(text []byte) ([]*Table, Problems) {
 	r := &reader{}
-	dec := yaml.NewDecoder(bytes.NewReader(text))
+	dec := yaml.NewDecoder(bytes.NewReader(yamltree.Accept12(text)))
 	var doc, second yaml.Node
 	if err := dec.Decode(&doc); err != nil && !errors.Is(err, io.EOF) {
 		if load, ok := errors.AsType[*yaml.LoadError](err); ok {
