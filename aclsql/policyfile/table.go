@@ -87,11 +87,16 @@ func (t *tables) read(ctx context.Context, file string, data []byte) {
 		t.reserve(Position{File: file}, MaxRows+1)
 		return
 	}
-	r := newCSV(contextReader{ctx, bytes.NewReader(body)}, h.comma)
+	row := &rowLimit{r: contextReader{ctx, bytes.NewReader(body)}, comma: string(h.comma)}
+	r := newCSV(row, h.comma)
 	r.ReuseRecord = true
 	for !t.full() {
 		start := r.InputOffset()
 		cells, err := r.Read()
+		if row.tooWide() {
+			t.fail(Position{file, h.line + lineAt(body, int(start))}, "%w", errTooManyCells)
+			return
+		}
 		raw := bytes.TrimLeft(body[start:r.InputOffset()], "\n")
 		var bad *csv.ParseError
 		if errors.As(err, &bad) {
