@@ -15,7 +15,7 @@ import (
 
 // Limits on what one call reads. A row is a role, one parent of a role, a
 // resource, a rule, a bundle, one member of a bundle, the time of a rule or of a
-// parent, or a test, counted after lists and aliases are multiplied out.
+// parent, or a role of a test, counted after lists and aliases are multiplied out.
 const (
 	MaxBytes = 256 << 20
 	MaxRows  = 3_000_000

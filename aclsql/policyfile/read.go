@@ -1,7 +1,6 @@
 package policyfile
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -254,42 +253,4 @@ func (d *document) multiplyOut() {
 		}
 	}
 	d.groups = d.groups[:0]
-}
-
-func (d *document) test(n node) {
-	e := d.fields(n, "a test", "role", "resource", "privilege", "expect", "assume")
-	if e == nil || !d.reserve(e.at, 1) {
-		return
-	}
-	t := Test{Position: e.at, Role: d.one(e, 0, true), Resource: d.one(e, 1, true), Privilege: d.one(e, 2, true)}
-	expect := d.one(e, 3, true)
-	t.Expect = d.effect(e.at, "expect", cmp.Or(map[string]string{"allowed": "allow", "denied": "deny"}[expect], expect))
-	if e.has(4) {
-		if _, known := d.assumed[e.values[4]]; !known {
-			d.assumed[e.values[4]] = d.assume(e.values[4])
-		}
-		t.Assume = d.assumed[e.values[4]]
-	}
-	d.tests = append(d.tests, t)
-}
-
-var booleans = map[string]bool{"true": true, "false": false, "yes": true, "no": false}
-
-func (d *document) assume(n node) map[string]bool {
-	if n.Kind() != yamltree.Mapping {
-		d.fail(d.at(n), "assume must be a mapping, as in {owner: true}")
-		return nil
-	}
-	results := map[string]bool{}
-	for k, v := range n.Pairs() {
-		name := d.scalar(k, "assume", true)
-		result, ok := booleans[strings.ToLower(v.Target().Value())]
-		if _, again := results[name]; again {
-			d.fail(d.at(k), "the key %q is repeated in assume", name)
-		} else if !ok {
-			d.fail(d.at(v), "assume: the result of %q must be true or false", name)
-		}
-		results[name] = result
-	}
-	return results
 }

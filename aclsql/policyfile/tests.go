@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/aclsql/acl/aclsql"
@@ -12,7 +13,8 @@ import (
 // Test is an answer that a policy must give.
 type Test struct {
 	Position
-	Role      string          `json:"role"`
+	Role      string          `json:"role"`            // "" if there are Roles
+	Roles     []string        `json:"roles,omitempty"` // two or more, which ask as an [aclsql.RoleSet]
 	Resource  string          `json:"resource"`
 	Privilege string          `json:"privilege"`
 	Expect    aclsql.Effect   `json:"expect"`
@@ -33,7 +35,15 @@ func (f Failure) String() string {
 	} else if r != nil {
 		got = fmt.Sprintf("the rule (%v) decides", r)
 	}
-	want := aclsql.Rule{Effect: t.Expect, Role: t.Role, Resource: t.Resource, Privilege: t.Privilege}
+	want := aclsql.Rule{Effect: t.Expect, Role: t.Role, Resource: t.Resource, Privilege: t.Privilege}.String()
+	if len(t.Roles) > 0 {
+		set := make([]string, len(t.Roles))
+		for i, name := range t.Roles {
+			set[i] = strconv.Quote(name)
+		}
+		// A rule prints its empty role as "".
+		want = strings.Replace(want, `""`, "["+strings.Join(set, ", ")+"]", 1)
+	}
 	return fmt.Sprintf("%v: expected %v, but %s", t.Position, want, got)
 }
 
@@ -73,7 +83,7 @@ func runTests[E explainer](ctx context.Context, tests []Test, assume func(func(a
 				return false, errNotAssumed
 			}
 			return result, nil
-		}).Explain(ctx, request(t.Role, t.Resource, t.Privilege))
+		}).Explain(ctx, t.request())
 		var name *aclsql.NameError
 		switch {
 		case err != nil && !errors.As(err, &name) && !errors.Is(err, errNotAssumed):
@@ -86,6 +96,14 @@ func runTests[E explainer](ctx context.Context, tests []Test, assume func(func(a
 		return &TestError{failures}
 	}
 	return nil
+}
+
+func (t Test) request() aclsql.Request {
+	req := request(t.Role, t.Resource, t.Privilege)
+	if len(t.Roles) > 0 {
+		req.Role = aclsql.RoleSet(t.Roles)
+	}
+	return req
 }
 
 func request(role, resource, privilege string) aclsql.Request {
