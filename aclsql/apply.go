@@ -107,7 +107,7 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 		if opts.DryRun {
 			return nil
 		}
-		return tables.Write(stmtCtx, q.Queries, todo, bound, func(done, total int) error {
+		return tables.Write(stmtCtx, q.ForRows(todo.Old.Rows()+todo.New.Rows()), todo, bound, func(done, total int) error {
 			if opts.Progress != nil {
 				opts.Progress(done, total)
 			}

@@ -66,6 +66,18 @@ type Rule struct {
 // Size is the number of entries.
 func (p Policy) Size() int { return len(p.Roles) + len(p.Resources) + len(p.Rules) + len(p.Bundles) }
 
+// Rows is Size with the parents of roles and the members of bundles.
+func (p Policy) Rows() int {
+	rows := p.Size()
+	for _, e := range p.Roles {
+		rows += len(e.Parents)
+	}
+	for _, e := range p.Bundles {
+		rows += len(e.Privileges)
+	}
+	return rows
+}
+
 // Index is a policy with its entries by key.
 type Index struct {
 	Policy
