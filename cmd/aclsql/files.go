@@ -3,9 +3,12 @@ package main
 import (
 	"context"
 	"os"
+	"runtime"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
+	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/bind"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
@@ -18,8 +21,18 @@ func (a *app) readFiles(ctx context.Context, paths []string, read func(context.C
 	file, err := readSources(ctx, a, paths, read)
 	if err == nil {
 		a.printNotes(file.Notes())
+		spareMemory(file.Policy())
 	}
 	return file, err
+}
+
+// spareMemory trades time for memory once a large policy is read. Go would let
+// garbage grow to the size of all that is in use.
+func spareMemory(p aclsql.Policy) {
+	if len(p.Roles)+len(p.Resources)+len(p.Rules)+len(p.Bundles) > 400_000 && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+		runtime.GC() // what the reader no longer needs would set the pace
+	}
 }
 
 // readText decodes a file as a policy file is decoded.

@@ -41,6 +41,10 @@ func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
 		})
 	}
 
+	// At least so many are new. Growing by steps would leave four times their size as garbage.
+	p.New.Roles = slices.Grow(p.New.Roles, max(len(want.Roles)-len(have.Roles), 0))
+	p.New.Resources = slices.Grow(p.New.Resources, max(len(want.Resources)-len(have.Resources), 0))
+	p.New.Rules = slices.Grow(p.New.Rules, max(len(want.Rules)-len(have.Rules), 0))
 	for _, e := range want.Roles {
 		roles.require(e.Parents...)
 		if !have.HasRole(e.Name) || !sameRole(e.Name) {

@@ -114,9 +114,9 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 		p, err := Export(ctx, q)
 		return change.NewIndex(p), err
 	}
-	var ruleRoles, ruleResources []string
-	for _, r := range want.Rules {
-		ruleRoles, ruleResources = append(ruleRoles, r.Role), append(ruleResources, r.Resource)
+	ruleRoles, ruleResources := make([]string, len(want.Rules)), make([]string, len(want.Rules))
+	for i, r := range want.Rules {
+		ruleRoles[i], ruleResources[i] = r.Role, r.Resource
 	}
 
 	var p change.Policy
@@ -157,6 +157,9 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 		rows, err := q.GetRules(ctx, jsonKeys(rules))
 		if err != nil {
 			return nil, err
+		}
+		if p.Rules == nil && len(rows) > Batch/2 { // most are stored, as when a file is applied again
+			p.Rules = make([]change.Rule, 0, len(want.Rules))
 		}
 		p.Rules = append(p.Rules, ruleEntries(rows)...)
 	}
