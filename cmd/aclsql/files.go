@@ -18,6 +18,10 @@ func (a *app) encodingFlag(cmd *cobra.Command) {
 }
 
 func (a *app) readFiles(ctx context.Context, paths []string, read func(context.Context, ...policyfile.Source) (*policyfile.File, error)) (*policyfile.File, error) {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		// Reading keeps about a gigabyte at most, and as much garbage again would fill a 4 GB address space.
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(1400 << 20))
+	}
 	file, err := readSources(ctx, a, paths, read)
 	if err == nil {
 		a.printNotes(file.Notes())
