@@ -134,6 +134,11 @@ func TestWritesThatAreHardToFollow(t *testing.T) {
 			file:   users, hand: "allow user/1 * all\nallow user/2 * view",
 			writes: "REPLACE INTO users VALUES ('a', 2)", want: "user/2; allow user/2 * view",
 		},
+		"so is an updated row that had no name": {
+			tables: "CREATE TABLE users (tag TEXT NOT NULL PRIMARY KEY, id UNIQUE); INSERT INTO users VALUES ('a', 1), ('b', 2), ('c', NULL)",
+			file:   users, hand: "allow user/1 * all\nallow user/2 * view",
+			writes: "UPDATE OR REPLACE users SET tag = 'a', id = 2 WHERE tag = 'c'", want: "user/2; allow user/2 * view",
+		},
 		"a row with no key gets nothing from the one that it displaces": {
 			tables: "CREATE TABLE users (id UNIQUE); INSERT INTO users VALUES (1), (2)",
 			file:   users, hand: "deny user/1 * view\nallow user/2 * all",

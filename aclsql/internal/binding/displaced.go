@@ -126,14 +126,14 @@ func mayAgree(a, b Template) bool {
 	return strings.HasPrefix(a[0].Text, b[0].Text) || strings.HasPrefix(b[0].Text, a[0].Text)
 }
 
-// preferName is for a new row that displaces one row with its key and another with
-// its name. It is the second, so nothing passes to it from the first.
-func (t *Table) preferName(gone string) (steps []string) {
+// preferName is for a row that displaces one row with its key and another with its
+// name. It is the second, so nothing passes to it from the first. only is more conditions.
+func (t *Table) preferName(gone, only string) (steps []string) {
 	for _, e := range t.Entries {
 		if (e.Kind == Role || e.Kind == Resource) && e.namedBeyondKey() {
 			steps = append(steps, fmt.Sprintf("DELETE FROM %s WHERE entry = %d AND row_key = %s AND name <> (%s) COLLATE BINARY\n"+
-				"        AND EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[2]d AND +name = (%[4]s) COLLATE BINARY AND row_key IN %s)",
-				e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW."), gone))
+				"        AND EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[2]d AND +name = (%[4]s) COLLATE BINARY AND row_key IN %s)%s",
+				e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW."), gone, only))
 		}
 	}
 	return steps

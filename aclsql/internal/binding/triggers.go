@@ -48,7 +48,7 @@ func (t *Table) objects() []Object {
 	inserts, updates := suspects{t, "x''"}, suspects{t, t.keyOf("OLD.")}
 	var displaced []string
 	if len(t.uniques) > 0 {
-		displaced = append(t.preferName(inserts.gone()), inserts.settle()...)
+		displaced = append(t.preferName(inserts.gone(), ""), inserts.settle()...)
 	}
 	when := changed
 	if event == "UPDATE" {
@@ -129,6 +129,7 @@ func (t *Table) follow(gone string) []string {
 		return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND row_key = %s AND %[3]s <> %s\n        AND EXISTS (SELECT 1 FROM %[1]s c WHERE c.entry = %[1]s.entry AND c.row_key = %[4]s)%s",
 			k.Claims(), entries, to, from, alone)
 	})
+	steps = append(steps, t.preferName(gone, " AND "+to+" <> "+from+alone)...)
 	return append(steps, t.eachKind(func(k Kind, entries string) string {
 		return fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry IN (%s) AND row_key = %s AND row_key IN %s\n        AND NOT EXISTS (SELECT 1 FROM %[1]s c WHERE c.entry = %[1]s.entry AND c.row_key = %[2]s)",
 			k.Claims(), to, entries, from, gone)
