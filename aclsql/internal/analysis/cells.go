@@ -39,7 +39,7 @@ func (d *differ) cells(lineage []string, c *colouring) (found []cell, _ error) {
 		for _, g := range d.graphs {
 			for _, r := range g.byRole[role] {
 				at := d.place[r.Resource]
-				anchors[at] = anchors[at] || d.changed[r]
+				anchors[at] = anchors[at] || d.changed(r)
 			}
 		}
 	}

@@ -37,7 +37,7 @@ func (d *differ) newColouring(broad []string) *colouring {
 		for i, g := range d.graphs {
 			for _, r := range g.byRole[role] {
 				at := d.place[r.Resource]
-				c.touched[at] = c.touched[at] || d.changed[r]
+				c.touched[at] = c.touched[at] || d.changed(r)
 				rules[at] = fmt.Appendln(rules[at], i, g.ruleEnds[keyOf(r)], r.Effect, "\x00", r.Role, "\x00", r.Privilege, "\x00", r.Assertion)
 			}
 		}

@@ -83,12 +83,16 @@ func (d *differ) compareRoles(groups [][]string) error {
 		if colourings[which] == nil {
 			colourings[which] = d.newColouring(broad)
 		}
+		mark := len(d.piles.all)
 		cells, err := d.cells(lineage, colourings[which])
 		for i := 0; i < len(cells) && err == nil; i++ {
 			err = d.compare(roles, lineage, &cells[i])
 		}
 		if err != nil {
 			return err
+		}
+		if role := roles[0]; role != aclsql.All && len(d.graphs[0].children()[role])+len(d.graphs[1].children()[role]) == 0 {
+			d.piles.settle(mark, role)
 		}
 	}
 	return nil

@@ -10,32 +10,18 @@ import (
 // edits is what differs between two policies, apart from the tree of resources.
 type edits struct {
 	graphs     [2]*Graph
-	edited     map[aclsql.Rule]bool // the rules that are new, gone or have another time
-	changed    map[aclsql.Rule]bool // those, and the rules whose bundle covers something else now
-	privileges map[string]bool      // what the changed rules cover; with All, everything
-	relinked   map[string]bool      // the roles that are new or gone, or whose links differ
+	rebundled  map[string]bool // the bundles that cover something else now
+	privileges map[string]bool // what the changed rules cover; with All, everything
+	relinked   map[string]bool // the roles that are new or gone, or whose links differ
 }
 
 func newEdits(graphs [2]*Graph) edits {
-	e := edits{graphs, map[aclsql.Rule]bool{}, map[aclsql.Rule]bool{}, map[string]bool{}, map[string]bool{}}
-	rebundled := changedBundles(graphs)
-	old := make(map[aclsql.Rule]bool, len(graphs[0].Rules)) // and whether each stays as it is
-	for _, r := range graphs[0].Rules {
-		old[r] = false
-	}
-	for _, r := range graphs[1].Rules {
-		if _, had := old[r]; had && graphs[0].ruleEnds[keyOf(r)] == graphs[1].ruleEnds[keyOf(r)] {
-			old[r] = true
-		}
-	}
+	e := edits{graphs, changedBundles(graphs), map[string]bool{}, map[string]bool{}}
 	named := map[string]bool{}
 	for i, g := range graphs {
 		for _, r := range g.Rules {
-			if !old[r] {
-				e.edited[r] = true
-			}
-			if !old[r] || rebundled[r.Privilege] {
-				e.changed[r], named[r.Privilege] = true, true
+			if !named[r.Privilege] && e.changed(r) {
+				named[r.Privilege] = true
 			}
 		}
 		other := graphs[1-i]
@@ -50,6 +36,15 @@ func newEdits(graphs [2]*Graph) edits {
 	}
 	return e
 }
+
+// edited reports whether a rule of either policy is new, gone or has another time.
+func (e edits) edited(r aclsql.Rule) bool {
+	before, after := e.graphs[0].find(r), e.graphs[1].find(r)
+	return before == nil || after == nil || before.Until != after.Until
+}
+
+// changed is edited, or that the rule's bundle covers something else now.
+func (e edits) changed(r aclsql.Rule) bool { return e.rebundled[r.Privilege] || e.edited(r) }
 
 // changedBundles returns the bundles whose members differ, and those that include one.
 func changedBundles(graphs [2]*Graph) map[string]bool {

@@ -35,16 +35,17 @@ const (
 	ofResources
 )
 
+// A rule with a list of privileges is one line. So is a new document that thousands of rules
+// reach. But up to fewLines rules are clearer apart.
+const fewLines = 5
+
 // summarise turns the piles into groups, the largest first.
 func (d *differ) summarise() {
 	all := d.piles.all
 	for _, p := range all {
 		p.tidy()
 	}
-	// A rule with a list of privileges is one line. So is a new document that
-	// thousands of rules reach, but a few rules are clearer apart.
-	const few = 5
-	all = merge(merge(merge(all, ofPrivileges, 1), ofRoles, few), ofResources, few)
+	all = merge(merge(merge(all, ofPrivileges, 1), ofRoles, fewLines), ofResources, fewLines)
 	sizes := [2]subtrees{{Graph: d.graphs[0]}, {Graph: d.graphs[1]}}
 	for _, p := range all {
 		d.Groups[p.way] = append(d.Groups[p.way], d.group(p, &sizes[p.way]))
@@ -58,6 +59,9 @@ func (d *differ) summarise() {
 
 // merge joins the piles that differ on one side alone, where there are more than few of them.
 func merge(all []*pile, side, few int) (merged []*pile) {
+	if len(all) <= few {
+		return all
+	}
 	type key [sha256.Size]byte
 	keys, count := make([]key, len(all)), map[key]int{}
 	var text []byte

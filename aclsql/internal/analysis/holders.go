@@ -1,8 +1,10 @@
 package analysis
 
 import (
+	"cmp"
 	"iter"
 	"slices"
+	"sort"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/search"
@@ -79,6 +81,23 @@ func (g *Graph) rulesOn(at *search.Resource, classes []class, privileges []strin
 			}
 		}
 	}
+}
+
+// find returns the rule if the policy has exactly that one, or nil.
+func (g *Graph) find(r aclsql.Rule) *search.Rule {
+	at := g.policy.Resource(r.Resource)
+	who, known := g.policy.Role(r.Role)
+	if at == nil || !known {
+		return nil
+	}
+	rules := at.Rules()
+	i, found := sort.Find(len(rules), func(i int) int {
+		return cmp.Or(cmp.Compare(who, rules[i].Who), cmp.Compare(r.Privilege, rules[i].Privilege))
+	})
+	if !found || publicRule(&rules[i]) != r {
+		return nil
+	}
+	return &rules[i]
 }
 
 // covering returns what a rule can name to match a privilege: it, the bundles that include it, and All.

@@ -11,8 +11,8 @@ type cause struct{ role, resource, privilege string }
 
 // cause prefers a rule that was edited, so that one edit is one group however much it touches.
 func (d *differ) cause(way Way, o *outcome, privilege string) cause {
-	find := func(side Way, effect aclsql.Effect, among map[aclsql.Rule]bool) (aclsql.Rule, bool) {
-		i := slices.IndexFunc(o.matches[side], func(r aclsql.Rule) bool { return r.Effect == effect && (among == nil || among[r]) })
+	find := func(side Way, effect aclsql.Effect, among func(aclsql.Rule) bool) (aclsql.Rule, bool) {
+		i := slices.IndexFunc(o.matches[side], func(r aclsql.Rule) bool { return r.Effect == effect && (among == nil || among(r)) })
 		if i < 0 {
 			return aclsql.Rule{}, false
 		}
@@ -24,7 +24,7 @@ func (d *differ) cause(way Way, o *outcome, privilege string) cause {
 	}
 	if !found {
 		r, _ = find(way, aclsql.EffectAllow, nil)
-		if d.changed[r] && !slices.Contains(d.graphs[1-way].covering(privilege), r.Privilege) {
+		if d.changed(r) && !slices.Contains(d.graphs[1-way].covering(privilege), r.Privilege) {
 			return cause{aclsql.All, aclsql.All, privilege} // a bundle was edited, and every rule for it follows
 		}
 	}
@@ -78,6 +78,21 @@ func (ps *piles) add(way Way, why cause, c Change, roles []string, at *cell, cou
 	if i, known := slices.BinarySearch(p.privileges, c.Privilege); !known {
 		p.privileges = slices.Insert(p.privileges, i, c.Privilege)
 	}
+}
+
+// settle merges the piles, from the given one on, for the rules of a role that has no heirs. Nothing
+// more can come to them, and a million of them would take much memory.
+func (ps *piles) settle(from int, role string) {
+	var own []*pile
+	rest := slices.DeleteFunc(ps.all[from:], func(p *pile) bool {
+		if p.role == role {
+			delete(ps.byKey, p.pileKey)
+			p.tidy()
+			p.lastCell, own = nil, append(own, p)
+		}
+		return p.role == role
+	})
+	ps.all = append(ps.all[:from+len(rest)], merge(merge(own, ofPrivileges, 1), ofResources, fewLines)...)
 }
 
 // absorb adds the changes of a pile that has the same way and answer.

@@ -31,7 +31,7 @@ func (d *differ) compareSets(groups [][]string) error {
 	s := setSearch{d, map[query]bool{}, map[wayQuery]bool{}, map[string][]string{}}
 	for _, g := range d.graphs {
 		for _, r := range g.Rules {
-			if d.changed[r] {
+			if d.changed(r) {
 				if err := s.tryRule(r.Role, r.Resource, r.Privilege); err != nil {
 					return err
 				}
