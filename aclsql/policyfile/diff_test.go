@@ -50,7 +50,7 @@ func TestDiffNeverHidesWhatASetOfRolesGainsOrLoses(t *testing.T) {
 				return !slices.ContainsFunc(after.Roles, func(o aclsql.RoleEntry) bool { return o.Name == e.Name })
 			})}
 			_, pairs := askers(common)
-			sets := append(pairs, largerSets(t, common)...)
+			sets := slices.Concat(pairs, largerSets(t, common))
 			sides := []func(int, aclsql.Role, string, string) bool{allower(t, before), allower(t, after)}
 			for way, list := range [][]policyfile.AccessChange{d.Lost, d.Gained} {
 				went := func(role aclsql.Role, resource, privilege string) bool {

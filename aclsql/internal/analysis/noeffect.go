@@ -120,7 +120,7 @@ func (l *linter) follow(r aclsql.Rule, q query) (s sequel, _ error) {
 			return s, err
 		}
 		if i := slices.Index(stage.matches, r); i >= 0 {
-			rest := append(stage.matches[i+1:], aclsql.Rule{})
+			rest := slices.Concat(stage.matches[i+1:], []aclsql.Rule{{}})
 			s.last = rest[slices.IndexFunc(rest, func(next aclsql.Rule) bool { return !l.removed[next] })]
 			next := rest[0]
 			if slices.ContainsFunc(stage.matches[:i], func(earlier aclsql.Rule) bool { return earlier.Assertion == "" }) {
