@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/suggest"
 )
 
 func (a *app) bundleCmd() *cobra.Command {
@@ -53,7 +54,7 @@ func (a *app) setBundle(ctx context.Context, acl *aclsql.ACL, args []string) err
 	if err != nil {
 		return err
 	}
-	if like := nearest(name, bundles); like != "" && !slices.Contains(named, name) && !slices.Contains(members, like) {
+	if like := suggest.Nearest(name, bundles); like != "" && !slices.Contains(named, name) && !slices.Contains(members, like) {
 		a.note("note: the bundle %q is new to this policy; %s", name, didYouMean(name, like))
 	}
 	// A member is often much like its bundle, as edit is like editor.

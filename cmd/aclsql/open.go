@@ -69,7 +69,7 @@ func (a *app) withDB(ctx context.Context, db *sql.DB, args []string, do action) 
 		return a.adviseSchema(ctx, db, err)
 	}
 	defer acl.Close()
-	return suggest(ctx, acl, do(ctx, acl, args))
+	return suggestStored(ctx, acl, do(ctx, acl, args))
 }
 
 // adviseSchema names the database in an error, and the command to run if it needs migrating.

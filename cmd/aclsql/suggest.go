@@ -4,24 +4,22 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
-	"unicode/utf8"
 
-	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/suggest"
 )
 
-// suggest adds the nearest stored name to errors about unknown ones.
-func suggest(ctx context.Context, acl *aclsql.ACL, err error) error {
+// suggestStored adds the nearest stored name to errors about unknown ones.
+func suggestStored(ctx context.Context, acl *aclsql.ACL, err error) error {
 	return withSuggestions(err, func(word string) []string {
 		names, _ := listers[word](acl, ctx, aclsql.Page{}) // no names, no suggestion
 		return names
 	})
 }
 
-// suggestFrom is suggest with the names of a policy.
+// suggestFrom is suggestStored with the names of a policy.
 func suggestFrom(p aclsql.Policy, err error) error {
 	return withSuggestions(err, func(word string) (names []string) {
 		if word == "ROLE" {
@@ -56,7 +54,7 @@ func withSuggestions(err error, list func(word string) []string) error {
 		if _, ok := known[word]; !ok {
 			known[word] = list(word)
 		}
-		if like := nearest(unknown.Name, known[word]); like != "" {
+		if like := suggest.Nearest(unknown.Name, known[word]); like != "" {
 			// Not wrapped, so that a second source of names adds no second suggestion.
 			parts[i], changed = fmt.Errorf("%s; %s", part.Error(), didYouMean(unknown.Name, like)), true
 		}
@@ -72,25 +70,4 @@ func didYouMean(typed, like string) string {
 		return fmt.Sprintf("did you mean %+q? The two differ in Unicode form", like)
 	}
 	return fmt.Sprintf("did you mean %q?", like)
-}
-
-// nearest returns the name most like typed, or "" if none is close or typed is itself one.
-func nearest(typed string, names []string) (best string) {
-	fold := func(name string) string { return strings.ToLower(norm.NFKC.String(name)) }
-	folded := fold(typed)
-	size := utf8.RuneCountInString(folded)
-	limit := min(2, size/2)
-	for _, name := range names {
-		if name == typed {
-			return ""
-		}
-		other := fold(name)
-		if gap := utf8.RuneCountInString(other) - size; max(gap, -gap) > limit {
-			continue
-		}
-		if d := levenshtein.ComputeDistance(folded, other); d <= limit {
-			best, limit = name, d-1
-		}
-	}
-	return best
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/policyfile"
+	"github.com/aclsql/acl/aclsql/suggest"
 )
 
 // notePrivileges points out likely typos, which are no errors: privileges are free text.
@@ -62,7 +63,7 @@ func (a *app) noteNew(named, privileges []string) {
 		return known
 	})
 	for _, privilege := range fresh[:min(len(fresh), most)] {
-		if like := nearest(privilege, named); like != "" {
+		if like := suggest.Nearest(privilege, named); like != "" {
 			a.note("note: the privilege %q is new to this policy; %s", privilege, didYouMean(privilege, like))
 		}
 	}
