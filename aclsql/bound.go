@@ -48,10 +48,24 @@ func planAround(bound change.Bound, want, have *change.Index, prune bool) (*chan
 	return p, errs.err()
 }
 
-// tableOf returns the application's table that a rule comes from, or "".
-func (a *ACL) tableOf(ctx context.Context, r Rule) (table string, err error) {
-	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
-		names, err := q.GetRuleTable(ctx, db.GetRuleTableParams{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege})
+// EntryKey names one thing in a policy. A role sets Role, its link to a parent sets Role
+// and Parent, a resource sets Resource, and a rule sets Role, Resource and Privilege.
+type EntryKey struct{ Role, Parent, Resource, Privilege string }
+
+// BoundTable returns the application's table that an entry comes from, or "" if no
+// binding gives it. If several tables give it, this is one of them.
+func (a *ACL) BoundTable(ctx context.Context, k EntryKey) (table string, err error) {
+	isRule := k.Role != "" && k.Parent == "" && k.Resource != "" && k.Privilege != ""
+	if !isRule && (k.Privilege != "" || (k.Role == "") == (k.Resource == "") || k.Parent != "" && k.Role == "") {
+		return "", fmt.Errorf("%w: %+q is not a role, a link, a resource or a rule", ErrInvalidName, k)
+	}
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) (err error) {
+		var names []string
+		if isRule {
+			names, err = q.GetRuleTable(ctx, db.GetRuleTableParams{Role: k.Role, Resource: k.Resource, Privilege: k.Privilege})
+		} else {
+			names, err = q.GetNameTable(ctx, db.GetNameTableParams{Role: k.Role, Parent: k.Parent, Resource: k.Resource})
+		}
 		table = strings.Join(names, "")
 		return err
 	})

@@ -49,7 +49,7 @@ func (a *ACL) Explain(ctx context.Context, req Request) (Explanation, error) {
 	}
 	x, err := a.explain(a.session.Calling(ctx), p.Policy, k, req)
 	if err == nil && x.Rule != nil {
-		x.Table, err = a.tableOf(ctx, *x.Rule)
+		x.Table, err = a.BoundTable(ctx, EntryKey{Role: x.Rule.Role, Resource: x.Rule.Resource, Privilege: x.Rule.Privilege})
 	}
 	if err != nil {
 		return Explanation{}, err

@@ -102,6 +102,45 @@ func (q *Queries) GetBoundRules(ctx context.Context, triples string) ([]GetBound
 	return items, nil
 }
 
+const getNameTable = `-- name: GetNameTable :many
+SELECT b.table_name FROM (
+    SELECT r.entry FROM acl_internal_bound_roles r WHERE r.name = CAST(?1 AS TEXT) AND CAST(?2 AS TEXT) = ''
+    UNION ALL SELECT e.entry FROM acl_internal_bound_parents e WHERE e.role = ?1 AND e.parent = ?2
+    UNION ALL SELECT s.entry FROM acl_internal_bound_resources s WHERE s.name = CAST(?3 AS TEXT)
+) c CROSS JOIN acl_internal_bindings b WHERE b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
+ORDER BY c.entry LIMIT 1
+`
+
+type GetNameTableParams struct {
+	Role     string
+	Parent   string
+	Resource string
+}
+
+// That of a role, of its link if there is a parent, or of a resource. No name is ”.
+func (q *Queries) GetNameTable(ctx context.Context, arg GetNameTableParams) ([]string, error) {
+	rows, err := q.query(ctx, q.getNameTableStmt, getNameTable, arg.Role, arg.Parent, arg.Resource)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var table_name string
+		if err := rows.Scan(&table_name); err != nil {
+			return nil, err
+		}
+		items = append(items, table_name)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const getRuleTable = `-- name: GetRuleTable :many
 SELECT b.table_name FROM acl_internal_bound_rules c CROSS JOIN acl_internal_bindings b
 WHERE c.resource = ?1 AND c.role = ?2 AND c.privilege = ?3 AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)

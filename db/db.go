@@ -135,6 +135,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.getLastSeqStmt, err = db.PrepareContext(ctx, getLastSeq); err != nil {
 		return nil, fmt.Errorf("error preparing query GetLastSeq: %w", err)
 	}
+	if q.getNameTableStmt, err = db.PrepareContext(ctx, getNameTable); err != nil {
+		return nil, fmt.Errorf("error preparing query GetNameTable: %w", err)
+	}
 	if q.getOldestProgramStmt, err = db.PrepareContext(ctx, getOldestProgram); err != nil {
 		return nil, fmt.Errorf("error preparing query GetOldestProgram: %w", err)
 	}
@@ -566,6 +569,11 @@ func (q *Queries) Close() error {
 	if q.getLastSeqStmt != nil {
 		if cerr := q.getLastSeqStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getLastSeqStmt: %w", cerr)
+		}
+	}
+	if q.getNameTableStmt != nil {
+		if cerr := q.getNameTableStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getNameTableStmt: %w", cerr)
 		}
 	}
 	if q.getOldestProgramStmt != nil {
@@ -1049,6 +1057,7 @@ type Queries struct {
 	getEncodingStmt           *sql.Stmt
 	getExpiriesStmt           *sql.Stmt
 	getLastSeqStmt            *sql.Stmt
+	getNameTableStmt          *sql.Stmt
 	getOldestProgramStmt      *sql.Stmt
 	getResourceChildrenStmt   *sql.Stmt
 	getResourcesStmt          *sql.Stmt
@@ -1173,6 +1182,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		getEncodingStmt:           q.getEncodingStmt,
 		getExpiriesStmt:           q.getExpiriesStmt,
 		getLastSeqStmt:            q.getLastSeqStmt,
+		getNameTableStmt:          q.getNameTableStmt,
 		getOldestProgramStmt:      q.getOldestProgramStmt,
 		getResourceChildrenStmt:   q.getResourceChildrenStmt,
 		getResourcesStmt:          q.getResourcesStmt,

@@ -43,3 +43,12 @@ WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_parents c WHERE c.role = e.ro
 UNION ALL SELECT '', s.name, '', 'resource' FROM acl_resources s WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources c WHERE c.name = s.name)
 UNION ALL SELECT DISTINCT '', '', b.bundle, 'bundle' FROM acl_bundles b
 LIMIT CAST(@max_rows AS INTEGER);
+
+-- name: GetNameTable :many
+-- That of a role, of its link if there is a parent, or of a resource. No name is ''.
+SELECT b.table_name FROM (
+    SELECT r.entry FROM acl_internal_bound_roles r WHERE r.name = CAST(@role AS TEXT) AND CAST(@parent AS TEXT) = ''
+    UNION ALL SELECT e.entry FROM acl_internal_bound_parents e WHERE e.role = @role AND e.parent = @parent
+    UNION ALL SELECT s.entry FROM acl_internal_bound_resources s WHERE s.name = CAST(@resource AS TEXT)
+) c CROSS JOIN acl_internal_bindings b WHERE b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
+ORDER BY c.entry LIMIT 1;
