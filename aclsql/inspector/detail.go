@@ -13,11 +13,11 @@ type listView struct {
 }
 
 func (p *page) roles() (string, any, error) {
-	return p.list("Roles", roleURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindRoles(p.ctx, text, at) })
+	return p.list("Roles", p.roleURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindRoles(p.ctx, text, at) })
 }
 
 func (p *page) resources() (string, any, error) {
-	return p.list("Resources", resourceURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindResources(p.ctx, text, at) })
+	return p.list("Resources", p.resourceURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindResources(p.ctx, text, at) })
 }
 
 func (p *page) list(title string, link func(string) string, find func(string, aclsql.Page) ([]string, error)) (string, any, error) {
@@ -119,7 +119,7 @@ func (p *page) resource() (_ string, _ any, err error) {
 	if err := p.despiteDamage(err); err != nil {
 		return "", nil, err
 	}
-	v.MatrixURL = matrixURL(name, v.Privilege)
+	v.MatrixURL = p.to("under", name, "privilege", v.Privilege)
 	return "resource", v, nil
 }
 
@@ -173,7 +173,7 @@ func (p *page) access(c cell) (access, error) {
 		return access{}, err
 	}
 	worst, err := p.worst.AllowedPrivileges(p.ctx, c.Role, c.Resource)
-	between := func(always, ever bool) string {
+	judge := func(always, ever bool) string {
 		if always {
 			return "allowed"
 		} else if ever {
@@ -181,9 +181,9 @@ func (p *page) access(c cell) (access, error) {
 		}
 		return "denied"
 	}
-	a := access{Cell: c, Rest: between(worst.AllBut, best.AllBut)}
+	a := access{Cell: c, Rest: judge(worst.AllBut, best.AllBut)}
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(append(best.Names, worst.Names...)))) {
-		a.Names = append(a.Names, privilegeAnswer{name, between(worst.Contains(name), best.Contains(name))})
+		a.Names = append(a.Names, privilegeAnswer{name, judge(worst.Contains(name), best.Contains(name))})
 	}
 	return a, err
 }

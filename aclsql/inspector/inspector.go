@@ -10,6 +10,8 @@ import (
 	"html/template"
 	"net/http"
 	"net/url"
+	"slices"
+	"time"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -17,9 +19,15 @@ import (
 //go:embed assets
 var assets embed.FS
 
-var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"visible": visible, "segments": segments, "roleURL": roleURL, "resourceURL": resourceURL, "whyURL": whyURL, "stamp": stamp,
-}).ParseFS(assets, "assets/*.html"))
+// templates are made for each request about the past, since their links must keep its time.
+func (l links) templates() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{
+		"visible": visible, "segments": segments, "stamp": stamp, "exactStamp": exactStamp,
+		"url": l.to, "roleURL": l.roleURL, "resourceURL": l.resourceURL, "whyURL": l.whyURL, "at": func() string { return l.at },
+	}).ParseFS(assets, "assets/*.html"))
+}
+
+var templatesOfNow = links{}.templates()
 
 const contentSecurityPolicy = "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
@@ -29,31 +37,49 @@ const contentSecurityPolicy = "default-src 'none'; style-src 'self'; form-action
 // It can be mounted at any path, with no need to strip it: every link is a query
 // on the same path. It accepts only GET and HEAD, runs no script, and never
 // runs an assertion: an answer that one could change is shown as conditional.
+//
+// If the history is on, any page can be shown as of a past time: add "at" to its query.
 func New(acl *aclsql.ACL) http.Handler {
-	assume := func(holds func(aclsql.Rule) bool) *aclsql.ACL {
-		return acl.Assume(func(r aclsql.Rule) (bool, error) { return holds(r), nil })
-	}
-	return &inspector{
-		acl:   assume(func(aclsql.Rule) bool { return true }),
-		best:  assume(func(r aclsql.Rule) bool { return r.Effect == aclsql.EffectAllow }),
-		worst: assume(func(r aclsql.Rule) bool { return r.Effect == aclsql.EffectDeny }),
-	}
+	return &inspector{live: acl, current: newSources(func(holds func(aclsql.Rule) (bool, error)) source { return acl.Assume(holds) })}
 }
 
 type inspector struct {
-	acl         *aclsql.ACL // the first matching rule decides, with or without an assertion
-	best, worst *aclsql.ACL // every assertion goes for the role, or against it
+	live    *aclsql.ACL // only for its history
+	current sources
+	pasts   lastPast
 }
 
 // page is one request.
 type page struct {
 	*inspector
+	sources
+	links
 	ctx   context.Context
 	query url.Values
+	now   time.Time // the time that it shows
 
 	View, Title string
 	Body        template.HTML
 	Damage      string // the first dangling row that kept something off the page
+	Past        bool
+	Periods     []aclsql.HistoryPeriod
+}
+
+// Now is the time that the page shows.
+func (p *page) Now() time.Time { return p.now }
+
+// PresentURL links to this page as it is now.
+func (p *page) PresentURL() string { return p.with("at", present) }
+
+// Fields returns the query but for some keys, so that a form can keep it.
+func (p *page) Fields(but ...string) map[string]string {
+	fields := map[string]string{}
+	for key := range p.query {
+		if !slices.Contains(but, key) {
+			fields[key] = p.query.Get(key)
+		}
+	}
+	return fields
 }
 
 // views return the name of a template and its data.
@@ -79,7 +105,8 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "The inspector is read-only.", http.StatusMethodNotAllowed)
 		return
 	}
-	p := &page{inspector: in, ctx: r.Context(), query: r.URL.Query()}
+	p := &page{inspector: in, sources: in.current, ctx: r.Context(), query: r.URL.Query(), now: time.Now()}
+	p.at = p.query.Get("at")
 	if p.View = p.query.Get("view"); p.View == "style" {
 		css, _ := assets.ReadFile("assets/style.css")
 		h.Set("Content-Type", "text/css; charset=utf-8")
@@ -87,13 +114,14 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	name, data, err := "", any(nil), errNoView
-	if view := views[p.View]; view != nil {
-		name, data, err = view(p)
-	}
+	name, data, err := p.run()
 	status := statusOf(err)
 	if err != nil && name == "" {
 		p.Title, name, data = http.StatusText(status), "problem", struct{ Title, Problem string }{http.StatusText(status), err.Error()}
+	}
+	templates := templatesOfNow
+	if p.at != "" {
+		templates = p.templates()
 	}
 	// Through buffers, so that a failure is never half a page with status 200.
 	var body, whole bytes.Buffer
@@ -110,14 +138,24 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	_, _ = whole.WriteTo(w)
 }
 
+func (p *page) run() (string, any, error) {
+	if err := p.travel(); err != nil {
+		return "", nil, err
+	}
+	if view := views[p.View]; view != nil {
+		return view(p)
+	}
+	return "", nil, errNoView
+}
+
 func statusOf(err error) int {
 	switch {
 	case err == nil:
 		return http.StatusOK
 	case errors.Is(err, aclsql.ErrUnknownRole), errors.Is(err, aclsql.ErrUnknownResource), errors.Is(err, aclsql.ErrUnknownPrivilege),
-		errors.Is(err, errNoView):
+		errors.Is(err, errNoView), errors.Is(err, aclsql.ErrNoHistory):
 		return http.StatusNotFound
-	case errors.Is(err, aclsql.ErrInvalidName):
+	case errors.Is(err, aclsql.ErrInvalidName), errors.Is(err, errBadTime):
 		return http.StatusBadRequest
 	}
 	return http.StatusInternalServerError

@@ -21,6 +21,7 @@ import (
 
 func fetch(ctx context.Context, h http.Handler, method, link string) *httptest.ResponseRecorder {
 	w := httptest.NewRecorder()
+	link, _, _ = strings.Cut(link, "#") // as a browser does
 	h.ServeHTTP(w, httptest.NewRequestWithContext(ctx, method, "/admin/access"+link, nil))
 	return w
 }
@@ -54,12 +55,17 @@ func answers(t *testing.T, page string) map[acltest.Question]string {
 // crawl visits each page that links lead to, of those that follow accepts.
 func crawl(t *testing.T, h http.Handler, start string, follow func(link string) bool, visit func(page string)) {
 	t.Helper()
+	crawlLinks(t, h, start, follow, func(_, page string) { visit(page) })
+}
+
+func crawlLinks(t *testing.T, h http.Handler, start string, follow func(link string) bool, visit func(link, page string)) {
+	t.Helper()
 	seen := map[string]bool{start: true}
 	for queue := []string{start}; len(queue) > 0; queue = queue[1:] {
 		page := get(t, h, queue[0])
-		visit(page)
+		visit(queue[0], page)
 		for _, m := range hrefs.FindAllStringSubmatch(page, -1) {
-			link := html.UnescapeString(m[1])
+			link, _, _ := strings.Cut(html.UnescapeString(m[1]), "#")
 			if !strings.HasPrefix(link, "?") {
 				t.Fatalf("%s links away to %s", queue[0], link)
 			}

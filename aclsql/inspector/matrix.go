@@ -63,9 +63,9 @@ func (p *page) matrix() (_ string, _ any, err error) {
 
 func (p *page) isEmpty() (bool, error) {
 	one := aclsql.Page{Limit: 1}
-	roles, err1 := p.acl.Roles(p.ctx, one)
-	resources, err2 := p.acl.Resources(p.ctx, one)
-	rules, err3 := p.acl.Rules(p.ctx, aclsql.RulePage{Limit: 1})
+	roles, err1 := p.acl.FindRoles(p.ctx, "", one)
+	resources, err2 := p.acl.FindResources(p.ctx, "", one)
+	rules, err3 := p.acl.RoleRules(p.ctx, aclsql.All, aclsql.RulePage{Limit: 1})
 	bundles, err4 := p.acl.Bundles(p.ctx, one)
 	return len(roles)+len(resources)+len(rules)+len(bundles) == 0, cmp.Or(err1, err2, err3, err4)
 }

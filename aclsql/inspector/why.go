@@ -56,8 +56,8 @@ func (p *page) why() (string, any, error) {
 	v := &whyView{Role: p.query.Get("role"), Resource: p.query.Get("resource"), Privilege: p.query.Get("privilege")}
 	some := aclsql.Page{Limit: 200}
 	var errs [3]error
-	v.Roles, errs[0] = p.acl.Roles(p.ctx, some)
-	v.Resources, errs[1] = p.acl.Resources(p.ctx, some)
+	v.Roles, errs[0] = p.acl.FindRoles(p.ctx, "", some)
+	v.Resources, errs[1] = p.acl.FindResources(p.ctx, "", some)
 	v.Privileges, errs[2] = p.acl.Privileges(p.ctx, some)
 	if err := cmp.Or(errs[:]...); err != nil {
 		return "", nil, err

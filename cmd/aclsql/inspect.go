@@ -28,18 +28,35 @@ anyone who can reach the address can read the whole policy.`,
 	a.policyFlag(cmd)
 	a.atFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if !a.at.IsZero() {
-			return a.withPast(cmd.Context(), nil, a.loaded(func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
-				a.note("note: these pages show the past: the policy as it was at %s", exactStamp(a.at.Time))
-				return a.serve(ctx, *addr, withPastBanner(inspector.New(acl), a.at.Time))
-			}))
+		if !a.at.IsZero() && a.policy != "" {
+			return errNoPastInAFile
 		}
 		a.serving = true
 		return a.with(cmd.Context(), reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
-			return a.serve(ctx, *addr, inspector.New(acl))
+			if a.at.IsZero() {
+				return a.serve(ctx, *addr, inspector.New(acl))
+			}
+			a.noteMoments(a.at)
+			if _, err := a.exportAt(ctx, acl, a.at.Time); err != nil {
+				return err
+			}
+			a.note("note: these pages show the past: the policy as it was at %s", exactStamp(a.at.Time))
+			return a.serve(ctx, *addr, startingAt(inspector.New(acl), a.at.Time))
 		})
 	}
 	return cmd
+}
+
+// startingAt shows the past on every page that does not ask for a time of its own.
+func startingAt(pages http.Handler, at time.Time) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if query := r.URL.Query(); query.Get("at") == "" {
+			query.Set("at", exactStamp(at))
+			r = r.Clone(r.Context())
+			r.URL.RawQuery = query.Encode()
+		}
+		pages.ServeHTTP(w, r)
+	})
 }
 
 func (a *app) serve(ctx context.Context, addr string, pages http.Handler) error {

@@ -31,10 +31,12 @@ func (a *app) atFlag(cmd *cobra.Command) {
 	momentFlag(cmd, &a.at, "at", "use the policy as it was at this `TIME`, or a span ago such as 7d; needs the history")
 }
 
+var errNoPastInAFile = usageError{errors.New("--at needs a database: a policy file has no history")}
+
 // withPast is with for --at. The database is closed before the work begins.
 func (a *app) withPast(ctx context.Context, args []string, do pastAction) error {
 	if a.policy != "" {
-		return usageError{errors.New("--at needs a database: a policy file has no history")}
+		return errNoPastInAFile
 	}
 	a.noteMoments(a.at)
 	p := &past{}

@@ -33,11 +33,16 @@ func TestEveryPageOfThePastSaysSo(t *testing.T) {
 	acl, err := aclsql.New(t.Context(), db)
 	must(t, err)
 	defer acl.Close()
-	pages := withPastBanner(inspector.New(acl), time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC))
-	for url, status := range map[string]int{"/": 200, "/?view=roles": 200, "/?view=none": 404} {
+	must(t, acl.StartHistory(t.Context()))
+	periods, err := acl.HistoryPeriods(t.Context())
+	must(t, err)
+	time.Sleep(2 * time.Millisecond) // the history tells milliseconds apart
+	must(t, acl.AddRole(t.Context(), "later"))
+	pages := startingAt(inspector.New(acl), periods[0].From)
+	for url, status := range map[string]int{"/": 200, "/?view=roles": 200, "/?view=role&name=later": 404, "/?view=role&name=later&at=now": 200} {
 		w := httptest.NewRecorder()
 		pages.ServeHTTP(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, url, nil))
-		if w.Code != status || !strings.Contains(w.Body.String(), "the policy as it was at 2026-03-01") {
+		if w.Code != status || strings.Contains(w.Body.String(), "This is the past") == strings.HasSuffix(url, "now") {
 			t.Errorf("%s: status %d, %s", url, w.Code, w.Body)
 		}
 	}

@@ -1,0 +1,225 @@
+package inspector
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// past is a [source] in memory. It only looks names up: every answer comes from the snapshot.
+type past struct {
+	*aclsql.Snapshot
+	*pastNames
+}
+
+// pastNames is the policy at a time, less what had ended. Every list is in order.
+type pastNames struct {
+	roles, resources, privileges []string
+	parents, heirs               map[string][]string // of each role
+	parent                       map[string]string
+	children                     map[string][]string // of each resource
+	byRole, byResource           map[string][]aclsql.Rule
+	bundles                      []aclsql.BundleEntry
+	expiries                     []aclsql.Expiry // also those that had ended
+	ends                         times
+}
+
+func newPast(exact aclsql.Policy, at time.Time) (sources, error) {
+	p := exact.FrozenAt(at)
+	snapshot, err := aclsql.NewSnapshot(p)
+	if err != nil {
+		return sources{}, err
+	}
+	n := &pastNames{
+		parents: map[string][]string{}, heirs: map[string][]string{}, parent: map[string]string{}, children: map[string][]string{},
+		byRole: map[string][]aclsql.Rule{}, byResource: map[string][]aclsql.Rule{},
+		bundles: p.Bundles, expiries: slices.SortedFunc(slices.Values(exact.Expiries), byEnd), ends: timesOf(exact.Expiries),
+	}
+	for _, e := range p.Roles {
+		n.roles, n.parents[e.Name] = append(n.roles, e.Name), e.Parents
+		for _, parent := range e.Parents {
+			n.heirs[parent] = append(n.heirs[parent], e.Name)
+		}
+	}
+	for _, e := range p.Resources {
+		n.resources, n.parent[e.Name], n.children[e.Parent] = append(n.resources, e.Name), e.Parent, append(n.children[e.Parent], e.Name)
+	}
+	for _, r := range p.Rules {
+		n.byRole[r.Role], n.byResource[r.Resource] = append(n.byRole[r.Role], r), append(n.byResource[r.Resource], r)
+		n.privileges = append(n.privileges, r.Privilege)
+	}
+	for _, e := range p.Bundles {
+		n.privileges = append(append(n.privileges, e.Name), e.Privileges...)
+	}
+	n.privileges = slices.Clone(slices.DeleteFunc(distinct(n.privileges), func(name string) bool { return name == aclsql.All }))
+	return newSources(func(holds func(aclsql.Rule) (bool, error)) source { return past{snapshot.Assume(holds), n} }), nil
+}
+
+func distinct(names []string) []string {
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// byEnd is the order of [aclsql.ACL.Expiries].
+func byEnd(x, y aclsql.Expiry) int {
+	return cmp.Or(x.Until.Compare(y.Until), cmp.Compare(x.Role, y.Role), cmp.Compare(x.Resource, y.Resource),
+		cmp.Compare(x.Privilege, y.Privilege), cmp.Compare(x.Parent, y.Parent))
+}
+
+// pageOf returns those of the sorted items that come after one, and that keep accepts if there is a keep.
+func pageOf[T any](items []T, after T, limit int, compare func(x, y T) int, keep func(T) bool) (found []T) {
+	i, at := slices.BinarySearchFunc(items, after, compare)
+	if at {
+		i++
+	}
+	for ; i < len(items) && (limit == 0 || len(found) < limit); i++ {
+		if keep == nil || keep(items[i]) {
+			found = append(found, items[i])
+		}
+	}
+	return found
+}
+
+func pageOfNames(names []string, p aclsql.Page, keep func(string) bool) []string {
+	return pageOf(names, p.After, p.Limit, strings.Compare, keep)
+}
+
+func pageOfRules(rules []aclsql.Rule, p aclsql.RulePage) []aclsql.Rule {
+	return pageOf(rules, p.After, p.Limit, func(x, y aclsql.Rule) int {
+		return cmp.Or(cmp.Compare(x.Role, y.Role), cmp.Compare(x.Resource, y.Resource), cmp.Compare(x.Privilege, y.Privilege))
+	}, nil)
+}
+
+func containing(text string) func(string) bool {
+	text = strings.ToLower(text)
+	return func(name string) bool { return strings.Contains(strings.ToLower(name), text) }
+}
+
+// require fails for an unknown name as the database would.
+func (p past) require(ctx context.Context, role, resource string) error {
+	_, err := p.Check(ctx, request(role, resource, aclsql.All))
+	return err
+}
+
+func (p past) FindRoles(_ context.Context, text string, at aclsql.Page) ([]string, error) {
+	return pageOfNames(p.roles, at, containing(text)), nil
+}
+
+func (p past) RoleParents(ctx context.Context, name string) ([]string, error) {
+	return slices.Clone(p.parents[name]), p.require(ctx, name, aclsql.All)
+}
+
+func (p past) RoleAncestors(ctx context.Context, name string) ([]string, error) {
+	x, err := p.Explain(ctx, request(name, aclsql.All, aclsql.All))
+	return between(x.Roles), err
+}
+
+// between drops the first of a search order, and All at its end.
+func between(order []string) []string {
+	if len(order) < 2 {
+		return nil
+	}
+	return order[1 : len(order)-1]
+}
+
+func (p past) RoleChildren(ctx context.Context, name string, at aclsql.Page) ([]string, error) {
+	return pageOfNames(p.heirs[name], at, nil), p.require(ctx, name, aclsql.All)
+}
+
+func (p past) RoleRules(ctx context.Context, role string, at aclsql.RulePage) ([]aclsql.Rule, error) {
+	at.After.Role = role
+	return pageOfRules(p.byRole[role], at), p.require(ctx, role, aclsql.All)
+}
+
+func (p past) FindResources(_ context.Context, text string, at aclsql.Page) ([]string, error) {
+	return pageOfNames(p.resources, at, containing(text)), nil
+}
+
+func (p past) ResourceAncestors(ctx context.Context, name string) ([]string, error) {
+	x, err := p.Explain(ctx, request(aclsql.All, name, aclsql.All))
+	return between(x.Resources), err
+}
+
+func (p past) ResourceChildren(ctx context.Context, name string, at aclsql.Page) ([]string, error) {
+	return pageOfNames(p.children[name], at, nil), p.require(ctx, aclsql.All, name)
+}
+
+func (p past) ResourceRules(ctx context.Context, resource string, at aclsql.RulePage) ([]aclsql.Rule, error) {
+	at.After.Resource = resource
+	return pageOfRules(p.byResource[resource], at), p.require(ctx, aclsql.All, resource)
+}
+
+func (p past) Privileges(_ context.Context, at aclsql.Page) ([]string, error) {
+	return pageOfNames(p.privileges, at, nil), nil
+}
+
+func (p past) Bundles(_ context.Context, at aclsql.Page) ([]aclsql.BundleEntry, error) {
+	return pageOf(p.bundles, aclsql.BundleEntry{Name: at.After}, at.Limit, func(x, y aclsql.BundleEntry) int { return cmp.Compare(x.Name, y.Name) }, nil), nil
+}
+
+func (p past) Expiries(ctx context.Context, at aclsql.ExpiryPage) ([]aclsql.Expiry, error) {
+	at.After.Until = at.After.Until.Truncate(time.Second)
+	return pageOf(p.expiries, at.After, at.Limit, byEnd, func(e aclsql.Expiry) bool {
+		return cmp.Or(at.Role, e.Role) == e.Role && cmp.Or(at.Resource, e.Resource) == e.Resource
+	}), p.require(ctx, cmp.Or(at.Role, aclsql.All), cmp.Or(at.Resource, aclsql.All))
+}
+
+// BoundTable knows of none, since the history does not record which rows were bound.
+func (past) BoundTable(context.Context, aclsql.EntryKey) (string, error) { return "", nil }
+
+func (p past) CheckMany(ctx context.Context, reqs ...aclsql.Request) (decisions []aclsql.Decision, err error) {
+	decisions = make([]aclsql.Decision, len(reqs))
+	for i, req := range reqs {
+		if decisions[i], err = p.Check(ctx, req); err != nil {
+			return nil, err
+		}
+	}
+	return decisions, nil
+}
+
+// Explain puts back the time that freezing took away.
+func (p past) Explain(ctx context.Context, req aclsql.Request) (aclsql.Explanation, error) {
+	x, err := p.Snapshot.Explain(ctx, req)
+	if x.Rule == nil {
+		return x, err
+	}
+	x.Until = p.ends[keyOf(*x.Rule)]
+	for i := 1; i < len(x.RolePath); i++ {
+		if until := p.ends[aclsql.EntryKey{Role: x.RolePath[i-1], Parent: x.RolePath[i]}]; !until.IsZero() && (x.Until.IsZero() || until.Before(x.Until)) {
+			x.Until = until
+		}
+	}
+	return x, err
+}
+
+// allows is false after an error, which its callers look for with a question of their own.
+func (p past) allows(ctx context.Context, role, resource, privilege string) bool {
+	ok, _ := p.IsAllowed(ctx, role, resource, privilege)
+	return ok
+}
+
+func (p past) AllowedRoles(ctx context.Context, resource, privilege string, at aclsql.Page) ([]string, error) {
+	names := pageOfNames(p.roles, at, func(role string) bool { return p.allows(ctx, role, resource, privilege) })
+	_, err := p.Check(ctx, request(aclsql.All, resource, privilege))
+	return names, cmp.Or(err, ctx.Err())
+}
+
+func (p past) AllowedResources(ctx context.Context, role, privilege string, at aclsql.Page) ([]string, error) {
+	names := pageOfNames(p.resources, at, func(resource string) bool { return p.allows(ctx, role, resource, privilege) })
+	_, err := p.Check(ctx, request(role, aclsql.All, privilege))
+	return names, cmp.Or(err, ctx.Err())
+}
+
+func (p past) AllowedPrivileges(ctx context.Context, role, resource string) (aclsql.PrivilegeSet, error) {
+	unnamed := "?"
+	for slices.Contains(p.privileges, unnamed) {
+		unnamed += "?"
+	}
+	set := aclsql.PrivilegeSet{AllBut: p.allows(ctx, role, resource, unnamed)}
+	set.Names = pageOfNames(p.privileges, aclsql.Page{}, func(privilege string) bool { return p.allows(ctx, role, resource, privilege) != set.AllBut })
+	return set, cmp.Or(p.require(ctx, role, resource), ctx.Err())
+}
