@@ -23,7 +23,7 @@ func (p *page) resources() (string, any, error) {
 func (p *page) list(title string, link func(string) string, find func(string, aclsql.Page) ([]string, error)) (string, any, error) {
 	p.Title = title
 	v := listView{View: p.View, Title: title, Text: p.query.Get("q")}
-	names, links, err := p.names("after", p.View, 4*pageSize, func(at aclsql.Page) ([]string, error) { return find(v.Text, at) })
+	names, links, err := p.names(paging{"after", p.View, "list", 4 * pageSize}, func(at aclsql.Page) ([]string, error) { return find(v.Text, at) })
 	if err != nil {
 		return "", nil, err
 	}
@@ -95,7 +95,7 @@ func (p *page) role() (_ string, _ any, err error) {
 
 type resourceView struct {
 	detail
-	Path      []string // from the top down to the parent
+	Path      []string // from the top down to the resource
 	MatrixURL string
 }
 
@@ -113,7 +113,7 @@ func (p *page) resource() (_ string, _ any, err error) {
 		})
 	if err == nil && name != aclsql.All {
 		v.Path, err = p.acl.ResourceAncestors(p.ctx, name)
-		v.Path = append(v.Path, aclsql.All)
+		v.Path = slices.Concat([]string{name}, v.Path, []string{aclsql.All})
 		slices.Reverse(v.Path)
 	}
 	if err := p.despiteDamage(err); err != nil {
@@ -136,14 +136,14 @@ func (p *page) detail(name string, timed aclsql.ExpiryPage,
 	if d.Rules, d.RulePager, err = p.rules(rules); err != nil {
 		return d, err
 	}
-	if d.Children, d.ChildPager, err = p.names("children_after", "children", pageSize, children); err != nil {
+	if d.Children, d.ChildPager, err = p.names(paging{"children_after", "children", "children", pageSize}, children); err != nil {
 		return d, err
 	}
-	if d.picker, err = p.picker("access_after"); err != nil {
+	if d.picker, err = p.picker("access", "access_after"); err != nil {
 		return d, err
 	}
 	var names []string
-	names, d.AccessPager, err = p.names("access_after", "rows", pageSize, func(at aclsql.Page) ([]string, error) { return allowed(d.Privilege, at) })
+	names, d.AccessPager, err = p.names(paging{"access_after", "rows", "access", pageSize}, func(at aclsql.Page) ([]string, error) { return allowed(d.Privilege, at) })
 	if err != nil {
 		return d, p.despiteDamage(err)
 	}

@@ -187,6 +187,11 @@ func TestPagingReachesEverything(t *testing.T) {
 				(c.key != "under=top" || !strings.Contains(link, "roles_after")) && (c.key == "under=top" || !strings.Contains(link, "under"))
 		}
 		crawl(t, inspector.New(e.ACL), c.start, follow, func(page string) {
+			for _, m := range regexp.MustCompile(`href="[^"#]*(#[^"]*)?" rel="next"`).FindAllStringSubmatch(page, -1) {
+				if !strings.Contains(page, `id="`+strings.TrimPrefix(m[1], "#")+`"`) {
+					t.Fatalf("the reader's place is lost by %s", m[0])
+				}
+			}
 			for _, m := range regexp.MustCompile(c.item).FindAllStringSubmatch(page, -1) {
 				found = append(found, m[1])
 			}

@@ -20,6 +20,7 @@ type matrixView struct {
 
 type matrixRow struct {
 	Name  string
+	Above string // the row that it is indented under
 	Depth int
 	Open  string // a link to its children, if they are not shown
 	Cells []cell
@@ -36,7 +37,7 @@ func (p *page) matrix() (_ string, _ any, err error) {
 	if v.picker, err = p.picker(""); err != nil {
 		return "", nil, err
 	}
-	v.Roles, v.RolePager, err = p.names("roles_after", "roles", matrixRoles, func(at aclsql.Page) ([]string, error) {
+	v.Roles, v.RolePager, err = p.names(paging{"roles_after", "roles", "matrix", matrixRoles}, func(at aclsql.Page) ([]string, error) {
 		return p.acl.FindRoles(p.ctx, v.RoleText, at)
 	})
 	if err != nil {
@@ -86,7 +87,7 @@ func (p *page) fillRows(v *matrixView) (err error) {
 		}
 	}
 	var top []string
-	top, v.RowPager, err = p.names("resources_after", "resources", matrixRows, func(at aclsql.Page) ([]string, error) {
+	top, v.RowPager, err = p.names(paging{"resources_after", "resources", "matrix", matrixRows}, func(at aclsql.Page) ([]string, error) {
 		if v.ResourceText != "" {
 			return p.acl.FindResources(p.ctx, v.ResourceText, at)
 		}
@@ -111,10 +112,10 @@ func (p *page) fillRows(v *matrixView) (err error) {
 		}
 	}
 
-	var add func(names []string, depth int)
-	add = func(names []string, depth int) {
+	var add func(names []string, above string, depth int)
+	add = func(names []string, above string, depth int) {
 		for _, name := range names {
-			row := matrixRow{Name: name, Depth: min(depth, 8)}
+			row := matrixRow{Name: name, Above: above, Depth: min(depth, 8)}
 			if hidden[name] {
 				row.Open = zoom(name)
 			}
@@ -122,14 +123,14 @@ func (p *page) fillRows(v *matrixView) (err error) {
 			below := children[name]
 			delete(children, name)
 			v.Rows = append(v.Rows, row)
-			add(below, depth+1)
+			add(below, name, depth+1)
 		}
 	}
 	if v.ResourceText != "" {
-		add(top, 0)
+		add(top, "", 0)
 		return nil
 	}
 	v.Rows = []matrixRow{{Name: root}}
-	add(top, 1)
+	add(top, root, 1)
 	return nil
 }

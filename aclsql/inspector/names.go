@@ -1,6 +1,7 @@
 package inspector
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -22,3 +23,36 @@ func visible(name string) string {
 
 // segments splits a name where a line may best break.
 func segments(name string) []string { return strings.SplitAfter(visible(name), "/") }
+
+// placed is a name that is shown beside its parent's.
+type placed struct {
+	Name string
+	Rest string // what follows the parent's name, if it starts with that
+}
+
+// under shortens "drive/plans/a" beside "drive/plans" to "/a".
+func under(name, parent string) placed {
+	rest, repeats := strings.CutPrefix(name, strings.TrimSuffix(parent, "/"))
+	if !repeats || parent == "" || parent == "/" || len(rest) < 2 || !strings.ContainsRune("/:.\\", rune(rest[0])) {
+		return placed{Name: name}
+	}
+	return placed{name, rest}
+}
+
+// downwards shortens each name of a path that starts at the top.
+func downwards(path []string) (names []placed) {
+	parent := ""
+	for _, name := range path {
+		names, parent = append(names, under(name, parent)), name
+	}
+	return names
+}
+
+// upwards is downwards for a path that ends at the top.
+func upwards(path []string) []placed {
+	path = slices.Clone(path)
+	slices.Reverse(path)
+	names := downwards(path)
+	slices.Reverse(names)
+	return names
+}

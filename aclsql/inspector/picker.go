@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -19,8 +20,8 @@ type tab struct{ Name, URL string }
 
 const maxTabs, maxSuggestions = 12, 500
 
-// picker resets the paging key, if any, when another privilege is chosen.
-func (p *page) picker(paging string) (picker, error) {
+// picker makes tabs that scroll to the element with an id, if there is one, and reset some keys of the query.
+func (p *page) picker(id string, reset ...string) (picker, error) {
 	named, err := p.acl.Privileges(p.ctx, aclsql.Page{Limit: maxSuggestions})
 	if err == nil {
 		named, err = p.askable(named)
@@ -34,7 +35,11 @@ func (p *page) picker(paging string) (picker, error) {
 		named = append(named, k.Privilege)
 	}
 	for _, name := range append(named, aclsql.All) {
-		k.Tabs = append(k.Tabs, tab{name, p.with("privilege", name, paging, "")})
+		pairs := []string{"privilege", name}
+		for _, key := range reset {
+			pairs = append(pairs, key, "")
+		}
+		k.Tabs = append(k.Tabs, tab{name, strings.TrimSuffix(p.with(pairs...)+"#"+id, "#")})
 	}
 	return k, err
 }

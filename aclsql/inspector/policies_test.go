@@ -148,3 +148,12 @@ deny guest doc edit if banned`)
 		t.Errorf("the role path is %s", path)
 	}
 }
+
+func TestANameThatRepeatsItsParentIsShortened(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Script(t, e, "resource a\nresource a/b a\nresource ab a\nresource a/b/c a/b\nresource x/y a")
+	for _, link := range []string{"", "?view=resource&name=a"} {
+		wantText(t, inspector.New(e.ACL), link, `title="a/b"><span class="elided"`, `!title="ab"`, `!title="x/y"`)
+	}
+}

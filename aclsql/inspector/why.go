@@ -40,7 +40,7 @@ type grid struct {
 }
 
 type gridRow struct {
-	Resource string
+	Resource placed
 	Cells    []gridCell
 }
 
@@ -132,10 +132,10 @@ func newGrid(x aclsql.Explanation, steps []step) grid {
 	g.HiddenRoles, g.HiddenResources = len(x.Roles)-len(g.Roles), len(x.Resources)-len(resources)
 
 	reached := true
-	for _, resource := range resources {
+	for _, resource := range upwards(resources) {
 		row := gridRow{Resource: resource}
 		for _, role := range g.Roles {
-			c := gridCell{at[[2]string{role, resource}], reached}
+			c := gridCell{at[[2]string{role, resource.Name}], reached}
 			reached = reached && !slices.ContainsFunc(c.Steps, func(s step) bool { return s.Part == "decides" })
 			row.Cells = append(row.Cells, c)
 		}

@@ -98,7 +98,7 @@ func TestFromTheMatrixToAnExplanationThatFollowsPlainSQL(t *testing.T) {
 	b.want(`getComputedStyle(document.querySelector(".matrix")).borderCollapse`, "collapse") // the policy lets the style sheet in
 	b.load(chromedp.Click(chromedp.CSS(`a.cell[href*="resource=projects%2Fwebsite&role=user%2F2"]`)))
 	b.want(text("#verdict"), "allowed")
-	b.want(`[...document.querySelectorAll(".chain a")].map(a => a.textContent)`, "user/2,engineering,employee,projects/website,projects")
+	b.want(`[...document.querySelectorAll(".chain a")].map(a => a.textContent)`, "user/2,engineering,employee,…/website,projects")
 
 	acltest.Exec(t, e.DB, "INSERT INTO acl_rules VALUES ('contractor', 'projects', 'view', 'deny', NULL)")
 	b.load(chromedp.Reload())
