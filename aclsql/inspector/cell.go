@@ -14,6 +14,8 @@ type cell struct {
 	Rule                      *aclsql.Rule
 }
 
+func (c cell) mayAllow() bool { return c.Verdict == "allowed" || c.Verdict == "conditional" }
+
 // verdict goes by the first matching rule alone. A conditional one may yet be settled.
 func verdict(first *aclsql.Rule) string {
 	switch {

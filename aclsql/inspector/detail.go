@@ -6,34 +6,6 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
-type listView struct {
-	View, Title, Text string
-	Items             []tab
-	Pager             pager
-}
-
-func (p *page) roles() (string, any, error) {
-	return p.list("Roles", p.roleURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindRoles(p.ctx, text, at) })
-}
-
-func (p *page) resources() (string, any, error) {
-	return p.list("Resources", p.resourceURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindResources(p.ctx, text, at) })
-}
-
-func (p *page) list(title string, link func(string) string, find func(string, aclsql.Page) ([]string, error)) (string, any, error) {
-	p.Title = title
-	v := listView{View: p.View, Title: title, Text: p.query.Get("q")}
-	names, links, err := p.names(paging{"after", p.View, "list", 4 * pageSize}, func(at aclsql.Page) ([]string, error) { return find(v.Text, at) })
-	if err != nil {
-		return "", nil, err
-	}
-	for _, name := range names {
-		v.Items = append(v.Items, tab{name, link(name)})
-	}
-	v.Pager = links
-	return "list", v, nil
-}
-
 // detail is what the pages of a role and of a resource have in common.
 type detail struct {
 	picker
@@ -64,7 +36,11 @@ type roleView struct {
 func (p *page) role() (_ string, _ any, err error) {
 	var v roleView
 	name := p.query.Get("name")
-	v.detail, err = p.detail(name, aclsql.ExpiryPage{Role: name},
+	k, err := p.picker("access", "access_after")
+	if err != nil {
+		return "", nil, err
+	}
+	v.detail, err = p.detail(aclsql.EntryKey{Role: name}, k,
 		func(at aclsql.Page) ([]string, error) {
 			if name == aclsql.All {
 				return nil, nil
@@ -97,15 +73,32 @@ type resourceView struct {
 	detail
 	Path      []string // from the top down to the resource
 	MatrixURL string
+	Sharing   sharing
+	ListOpen  bool // the reader is in the list of every role
 }
 
 func (p *page) resource() (_ string, _ any, err error) {
 	var v resourceView
 	name := p.query.Get("name")
-	v.detail, err = p.detail(name, aclsql.ExpiryPage{Resource: name},
+	k, err := p.picker("who", "access_after", "shares_after", "rule", "rule_after")
+	if err != nil {
+		return "", nil, err
+	}
+	if p.query.Get("format") == "csv" {
+		file, err := p.whoCan(name, k.Privilege)
+		return "", file, err
+	}
+	if v.Sharing, err = p.sharing(name, k.Privilege); p.despiteDamage(err) != nil {
+		return "", nil, err
+	}
+	v.ListOpen = p.query.Has("access_after") || p.Damage != ""
+	v.detail, err = p.detail(aclsql.EntryKey{Resource: name}, k,
 		func(at aclsql.Page) ([]string, error) { return p.acl.ResourceChildren(p.ctx, name, at) },
 		func(at aclsql.RulePage) ([]aclsql.Rule, error) { return p.acl.ResourceRules(p.ctx, name, at) },
 		func(privilege string, at aclsql.Page) ([]string, error) {
+			if v.Sharing.Filter != "" {
+				return v.Sharing.matching(at), nil
+			}
 			return p.best.AllowedRoles(p.ctx, name, privilege, at)
 		},
 		func(roles []string, privilege string) ([]cell, error) {
@@ -123,14 +116,15 @@ func (p *page) resource() (_ string, _ any, err error) {
 	return "resource", v, nil
 }
 
-func (p *page) detail(name string, timed aclsql.ExpiryPage,
+func (p *page) detail(of aclsql.EntryKey, k picker,
 	children func(aclsql.Page) ([]string, error),
 	rules func(aclsql.RulePage) ([]aclsql.Rule, error),
 	allowed func(privilege string, at aclsql.Page) ([]string, error),
 	answers func(names []string, privilege string) ([]cell, error),
 ) (d detail, err error) {
-	p.Title, d.View, d.Name = visible(name), p.View, name
-	if d.Times, err = p.times(timed); err != nil {
+	d.picker, d.View, d.Name = k, p.View, of.Role+of.Resource
+	p.Title = visible(d.Name)
+	if d.Times, err = p.times(aclsql.ExpiryPage{Role: of.Role, Resource: of.Resource}); err != nil {
 		return d, err
 	}
 	if d.Rules, d.RulePager, err = p.rules(rules); err != nil {
@@ -139,15 +133,12 @@ func (p *page) detail(name string, timed aclsql.ExpiryPage,
 	if d.Children, d.ChildPager, err = p.names(paging{"children_after", "children", "children", pageSize}, children); err != nil {
 		return d, err
 	}
-	if d.picker, err = p.picker("access", "access_after"); err != nil {
-		return d, err
-	}
 	var names []string
 	names, d.AccessPager, err = p.names(paging{"access_after", "rows", "access", pageSize}, func(at aclsql.Page) ([]string, error) { return allowed(d.Privilege, at) })
 	if err != nil {
 		return d, p.despiteDamage(err)
 	}
-	if d.AccessPager.First == "" {
+	if d.AccessPager.First == "" && p.query.Get("who") == "" {
 		names = append([]string{aclsql.All}, names...)
 	}
 	cells, err := answers(names, d.Privilege)
@@ -155,7 +146,7 @@ func (p *page) detail(name string, timed aclsql.ExpiryPage,
 		return d, err
 	}
 	for _, c := range cells {
-		if c.Verdict == "denied" || c.Verdict == "damaged" {
+		if !c.mayAllow() {
 			continue
 		}
 		a, err := p.access(c)

@@ -23,7 +23,7 @@ var assets embed.FS
 func (l links) templates() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"visible": visible, "segments": segments, "stamp": stamp, "exactStamp": exactStamp,
-		"under": under, "downwards": downwards, "upwards": upwards,
+		"count": count, "under": under, "downwards": downwards, "upwards": upwards,
 		"url": l.to, "roleURL": l.roleURL, "resourceURL": l.resourceURL, "whyURL": l.whyURL, "at": func() string { return l.at },
 	}).ParseFS(assets, "assets/*.html"))
 }
@@ -91,6 +91,7 @@ var views = map[string]func(*page) (string, any, error){
 	"resource":  (*page).resource,
 	"roles":     (*page).roles,
 	"resources": (*page).resources,
+	"bundles":   (*page).bundles,
 }
 
 var errNoView = errors.New("there is no such page")
@@ -116,6 +117,10 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 
 	name, data, err := p.run()
+	if file, ok := data.(download); ok && err == nil {
+		file.send(w)
+		return
+	}
 	status := statusOf(err)
 	if err != nil && name == "" {
 		p.Title, name, data = http.StatusText(status), "problem", struct{ Title, Problem string }{http.StatusText(status), err.Error()}

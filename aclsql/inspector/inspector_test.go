@@ -143,7 +143,7 @@ func TestNamesAreTextAndEveryLinkWorks(t *testing.T) {
 
 	titles := map[string]bool{}
 	heading := regexp.MustCompile(`<h1><bdi class="name">(.*?)</bdi></h1>`)
-	crawl(t, inspector.New(e.ACL), "", func(string) bool { return true }, func(page string) {
+	crawl(t, inspector.New(e.ACL), "", func(link string) bool { return !strings.Contains(link, "format=csv") }, func(page string) {
 		if strings.Contains(page, "<script") || strings.Contains(page, "<img") || strings.Contains(page, "ZgotmplZ") {
 			t.Fatalf("a name became markup:\n%s", page)
 		}

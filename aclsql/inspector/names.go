@@ -24,6 +24,18 @@ func visible(name string) string {
 // segments splits a name where a line may best break.
 func segments(name string) []string { return strings.SplitAfter(visible(name), "/") }
 
+// count is as in "1 role" and "5,000 roles".
+func count(n int, noun string) string {
+	digits := strconv.Itoa(n)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	if n != 1 {
+		noun += "s"
+	}
+	return digits + " " + noun
+}
+
 // placed is a name that is shown beside its parent's.
 type placed struct {
 	Name string

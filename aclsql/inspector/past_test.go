@@ -56,7 +56,7 @@ func TestEveryPageOfThePastIsThePageThatWasShownThen(t *testing.T) {
 	acltest.Must(t, e.ACL.StartHistory(t.Context()))
 	h := inspector.New(e.ACL)
 	var (
-		ofTime = regexp.MustCompile(`at=[^&"]*(&amp;)?|<input type="hidden" name="at"[^>]*>|(?s)<section class="card" id="remedies">.*?</section>`)
+		ofTime = regexp.MustCompile(`\bat=[^&"#]*(&amp;)?|<input type="hidden" name="at"[^>]*>|(?s)<section class="card" id="remedies">.*?</section>`)
 		joints = strings.NewReplacer(`&amp;"`, `"`, "&amp;#", "#")
 	)
 	body := func(page string) string {
@@ -80,7 +80,7 @@ func TestEveryPageOfThePastIsThePageThatWasShownThen(t *testing.T) {
 			t.Fatalf("%s was\n%s\nand as of then is\n%s", link, want, body(page))
 		}
 		for _, m := range hrefs.FindAllStringSubmatch(page, -1) {
-			if !strings.Contains(m[1], "at=") && m[1] != "?view=style" {
+			if !ofTime.MatchString(m[1]) && m[1] != "?view=style" {
 				t.Fatalf("%s leaves the past by %s", link, m[1])
 			}
 		}

@@ -1,0 +1,31 @@
+package inspector
+
+import "github.com/aclsql/acl/aclsql"
+
+type listView struct {
+	View, Title, Text string
+	Items             []tab
+	Pager             pager
+}
+
+func (p *page) roles() (string, any, error) {
+	return p.list("Roles", p.roleURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindRoles(p.ctx, text, at) })
+}
+
+func (p *page) resources() (string, any, error) {
+	return p.list("Resources", p.resourceURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindResources(p.ctx, text, at) })
+}
+
+func (p *page) list(title string, link func(string) string, find func(string, aclsql.Page) ([]string, error)) (string, any, error) {
+	p.Title = title
+	v := listView{View: p.View, Title: title, Text: p.query.Get("q")}
+	names, links, err := p.names(paging{"after", p.View, "list", 4 * pageSize}, func(at aclsql.Page) ([]string, error) { return find(v.Text, at) })
+	if err != nil {
+		return "", nil, err
+	}
+	for _, name := range names {
+		v.Items = append(v.Items, tab{name, link(name)})
+	}
+	v.Pager = links
+	return "list", v, nil
+}
