@@ -1,6 +1,7 @@
 package inspector
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
@@ -12,6 +13,9 @@ type detail struct {
 	View, Name                         string
 	Children                           []string
 	Rules                              []aclsql.Rule
+	Table                              string // the application's, if this is bound
+	Tables                             tables
+	History                            changes
 	Times                              times
 	Access                             []access
 	ChildPager, RulePager, AccessPager pager
@@ -58,6 +62,9 @@ func (p *page) role() (_ string, _ any, err error) {
 		v.Parents, err = p.acl.RoleParents(p.ctx, name)
 		if slices.Reverse(v.Parents); len(v.Parents) > 4*pageSize {
 			v.Parents, v.MoreParents = v.Parents[:4*pageSize], len(v.Parents)-4*pageSize
+		}
+		for _, parent := range v.Parents {
+			err = cmp.Or(err, v.Tables.add(p, aclsql.EntryKey{Role: name, Parent: parent}))
 		}
 		if err == nil {
 			v.Diagram, err = p.diagram(name)
@@ -128,6 +135,17 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 		return d, err
 	}
 	if d.Rules, d.RulePager, err = p.rules(rules); err != nil {
+		return d, err
+	}
+	d.Tables = tables{}
+	for _, r := range d.Rules {
+		err = cmp.Or(err, d.Tables.add(p, keyOf(r)))
+	}
+	if err = cmp.Or(err, d.Tables.add(p, of)); err != nil {
+		return d, err
+	}
+	d.Table = d.Tables[of]
+	if d.History, err = p.historyOf(of); err != nil {
 		return d, err
 	}
 	if d.Children, d.ChildPager, err = p.names(paging{"children_after", "children", "children", pageSize}, children); err != nil {

@@ -41,21 +41,19 @@ func (p *page) whoCan(resource, privilege string) (download, error) {
 	}
 	rows := [][]string{{"role", "resource", "privilege", "answer",
 		"rule_effect", "rule_role", "rule_resource", "rule_privilege", "rule_assertion", "rule_until", "rule_table"}}
-	tables := map[aclsql.Rule]string{}
+	from := tables{}
 	for _, c := range cells {
 		if !c.mayAllow() {
 			continue
 		}
 		r, until := *c.Rule, ""
-		if _, known := tables[r]; !known {
-			if tables[r], err = p.acl.BoundTable(p.ctx, keyOf(r)); err != nil {
-				return nil, err
-			}
+		if err := from.add(p, keyOf(r)); err != nil {
+			return nil, err
 		}
 		if end := in.times[keyOf(r)]; !end.IsZero() {
 			until = end.Format(time.RFC3339)
 		}
-		row := []string{c.Role, resource, privilege, c.Verdict, string(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion, until, tables[r]}
+		row := []string{c.Role, resource, privilege, c.Verdict, string(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion, until, from.OfRule(r)}
 		for i := range row {
 			row[i] = formulaStart.ReplaceAllString(row[i], "$1'$2")
 		}

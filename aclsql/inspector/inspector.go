@@ -62,6 +62,8 @@ type page struct {
 	View, Title string
 	Body        template.HTML
 	Damage      string // the first dangling row that kept something off the page
+	Lookups     []*lookup
+	Slip        *slip
 	Past        bool
 	Periods     []aclsql.HistoryPeriod
 }
@@ -92,6 +94,8 @@ var views = map[string]func(*page) (string, any, error){
 	"roles":     (*page).roles,
 	"resources": (*page).resources,
 	"bundles":   (*page).bundles,
+	"expiries":  (*page).expiries,
+	"history":   (*page).history,
 }
 
 var errNoView = errors.New("there is no such page")
@@ -123,7 +127,7 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	status := statusOf(err)
 	if err != nil && name == "" {
-		p.Title, name, data = http.StatusText(status), "problem", struct{ Title, Problem string }{http.StatusText(status), err.Error()}
+		p.Title, name, data = http.StatusText(status), "problem", struct{ Title, Problem string }{http.StatusText(status), visible(err.Error())}
 	}
 	templates := templatesOfNow
 	if p.at != "" {
@@ -148,10 +152,15 @@ func (p *page) run() (string, any, error) {
 	if err := p.travel(); err != nil {
 		return "", nil, err
 	}
-	if view := views[p.View]; view != nil {
-		return view(p)
+	view := views[p.View]
+	if view == nil {
+		return "", nil, errNoView
 	}
-	return "", nil, errNoView
+	name, data, failure := view(p)
+	if err := p.help(failure); err != nil {
+		return "", nil, err
+	}
+	return name, data, failure
 }
 
 func statusOf(err error) int {

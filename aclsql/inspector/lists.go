@@ -1,9 +1,13 @@
 package inspector
 
-import "github.com/aclsql/acl/aclsql"
+import (
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/suggest"
+)
 
 type listView struct {
 	View, Title, Text string
+	Like              *tab // if nothing has the text
 	Items             []tab
 	Pager             pager
 }
@@ -26,6 +30,13 @@ func (p *page) list(title string, link func(string) string, find func(string, ac
 	for _, name := range names {
 		v.Items = append(v.Items, tab{name, link(name)})
 	}
-	v.Pager = links
+	if v.Pager = links; len(names) == 0 && v.Text != "" {
+		if names, err = find("", aclsql.Page{}); err != nil {
+			return "", nil, err
+		}
+		if like := suggest.Nearest(v.Text, names); like != "" {
+			v.Like = &tab{like, link(like)}
+		}
+	}
 	return "list", v, nil
 }

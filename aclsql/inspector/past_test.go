@@ -65,7 +65,7 @@ func TestEveryPageOfThePastIsThePageThatWasShownThen(t *testing.T) {
 	}
 	then, pages := moment(), map[string]string{}
 	crawlLinks(t, h, "?", func(link string) bool {
-		return !regexp.MustCompile(`at=|format=|=n\d|privilege=x|=x\d`).MatchString(link) || strings.Contains(link, "after=") && !strings.Contains(link, "privilege=")
+		return !regexp.MustCompile(`\bat=|format=|=n\d|privilege=x|=x\d`).MatchString(link) || strings.Contains(link, "after=") && !strings.Contains(link, "privilege=")
 	}, func(link, page string) { pages[link] = body(page) })
 
 	acltest.Must(t, e.ACL.RemoveAllRoles(t.Context()))

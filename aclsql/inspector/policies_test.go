@@ -2,6 +2,7 @@ package inspector_test
 
 import (
 	"net/http"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -112,7 +113,10 @@ deny bob lost view`)
 	} {
 		wantText(t, h, link, "migrate --repair")
 	}
-	crawl(t, h, "", func(link string) bool { return !strings.Contains(link, "gone") && !strings.Contains(link, "lost") }, func(string) {})
+	crawl(t, h, "", func(link string) bool { return !regexp.MustCompile("gone|lost|csv").MatchString(link) }, func(string) {})
+	if w := fetch(t.Context(), h, http.MethodGet, "?view=resource&name=orphan&format=csv"); w.Code != http.StatusInternalServerError {
+		t.Errorf("the download for a resource with no answers gives %d", w.Code)
+	}
 }
 
 func TestAnAnswerIsConditionalOnlyIfAnAssertionCouldChangeIt(t *testing.T) {

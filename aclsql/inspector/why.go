@@ -10,7 +10,7 @@ import (
 
 type whyView struct {
 	Role, Resource, Privilege    string
-	Roles, Resources, Privileges []string // suggestions for the form
+	Roles, Resources, Privileges []string // for the form to complete
 	Problem                      string
 
 	Verdict                string // "" until a question is asked
@@ -23,6 +23,7 @@ type whyView struct {
 	Table                  string // the application's, if the rule that these describe is bound
 	Grid                   grid
 	HiddenSteps            int
+	Remedies               *remedies
 }
 
 // step is a matching rule, and its part in the answer.
@@ -54,11 +55,10 @@ const maxSteps, maxGridRoles, maxGridRows = 50, 10, 12
 func (p *page) why() (string, any, error) {
 	p.Title = "Why"
 	v := &whyView{Role: p.query.Get("role"), Resource: p.query.Get("resource"), Privilege: p.query.Get("privilege")}
-	some := aclsql.Page{Limit: 200}
 	var errs [3]error
-	v.Roles, errs[0] = p.acl.FindRoles(p.ctx, "", some)
-	v.Resources, errs[1] = p.acl.FindResources(p.ctx, "", some)
-	v.Privileges, errs[2] = p.acl.Privileges(p.ctx, some)
+	v.Roles, errs[0] = p.completions(v.Role, p.acl.FindRoles)
+	v.Resources, errs[1] = p.completions(v.Resource, p.acl.FindResources)
+	v.Privileges, errs[2] = p.acl.Privileges(p.ctx, aclsql.Page{Limit: maxSuggestions})
 	if err := cmp.Or(errs[:]...); err != nil {
 		return "", nil, err
 	}
@@ -67,7 +67,7 @@ func (p *page) why() (string, any, error) {
 	}
 	x, err := p.acl.Explain(p.ctx, request(v.Role, v.Resource, v.Privilege))
 	if err != nil {
-		v.Problem = err.Error()
+		v.Problem = visible(err.Error())
 		if isDamage(err) { // which is the reason that was asked for
 			err = nil
 		}
@@ -91,6 +91,11 @@ func (p *page) why() (string, any, error) {
 	}
 	v.RolePath, v.ResourcePath, v.PrivilegePath, v.Until = x.RolePath, x.ResourcePath, x.PrivilegePath, x.Until
 	v.Table, v.Grid = x.Table, newGrid(x, v.Steps)
+	if v.Verdict == "denied" && !p.Past {
+		if v.Remedies, err = p.remedies(v.Role, v.Resource, v.Privilege); p.despiteDamage(err) != nil {
+			return "", nil, err
+		}
+	}
 	if len(v.Steps) > maxSteps {
 		v.Steps, v.HiddenSteps = v.Steps[:maxSteps], len(v.Steps)-maxSteps
 	}
