@@ -76,6 +76,28 @@ func (b browser) want(expression, want string) {
 	}
 }
 
+// visit opens a page wide and light, and then narrow and dark. It must fit both.
+func (b browser) visit(name, link string) {
+	b.t.Helper()
+	for _, look := range []struct {
+		scheme, background string
+		width              int64
+	}{{"light", "rgb(245, 246, 248)", 1280}, {"dark", "rgb(16, 20, 27)", 360}} {
+		b.do(chromedp.EmulateViewport(look.width, 400))
+		_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia,
+			emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: look.scheme}}})
+		must(b.t, err)
+		b.load(chromedp.Navigate(b.base + link))
+		b.want("getComputedStyle(document.body).backgroundColor", look.background)
+		b.want(`"`+name+` overflows by " + (document.documentElement.scrollWidth - document.documentElement.clientWidth)`, name+" overflows by 0")
+		if *screenshots != "" {
+			png, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+			must(b.t, err)
+			must(b.t, os.WriteFile(filepath.Join(*screenshots, name+"-"+look.scheme+".png"), png, 0o600))
+		}
+	}
+}
+
 func text(selector string) string { return `document.querySelector("` + selector + `").textContent` }
 
 func company(t *testing.T) acltest.Env {
@@ -114,10 +136,10 @@ func TestAnAwkwardNameByKeyboardAlone(t *testing.T) {
 	b.load(chromedp.Navigate(b.base + "?view=why"))
 	b.do(chromedp.KeyEvent(kb.Tab))
 	b.want("document.activeElement.textContent", "Skip to content")
-	b.load(chromedp.KeyEvent(strings.Repeat(kb.Tab, 5) + name + kb.Tab + "accounts" + kb.Tab + "view" + kb.Enter))
+	b.load(chromedp.KeyEvent(strings.Repeat(kb.Tab, 8) + name + kb.Tab + "accounts" + kb.Tab + "view" + kb.Enter))
 	b.want(text("#verdict"), "allowed")
-	// Five links, three fields and the button come before the link to the role.
-	b.load(chromedp.KeyEvent(strings.Repeat(kb.Tab, 10) + kb.Enter))
+	// Eight links, three fields and the button come before the link to the role.
+	b.load(chromedp.KeyEvent(strings.Repeat(kb.Tab, 13) + kb.Enter))
 	b.want(text("h1"), name)
 	b.want("document.images.length", "0")
 }
@@ -125,25 +147,7 @@ func TestAnAwkwardNameByKeyboardAlone(t *testing.T) {
 func TestEveryViewFitsANarrowWindowInLightAndDark(t *testing.T) {
 	e := company(t)
 	b := newBrowser(t, e)
-	visit := func(name, link string) {
-		for _, look := range []struct {
-			scheme, background string
-			width              int64
-		}{{"light", "rgb(245, 246, 248)", 1280}, {"dark", "rgb(16, 20, 27)", 360}} {
-			b.do(chromedp.EmulateViewport(look.width, 400))
-			_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia,
-				emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: look.scheme}}})
-			must(t, err)
-			b.load(chromedp.Navigate(b.base + link))
-			b.want("getComputedStyle(document.body).backgroundColor", look.background)
-			b.want(`"`+name+` overflows by " + (document.documentElement.scrollWidth - document.documentElement.clientWidth)`, name+" overflows by 0")
-			if *screenshots != "" {
-				png, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
-				must(t, err)
-				must(t, os.WriteFile(filepath.Join(*screenshots, name+"-"+look.scheme+".png"), png, 0o600))
-			}
-		}
-	}
+	visit := b.visit
 	visit("matrix", "")
 	visit("why", "?view=why&role=user/2&resource=projects/payments/keys&privilege=view")
 	visit("conditional", "?view=why&role=finance&resource=accounts/expenses&privilege=edit")
