@@ -23,9 +23,10 @@ type detail struct {
 
 // access is an answer for the chosen privilege, with all else that the role may do there.
 type access struct {
-	Cell  cell
-	Rest  string // for the privileges that no rule names: allowed, conditional or denied
-	Names []privilegeAnswer
+	Cell     cell
+	Resource placed // beside the nearest row above it whose name it repeats
+	Rest     string // for the privileges that no rule names: allowed, conditional or denied
+	Names    []privilegeAnswer
 }
 
 type privilegeAnswer struct{ Name, Verdict string }
@@ -170,6 +171,12 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 		a, err := p.access(c)
 		if err != nil {
 			return d, err
+		}
+		a.Resource = placed{Name: c.Resource}
+		for _, above := range d.Access {
+			if short := under(c.Resource, above.Cell.Resource); short.Rest != "" {
+				a.Resource = short
+			}
 		}
 		d.Access = append(d.Access, a)
 	}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"net/url"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -45,7 +46,8 @@ func TestADenialSaysWhatWouldAllowIt(t *testing.T) {
 	h := inspector.New(newOffice(t).ACL)
 	wantParts(t, h, "?view=why&role=bob&resource=drive/plans/a&privilege=view", commands+`|<p class="notice".*?</p>`,
 		"Its link to oncall ended at 1970-01-01 00:00:00 UTC.",
-		"aclsql role add-parent bob oncall", "aclsql allow bob drive/plans/a view", "aclsql rule remove contractor drive/plans view")
+		"aclsql role add-parent bob oncall", "aclsql role remove-parent bob contractor",
+		"aclsql allow bob drive/plans/a view", "aclsql rule remove contractor drive/plans view")
 	wantParts(t, h, "?view=why&role=ann&resource=drive&privilege=view", commands)
 }
 
@@ -78,10 +80,12 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 			allows := func(command string) (ok bool) {
 				words := strings.Fields(strings.ReplaceAll(command, "'", ""))
 				_ = worst.Update(t.Context(), func(acl *aclsql.ACL) (err error) {
-					switch words[1] {
-					case "allow":
+					switch {
+					case words[1] == "allow":
 						err = acl.Allow(t.Context(), words[2], words[3], words[4])
-					case "role":
+					case words[2] == "remove-parent":
+						err = acl.RemoveRoleParent(t.Context(), words[3], words[4])
+					case words[2] == "add-parent":
 						err = acl.AddRoleParent(t.Context(), words[3], words[4])
 					default:
 						err = acl.RemoveRule(t.Context(), words[3], words[4], words[5])
@@ -95,7 +99,7 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 			page := get(t, h, "?view=why&resource=y&role="+role+"&privilege="+privilege)
 			got := read(page, commands)
 			for _, command := range got {
-				if offered[strings.Fields(command)[1]]++; !allows(command) {
+				if offered[regexp.MustCompile(`allow|add-parent|remove\S*`).FindString(command)]++; !allows(command) {
 					t.Fatalf("in %v\n%s does not allow %s y %s", p, command, role, privilege)
 				}
 			}
@@ -111,7 +115,7 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 			}
 		}
 	}
-	if len(offered) != 3 {
+	if len(offered) != 4 {
 		t.Errorf("only %v were offered", offered)
 	}
 }

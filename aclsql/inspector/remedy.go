@@ -2,10 +2,7 @@ package inspector
 
 import (
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -14,6 +11,7 @@ import (
 type remedies struct {
 	Groups     []remedy
 	MoreGroups bool
+	Leave      *remedy // the group that brings the deny
 	Lift       *remedy // removing the deny
 	Own        *remedy // a rule for just this question
 	Ended      []aclsql.Expiry
@@ -39,6 +37,9 @@ func (p *page) remedies(role, resource, privilege string) (*remedies, error) {
 	if r.Own, err = p.ownRule(aclsql.Rule{Effect: aclsql.EffectAllow, Role: role, Resource: resource, Privilege: privilege}, x); err != nil || role == aclsql.All {
 		return r, err
 	}
+	if r.Leave, err = p.leave(x, resource, privilege); err != nil {
+		return nil, err
+	}
 	in, err := p.inReach(resource, privilege)
 	if err != nil {
 		return nil, err
@@ -57,6 +58,37 @@ func (p *page) lift(x aclsql.Explanation) (r *remedy, err error) {
 	r = &remedy{Rule: x.Overridden[0], Replaces: x.Rule, Command: command("rule remove", x.Rule.Role, x.Rule.Resource, x.Rule.Privilege)}
 	r.Table, err = p.acl.BoundTable(p.ctx, keyOf(*x.Rule))
 	return r, err
+}
+
+// leave returns nil unless the role would be allowed without the parent through which it is denied.
+func (p *page) leave(x aclsql.Explanation, resource, privilege string) (none *remedy, _ error) {
+	if len(x.RolePath) < 2 || x.RolePath[1] == aclsql.All {
+		return none, nil
+	}
+	role, group := x.RolePath[0], x.RolePath[1]
+	parents, err := p.acl.RoleParents(p.ctx, role)
+	if err != nil {
+		return none, err
+	}
+	req := request(aclsql.All, resource, privilege)
+	if rest := slices.DeleteFunc(parents, func(name string) bool { return name == group }); len(rest) > 0 {
+		req.Role = aclsql.RoleSet(rest)
+	}
+	// The other parents stand in for the role, so none of its own denies may come before their rule.
+	without, err := p.worst.Explain(p.ctx, req)
+	if err != nil || !without.Allowed || deniesItself(x, role, without.ResourcePath...) {
+		return none, err
+	}
+	r := &remedy{Group: group, Rule: *without.Rule, Command: command("role remove-parent", role, group)}
+	r.Table, err = p.acl.BoundTable(p.ctx, aclsql.EntryKey{Role: role, Parent: group})
+	return r, err
+}
+
+// deniesItself reports whether a deny of the role's own, on one of the resources, comes after the deciding rule.
+func deniesItself(x aclsql.Explanation, role string, resources ...string) bool {
+	return slices.ContainsFunc(x.Overridden, func(r aclsql.Rule) bool {
+		return r.Role == role && r.Effect == aclsql.EffectDeny && slices.Contains(resources, r.Resource)
+	})
 }
 
 // ownRule is searched before all others, but for the role's own denies when All is asked.
@@ -122,9 +154,7 @@ func (p *page) join(role, group, resource, privilege string) (none *remedy, _ er
 	// A new parent is searched right after the role itself. A set puts it before, which
 	// makes a difference only to the role's own rules on the resource that decides.
 	x, err := p.worst.Explain(p.ctx, aclsql.Request{Role: aclsql.RoleSet{role, group}, Resource: aclsql.ResourceName(resource), Privilege: privilege})
-	if err != nil || !x.Allowed || slices.ContainsFunc(x.Overridden, func(r aclsql.Rule) bool {
-		return r.Role == role && r.Resource == x.Rule.Resource && r.Effect == aclsql.EffectDeny
-	}) {
+	if err != nil || !x.Allowed || deniesItself(x, role, x.Rule.Resource) {
 		return none, err
 	}
 	r := &remedy{Group: group, Rule: *x.Rule, Command: command("role add-parent", role, group)}
@@ -152,36 +182,4 @@ func (p *page) ended(role string, x aclsql.Explanation, covers map[string]bool, 
 		}
 	}
 	return found, err
-}
-
-// command writes one for a POSIX shell, in which each name is one word and can do nothing.
-func command(verb string, names ...string) string {
-	words := []string{"aclsql", verb}
-	if last := names[len(names)-1]; verb == "allow" && (last == "if" || strings.Contains(last, ",")) {
-		words = append(words, "--literal")
-	}
-	if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "-") }) {
-		words = append(words, "--")
-	}
-	for _, name := range names {
-		words = append(words, shellWord(name))
-	}
-	return strings.Join(words, " ")
-}
-
-func shellWord(name string) string {
-	if !strings.ContainsFunc(name, func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("/._-:+@", r)
-	}) {
-		return name
-	}
-	if visible(name) == name {
-		return "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"
-	}
-	// It has characters that would hide, or make the command look like another.
-	var octal strings.Builder
-	for _, b := range []byte(name) {
-		fmt.Fprintf(&octal, `\%03o`, b)
-	}
-	return `"$(printf '` + octal.String() + `')"`
 }
