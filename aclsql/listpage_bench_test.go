@@ -77,18 +77,21 @@ func benchmarkListPage(b *testing.B, e acltest.Env, role string) {
 	want := acltest.Strings(b, e.DB, static, role)
 	run := func(name string, list func() []string) {
 		b.Run(role+"/"+name, func(b *testing.B) {
-			var ratios []float64
+			var ratios, hands, pages []float64
 			for b.Loop() {
 				acltest.Strings(b, e.DB, byHand) // or it would pay for the pages that the other pushed out
 				hand := timed(func() { acltest.Strings(b, e.DB, byHand) })
-				ratios = append(ratios, timed(func() {
+				took := timed(func() {
 					if got := list(); len(got) == 0 || !slices.Equal(got, want) {
 						b.Fatalf("got %v\nwant %v", got, want)
 					}
-				})/hand)
+				})
+				ratios, hands, pages = append(ratios, took/hand), append(hands, hand/1e6), append(pages, took/1e6)
 			}
-			slices.Sort(ratios)
-			b.ReportMetric(ratios[len(ratios)/2], "x-by-hand")
+			for unit, values := range map[string][]float64{"x-by-hand": ratios, "ms-by-hand": hands, "ms/page": pages} {
+				slices.Sort(values)
+				b.ReportMetric(values[len(values)/2], unit)
+			}
 		})
 	}
 	run("FilterKey", func() []string { return page(e.ACL.FilterKey(ctx, role, "view", "doc/", "docs.id")) })
