@@ -26,7 +26,7 @@ var Reasons = [...]struct{ Word, Text string }{
 	{"name", "it would give a name that is empty, is *, is longer than 1024 bytes or has a control character"},
 	{"time", "its until is not ISO 8601, Unix seconds or a time.Time other than zero"},
 	{"cycle", "it would close a cycle"},
-	{"orphan", "it would put a resource under a parent that does not exist"},
+	{"orphan", "it would put a resource under a parent that does not exist (children must follow a renamed parent, as with ON UPDATE CASCADE)"},
 	{"contradiction", "it contradicts another row, or what was set by hand"},
 }
 
