@@ -70,17 +70,14 @@ func (p *page) lookUp(keys [2]string) (found []*lookup, _ error) {
 	return found, nil
 }
 
-// completions returns every name if they are few. Otherwise a list of the first ones would
-// look as if the rest were missing, so it returns only those that contain what was typed.
-func (p *page) completions(typed string, find func(context.Context, string, aclsql.Page) ([]string, error)) ([]string, error) {
+// completions returns every name if they are few. Otherwise it returns none, as a list of
+// the first ones would look as if the rest were missing: the form then searches them all.
+func (p *page) completions(find func(context.Context, string, aclsql.Page) ([]string, error)) ([]string, error) {
 	names, err := find(p.ctx, "", aclsql.Page{Limit: maxSuggestions + 1})
-	switch {
-	case len(names) <= maxSuggestions:
-		return names, err
-	case typed == "":
+	if len(names) > maxSuggestions {
 		return nil, nil
 	}
-	return find(p.ctx, typed, aclsql.Page{Limit: maxSuggestions})
+	return names, err
 }
 
 // nameKeys says where each view has a role and a resource in its query.

@@ -35,7 +35,7 @@ func TestAnUnknownNameIsSearchedForAmongAll(t *testing.T) {
 	wantParts(t, h, "?under=zzz", help, "There is no resource zzz, and none with a similar name")
 	wantParts(t, h, "?view=why&role=ann&resource=drive&privilege=view", help)
 	wantText(t, h, "?view=why&role=oncall&resource=drive/plans&privilege=EDIT", `id="verdict">allowed`, "privilege=edit&amp;resource=drive%2Fplans&amp;role=oncall")
-	wantText(t, h, "?view=why&role=user/anna.smith&resource=drive&privilege=view", `<option value="user/anna.smithson">`, `!<option value="a1">`)
+	wantText(t, h, "?view=why&role=user/anna.smith&resource=drive&privilege=view", `<option value="drive/plans">`, `!<option value="a1">`)
 	wantText(t, h, "?view=roles&q=ana.smith", "Did you mean", "name=user%2Fanna.smith&")
 }
 

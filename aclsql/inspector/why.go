@@ -56,8 +56,8 @@ func (p *page) why() (string, any, error) {
 	p.Title = "Why"
 	v := &whyView{Role: p.query.Get("role"), Resource: p.query.Get("resource"), Privilege: p.query.Get("privilege")}
 	var errs [3]error
-	v.Roles, errs[0] = p.completions(v.Role, p.acl.FindRoles)
-	v.Resources, errs[1] = p.completions(v.Resource, p.acl.FindResources)
+	v.Roles, errs[0] = p.completions(p.acl.FindRoles)
+	v.Resources, errs[1] = p.completions(p.acl.FindResources)
 	v.Privileges, errs[2] = p.acl.Privileges(p.ctx, aclsql.Page{Limit: maxSuggestions})
 	if err := cmp.Or(errs[:]...); err != nil {
 		return "", nil, err
