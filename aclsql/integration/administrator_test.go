@@ -96,8 +96,9 @@ func TestAnAdministratorsQuestionsAtRealSize(t *testing.T) {
 	b.want(`[...document.querySelectorAll(".parents a")].map(a => a.textContent)`, "team/0,team/1")
 
 	for name, link := range map[string]string{
-		"folder": folder + "&who=0-00", "denial": "?view=why&role=user/0-000&resource=drive/team-0/report-7.pdf&privilege=view",
-		"user": "?view=role&name=user/anna.smith", "history": "?view=history", "expiries": "?view=expiries", "bundles": "?view=bundles",
+		"folder": folder, "filtered": folder + "&who=0-00",
+		"denial": "?view=why&role=user/0-000&resource=drive/team-0/report-7.pdf&privilege=view",
+		"user":   "?view=role&name=user/anna.smith", "history": "?view=history", "expiries": "?view=expiries", "bundles": "?view=bundles",
 		"past": "?under=drive/team-0&at=" + time.Now().UTC().Format("2006-01-02T15:04:05.000"),
 	} {
 		b.visit(name, link)
