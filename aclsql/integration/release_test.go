@@ -79,21 +79,56 @@ func newUser(t *testing.T, cache, proxy string, env ...string) shell {
 		"GOFLAGS=-modcacherw -mod=mod -trimpath", "CGO_ENABLED=0", "GOWORK=off")}
 }
 
+// programOf puts the README's bindings and its Go into a program, with the error checks that it leaves out.
+func programOf(t *testing.T, readme string) string {
+	t.Helper()
+	parts := regexp.MustCompile("(?s)```yaml\n(.*?)```.*?```go\n(.*?)```").FindStringSubmatch(readme)
+	if parts == nil {
+		t.Fatal("the README has no bindings and code")
+	}
+	return fmt.Sprintf(`package main
+
+import (
+	"context"
+	"database/sql"
+	_ "embed"
+	"fmt"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/bind"
+	_ "modernc.org/sqlite"
+)
+
+//go:embed schema.sql
+var schema string
+
+func main() {
+	ctx, bindings := context.Background(), []byte(%q)
+	db, _ := sql.Open("sqlite", "app.db")
+	_, _ = db.Exec(schema) // it is there on the second run
+	%s
+	fmt.Print(ok)
+	for title := ""; rows.Next() && rows.Scan(&title) == nil; {
+		fmt.Print(" ", title)
+	}
+}`, parts[1], regexp.MustCompile(`(?m)^.+$`).ReplaceAllString(parts[2], "$0\nif err != nil { panic(err) }"))
+}
+
 func TestARelease(t *testing.T) {
 	repo := tagged(t)
 	readme, err := os.ReadFile(filepath.Join(repo, "README.md"))
 	must(t, err)
-	program := regexp.MustCompile("(?s)```go\n(package main.*?)```").FindSubmatch(readme)
-	if program == nil {
-		t.Fatal("the README has no program")
-	}
+	program := programOf(t, string(readme))
 
 	use := func(t *testing.T, user shell) {
 		t.Helper()
 		user.write("go.mod", fmt.Sprintf("module example.com/app\n\ngo 1.26.0\n\nrequire %s %s\n", modulePath, version))
-		user.write("main.go", string(program[1]))
+		user.write("main.go", program)
+		schema, err := os.ReadFile(filepath.Join(repo, "docs/examples/wiki/schema.sql"))
+		must(t, err)
+		user.write("schema.sql", string(schema))
 		for range 2 {
-			if got := user.run("go", "run", "."); got != "true" {
+			if got := user.run("go", "run", "."); got != "true Minutes Handbook" {
 				t.Errorf("the README's program printed %q", got)
 			}
 		}
