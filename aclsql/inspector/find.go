@@ -75,7 +75,7 @@ func (p *page) lookUp(keys [2]string) (found []*lookup, _ error) {
 func (p *page) completions(find func(context.Context, string, aclsql.Page) ([]string, error)) ([]string, error) {
 	names, err := find(p.ctx, "", aclsql.Page{Limit: maxSuggestions + 1})
 	if len(names) > maxSuggestions {
-		return nil, nil
+		names = nil
 	}
 	return names, err
 }
@@ -104,13 +104,12 @@ func (p *page) findSlip() (none *slip, _ error) {
 
 // help adds to the page what may have been meant by the names in its query.
 func (p *page) help(failure error) (err error) {
-	if errors.As(failure, new(*aclsql.NameError)) {
-		if p.Lookups, err = p.lookUp(nameKeys[p.View]); err != nil {
-			return err
-		}
-	} else if failure != nil {
-		return nil
+	isName := errors.As(failure, new(*aclsql.NameError))
+	if isName {
+		p.Lookups, err = p.lookUp(nameKeys[p.View])
 	}
-	p.Slip, err = p.findSlip()
+	if err == nil && (isName || failure == nil) {
+		p.Slip, err = p.findSlip()
+	}
 	return err
 }

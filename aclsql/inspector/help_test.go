@@ -57,7 +57,7 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 	h, roles, resources, privileges := inspector.New(e.ACL), []string{"a", "b", "c", "d", "e"}, []string{aclsql.All, "x", "y"}, []string{aclsql.All, "v", "w", "both"}
 	worst := e.ACL.Assume(func(r aclsql.Rule) (bool, error) { return r.Effect == aclsql.EffectDeny, nil })
 	undo, offered := errors.New("undo"), map[string]int{}
-	dice := rand.New(rand.NewPCG(1, 1)) //nolint:gosec // seeded on purpose
+	dice := rand.New(rand.NewPCG(1, 1))
 	pick := func(names ...string) string { return names[dice.IntN(len(names))] }
 	for range acltest.Size(40, 400) {
 		p := aclsql.Policy{

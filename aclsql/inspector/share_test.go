@@ -101,7 +101,7 @@ func TestTheDownloadHasEachRoleWithItsRuleAndNoFormula(t *testing.T) {
 		t.Error(got)
 	}
 	for name, want := range map[string]string{
-		"=1+1": "'=1+1", "+1": "'+1", "-2": "'-2", "@x": "'@x", " =x": "' =x", `"=x`: `'"=x`, "＝x": "'＝x", "a;=x": "a;'=x", "a,@x": "a,'@x", "a=b-c@d": "a=b-c@d",
+		"=1+1": "'=1+1", "+1": "'+1", "-2": "'-2", "@x": "'@x", "\u200b =x": "'\u200b =x", `"=x`: `'"=x`, "＝x": "'＝x", "a;=x": "a;'=x", "a,@x": "a,'@x", "a=b-c@d": "a=b-c@d",
 	} {
 		_, err := e.ACL.Apply(t.Context(), aclsql.Policy{
 			Roles: []aclsql.RoleEntry{{Name: name}}, Resources: []aclsql.ResourceEntry{{Name: name, Parent: aclsql.All}},
