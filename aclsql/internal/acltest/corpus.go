@@ -4,6 +4,7 @@ import (
 	"context"
 	_ "embed" // the corpus
 	"fmt"
+	"math"
 	"os"
 	"strings"
 	"testing"
@@ -30,12 +31,15 @@ var (
 // Corpus runs the conformance corpus through each entry point. Its scenarios
 // share the Env that open returns, so a cache has to survive them all.
 func Corpus(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
+	corpus(t, open, math.MaxInt32, entries...)
+}
+
+// corpus runs at most so many scenarios of each file, even in a long run.
+func corpus(t *testing.T, open func(*testing.T) Env, most int, entries ...EntryPoint) {
 	e := open(t)
 	run := func(t *testing.T, text string, quick int) {
-		if scenarios := strings.Split(text, "\nscenario "); !Long() && len(scenarios) > quick+1 {
-			text = strings.Join(scenarios[:quick+1], "\nscenario ")
-		}
-		Script(t, e, text, entries...)
+		scenarios := strings.Split(text, "\nscenario ")
+		Script(t, e, strings.Join(scenarios[:min(len(scenarios), 1+Size(quick, most))], "\nscenario "), entries...)
 	}
 	t.Run("manual", func(t *testing.T) { Script(t, e, manual, entries...) })
 	t.Run("generated", func(t *testing.T) { run(t, generated, 2) })

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"sync"
 	"testing"
 
@@ -13,10 +14,20 @@ import (
 // Driver tests what could differ from one SQLite driver to the next. query is
 // its recommended DSN query, and impatient one with no busy timeout.
 func Driver(t *testing.T, driver, query, impatient string) {
+	testDriver(t, driver, query, impatient, math.MaxInt32)
+}
+
+// SlowDriver is Driver on the first 25 scenarios of each file. It is for a wrapper around an
+// engine that passes all of it elsewhere.
+func SlowDriver(t *testing.T, driver, query, impatient string) {
+	testDriver(t, driver, query, impatient, 25)
+}
+
+func testDriver(t *testing.T, driver, query, impatient string, scenarios int) {
 	for _, entry := range Everywhere {
 		t.Run(entry.Name, func(t *testing.T) {
 			t.Parallel()
-			Corpus(t, func(t *testing.T) Env { return NewWith(t, driver, query) }, entry)
+			corpus(t, func(t *testing.T) Env { return NewWith(t, driver, query) }, scenarios, entry)
 		})
 	}
 	const policy = `
