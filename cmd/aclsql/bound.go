@@ -22,6 +22,37 @@ func withBoundHint(err error) error {
 		"give --db DB to lint, or run its tests with 'aclsql apply FILE --dry-run --db DB'", err)
 }
 
+// withTables names, in a refusal to change a bound row, the tables behind the part that an edit touches.
+func withTables(ctx context.Context, acl *aclsql.ACL, touched aclsql.Policy, err error) error {
+	if !errors.Is(err, aclsql.ErrBound) {
+		return err
+	}
+	var keys []aclsql.EntryKey
+	for _, e := range touched.Roles {
+		keys = append(keys, aclsql.EntryKey{Role: e.Name})
+		for _, parent := range e.Parents {
+			keys = append(keys, aclsql.EntryKey{Role: e.Name, Parent: parent})
+		}
+	}
+	for _, e := range touched.Resources {
+		keys = append(keys, aclsql.EntryKey{Resource: e.Name})
+	}
+	for _, r := range touched.Rules {
+		keys = append(keys, aclsql.EntryKey{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege})
+	}
+	const most = 1000 // the write lock is held
+	var tables []string
+	for _, k := range keys[:min(len(keys), most)] {
+		if table, _ := acl.BoundTable(ctx, k); table != "" {
+			tables = append(tables, table)
+		}
+	}
+	if len(tables) == 0 {
+		return err
+	}
+	return fmt.Errorf("%w: look in %s", err, join(distinct(tables), ", "))
+}
+
 // warnOfBindings is for an export of the past, which can give back access that no table then takes away.
 func (a *app) warnOfBindings(ctx context.Context) {
 	db, err := a.open(ctx, reading)
