@@ -35,5 +35,5 @@ func TestPagesNameTheTableOfABoundRow(t *testing.T) {
 	// A group whose members come from a table is joined there.
 	acltest.Script(t, e, "allow staff doc view")
 	wantParts(t, h, "?view=why&role=bob&resource=doc&privilege=view", `<p class="about">.*?</p>|<pre.*?</pre>`,
-		"Change the table <shares>, from which this comes.", "aclsql allow bob doc view")
+		"Do that in your table <shares>, since the group's members come from there.", "aclsql allow bob doc view")
 }

@@ -98,6 +98,11 @@ var views = map[string]func(*page) (string, any, error){
 	"history":   (*page).history,
 }
 
+type problem struct {
+	Title, Problem string
+	OfName         bool
+}
+
 var errNoView = errors.New("there is no such page")
 
 func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -127,7 +132,7 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	status := statusOf(err)
 	if err != nil && name == "" {
-		p.Title, name, data = http.StatusText(status), "problem", struct{ Title, Problem string }{http.StatusText(status), visible(err.Error())}
+		p.Title, name, data = http.StatusText(status), "problem", problem{http.StatusText(status), visible(err.Error()), errors.As(err, new(*aclsql.NameError))}
 	}
 	templates := templatesOfNow
 	if p.at != "" {
