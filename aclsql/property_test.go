@@ -61,6 +61,14 @@ var (
 	})
 )
 
+// rapid names a generator when that is first needed, and reads the name with no lock.
+// Parallel tests share these, so they are named before any starts.
+func init() {
+	for _, g := range []fmt.Stringer{aRole, aResource, aPrivilege, aTime, anEnd, aParent, aRule, aModel, aTrigger, aCuttingTrigger} {
+		_ = g.String()
+	}
+}
+
 // machine makes the same random writes to a database and to the model.
 type machine struct {
 	ctx    context.Context
