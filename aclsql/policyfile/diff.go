@@ -41,7 +41,7 @@ type AccessGroup struct {
 	After  string `json:"after"`
 
 	Changes    int64 `json:"changes"`    // its share of the total
-	Exceptions bool  `json:"exceptions"` // not each of the roles has each privilege changed on each resource
+	Exceptions bool  `json:"exceptions"` // the group lacks some combinations of its roles, privileges and resources
 }
 
 // NameGroup is the roles or the resources of an [AccessGroup]. [aclsql.All] itself is not counted.

@@ -217,3 +217,10 @@ func TestAnEditedBundleIsOneGroupAndSoIsANewDocument(t *testing.T) {
 	must(t, err)
 	equal(t, []any{len(d.GainedGroups), d.GainedGroups[0].Roles.Count, d.GainedGroups[0].Resources.First}, []any{1, 10, []string{"doc"}})
 }
+
+func TestANarrowRuleBesideABroadOneIsNoException(t *testing.T) {
+	const names = "roles: [{name: a}]\nresources: [{name: org}, {name: doc, parent: org}]\n"
+	d, err := policyfile.Diff(t.Context(), read(t, names).Policy(), read(t, names+"rules: [{effect: allow, role: a, resource: [doc, org], privilege: view}]").Policy(), 1)
+	must(t, err)
+	equal(t, []any{len(d.GainedGroups), d.GainedGroups[0].Resources.All, d.GainedGroups[0].Exceptions}, []any{1, true, false})
+}

@@ -152,11 +152,12 @@ func (d *differ) put(q query) (o outcome, err error) {
 
 // ask puts one question to both policies, and records a difference under each of n labels.
 func (d *differ) ask(roles []string, at *cell, privilege string, labels iter.Seq[string], n int) error {
-	o, err := d.put(query{role: roles[0], resource: d.nodes[at.runs[0].places[0]].name, privilege: privilege})
+	q := query{role: roles[0], resource: d.nodes[at.runs[0].places[0]].name, privilege: privilege}
+	o, err := d.put(q)
 	for _, way := range []Way{Gained, Lost} {
 		if err == nil && o.went(way) {
 			c := Change{Privilege: privilege, Before: o.courses[0].String(), After: o.courses[1].String()}
-			d.record(way, d.cause(way, &o, privilege), c, roles, at, labels, n)
+			d.record(way, d.cause(way, &o, q), c, roles, at, labels, n)
 		}
 	}
 	return err

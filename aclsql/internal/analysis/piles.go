@@ -10,7 +10,7 @@ import (
 type cause struct{ role, resource, privilege string }
 
 // cause prefers a rule that was edited, so that one edit is one group however much it touches.
-func (d *differ) cause(way Way, o *outcome, privilege string) cause {
+func (d *differ) cause(way Way, o *outcome, q query) cause {
 	find := func(side Way, effect aclsql.Effect, among func(aclsql.Rule) bool) (aclsql.Rule, bool) {
 		i := slices.IndexFunc(o.matches[side], func(r aclsql.Rule) bool { return r.Effect == effect && (among == nil || among(r)) })
 		if i < 0 {
@@ -19,16 +19,40 @@ func (d *differ) cause(way Way, o *outcome, privilege string) cause {
 		return o.matches[side][i], true
 	}
 	r, found := find(way, aclsql.EffectAllow, d.edited)
-	if !found {
+	if found {
+		r = d.broadest(way, q, r)
+	} else {
 		r, found = find(1-way, aclsql.EffectDeny, d.edited)
 	}
 	if !found {
 		r, _ = find(way, aclsql.EffectAllow, nil)
-		if d.changed(r) && !slices.Contains(d.graphs[1-way].covering(privilege), r.Privilege) {
-			return cause{aclsql.All, aclsql.All, privilege} // a bundle was edited, and every rule for it follows
+		if d.changed(r) && !slices.Contains(d.graphs[1-way].covering(q.privilege), r.Privilege) {
+			return cause{aclsql.All, aclsql.All, q.privilege} // a bundle was edited, and every rule for it follows
 		}
 	}
 	return cause(keyOf(r))
+}
+
+// broadest returns the last edited rule that could stand in for an allow. A narrow rule
+// that is edited along with it would otherwise look like an exception to it.
+func (d *differ) broadest(way Way, q query, r aclsql.Rule) aclsql.Rule {
+	g := d.graphs[way]
+	question, err := g.question(q, g.now)
+	if err != nil || r.Assertion != "" {
+		return r
+	}
+	until, behind := g.ruleEnds[keyOf(r)], false
+	for m := range question.Matches {
+		switch next := publicRule(m); {
+		case !behind:
+			behind = next == r
+		case !standsIn(next, r):
+			return r
+		case m.Until == until && d.edited(next):
+			r = next
+		}
+	}
+	return r
 }
 
 // pile is the changes that have one cause and one answer on the side that allows more.
