@@ -24,7 +24,8 @@ const (
 	// FindingOddAssertion is an assertion named like a privilege, or like an empty cell.
 	FindingOddAssertion FindingKind = "odd-assertion"
 	// FindingSimilarNames differ only by letter case, spaces or Unicode form, or for
-	// privileges and assertions by punctuation or the order of two letters.
+	// privileges and assertions by punctuation or the order of two letters. A privilege
+	// that only denies name is also reported if it is one letter from an allowed one.
 	FindingSimilarNames FindingKind = "similar-names"
 	// FindingParentOrder is an answer that would differ if a role listed its parents in another order.
 	FindingParentOrder FindingKind = "parent-order"

@@ -260,3 +260,15 @@ rules:
 	equal(t, []int{len(sign.Warnings(nil)), len(sign.Warnings([]string{"sign"}))}, []int{0, 1})
 	equal(t, read(t, `bundles: [{name: b, privileges: [x, "y;z"]}]`).Warnings(nil)[0].Line, 1)
 }
+
+func TestADenyOneLetterFromAnAllowedPrivilegeMayWiden(t *testing.T) {
+	equal(t, located(t, policyfile.Linter{Only: []policyfile.FindingKind{policyfile.FindingSimilarNames}}, read(t, `roles: [{name: a}, {name: b}]
+rules:
+  - {effect: allow, role: a, resource: "*", privilege: [edit, Edit, post, posts, step1]}
+  - {effect: deny, role: b, resource: "*", privilege: [editt, post, step2]}
+  - {effect: deny, role: b, resource: "*", privilege: edti}`), nil), []string{
+		`5 similar-names true: the privileges ["Edit" "edti"] differ only by the order of two letters`,
+		`4 similar-names true: the privileges ["editt" "edit"] differ only by one letter`,
+		`3 similar-names false: the privileges ["Edit" "edit"] differ only by case, spaces or Unicode form`,
+	})
+}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 
@@ -52,6 +53,7 @@ func (l *linter) similarNames() error {
 		}
 	}
 	var used map[Name]usage
+	rank := map[bool]int{true: 1} // of two names that are used as often, the denied one is the likelier slip
 	report := func(of, how string, groups [][]string) {
 		for _, names := range groups {
 			if used == nil {
@@ -62,7 +64,9 @@ func (l *linter) similarNames() error {
 			for _, name := range names {
 				f.Names, f.MayWiden = append(f.Names, Name{of, name}), f.MayWiden || used[Name{of, name}].denied
 			}
-			slices.SortStableFunc(f.Names, func(x, y Name) int { return cmp.Compare(used[x].count, used[y].count) })
+			slices.SortStableFunc(f.Names, func(x, y Name) int {
+				return cmp.Or(cmp.Compare(used[x].count, used[y].count), cmp.Compare(rank[used[y].denied], rank[used[x].denied]))
+			})
 			l.findings = append(l.findings, f)
 		}
 	}
@@ -81,6 +85,12 @@ func (l *linter) similarNames() error {
 			slices.Sort(unlike)
 			report(of, "punctuation", several(groupBy(unlike, unpunctuated)))
 			report(of, "the order of two letters", swapped(unlike))
+			if of == OfPrivilege {
+				pairs, err := l.mistypedDenies(unlike)
+				if report(of, "one letter", pairs); err != nil {
+					return err
+				}
+			}
 		}
 	}
 	return nil
@@ -135,20 +145,60 @@ func unpunctuated(name string) string {
 	return string(kept)
 }
 
-// swapped pairs the names, which are sorted, that differ by two neighbouring letters.
+// Short codes such as "rw" and "wr" are often meant, and long names are slow to compare.
+const shortest, longest = 4, 64
+
+// swapped pairs the names that differ by two neighbouring letters, in any case.
 func swapped(names []string) (pairs [][]string) {
-	const shortest, longest = 4, 64 // short codes such as "rw" and "wr" are often meant
+	byFold := groupBy(names, fold)
 	for _, name := range names {
-		letters := []rune(name)
+		letters := []rune(fold(name))
 		for i := 1; i < len(letters) && shortest <= len(letters) && len(letters) <= longest; i++ {
 			if a, b := letters[i-1], letters[i]; a < b && unicode.IsLetter(a) && unicode.IsLetter(b) {
 				letters[i-1], letters[i] = b, a
-				if _, found := slices.BinarySearch(names, string(letters)); found {
-					pairs = append(pairs, []string{name, string(letters)})
+				if others := byFold[string(letters)]; others != nil {
+					pairs = append(pairs, []string{name, others[0]})
 				}
 				letters[i-1], letters[i] = a, b
 			}
 		}
 	}
 	return pairs
+}
+
+// mistypedDenies pairs each privilege that only denies name with one that is allowed and
+// differs by a letter. Between other privileges that is too common to report.
+func (l *linter) mistypedDenies(names []string) (pairs [][]string, _ error) {
+	var allowed []string
+	for _, r := range l.Rules {
+		if r.Effect == aclsql.EffectAllow {
+			allowed = append(allowed, r.Privilege)
+		}
+	}
+	allowed = distinct(l.covered(distinct(allowed)...))
+	letters := func(name string) string {
+		return strings.Map(func(r rune) rune {
+			if !unicode.IsLetter(r) {
+				return -1
+			}
+			return unicode.ToLower(r)
+		}, name)
+	}
+	for _, name := range names {
+		_, isAllowed := slices.BinarySearch(allowed, name)
+		if isAllowed || l.members[name] != nil || len(name) < shortest-1 || len(name) > longest {
+			continue
+		}
+		if err := l.spend(len(allowed) / readsPerStep); err != nil {
+			return pairs, err
+		}
+		for _, other := range allowed {
+			if gap := len(other) - len(name); max(gap, -gap) <= 1 && len(other) >= shortest &&
+				levenshtein.ComputeDistance(name, other) == 1 && letters(name) != letters(other) {
+				pairs = append(pairs, []string{name, other})
+				break
+			}
+		}
+	}
+	return pairs, nil
 }
