@@ -113,6 +113,15 @@ func (f *followUp) ask(ctx context.Context, r aclsql.Rule, role, resource, privi
 	if x.Allowed != (f.unwanted == aclsql.EffectAllow) {
 		return true
 	}
+	if privilege == aclsql.All && f.unwanted == aclsql.EffectDeny {
+		// Few roles have every privilege, so "still denied" would hide what has come back.
+		if set, err := f.best(new(bool)).As(aclsql.RoleName(role)).AllowedPrivileges(ctx, resource); err == nil && (set.AllBut || len(set.Names) > 0) {
+			if !set.AllBut {
+				f.found = append(f.found, finding{role, resource, "can now be allowed", "and no other privilege", set.Names})
+			}
+			return true
+		}
+	}
 	if x.Rule != nil && resource != r.Resource && resource != x.Rule.Resource {
 		return true // it is named once, on its own resource
 	}

@@ -13,6 +13,7 @@ func TestRemovingARuleSaysWhatStillGivesTheSameAnswer(t *testing.T) {
 
 	s.run(0, "deny ann pay edit").run(0, "remove-deny ann pay edit").says("ann is still denied edit on pay, by the rule (deny temp pay *)")
 	s.run(0, "deny ann news edit").run(0, "remove-deny ann news edit").says("ann is still denied edit on news, as no rule allows it")
+	s.run(0, "deny ann org *").run(0, "remove-deny ann org *").says("ann can now be allowed edit, editor, view on org", "!still")
 	s.run(0, "deny ann org edit").run(0, "remove-deny ann org edit").says("!still")
 }
 
