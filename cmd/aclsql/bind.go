@@ -21,7 +21,9 @@ func (a *app) bindCmd() *cobra.Command {
 parents, resources and rules that their rows stand for, in one transaction. Run
 it again after changing the file or those tables' definitions.
 
---dry-run and --check work on a temporary copy, and only read the database.`,
+--dry-run and --check work on a temporary copy, and only read the database.
+A dry run first prints the SQL of the triggers, which is long. The rows and the
+access come last, and --json has each under its own key.`,
 		Example: `  aclsql bind bindings.yaml --db app.db
   aclsql bind bindings.yaml --db app.db --dry-run
   aclsql bind bindings.yaml --db app.db --check`,

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -23,7 +24,7 @@ func withBoundHint(err error) error {
 }
 
 // withTables names, in a refusal to change a bound row, the tables behind the part that an edit touches.
-func withTables(ctx context.Context, acl *aclsql.ACL, touched aclsql.Policy, err error) error {
+func withTables(ctx context.Context, acl *aclsql.ACL, touched aclsql.Policy, args []string, err error) error {
 	if !errors.Is(err, aclsql.ErrBound) {
 		return err
 	}
@@ -41,6 +42,15 @@ func withTables(ctx context.Context, acl *aclsql.ACL, touched aclsql.Policy, err
 		keys = append(keys, aclsql.EntryKey{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege})
 	}
 	const most = 1000 // the write lock is held
+	// What the arguments name most exactly is what was refused: the link, and not its role as well.
+	for _, k := range slices.Backward(keys) {
+		if len(without([]string{k.Role, k.Parent, k.Resource, k.Privilege}, append(slices.Clip(args), ""))) > 0 {
+			continue
+		}
+		if table, _ := acl.BoundTable(ctx, k); table != "" {
+			return fmt.Errorf("%w: look in %s", err, show(table))
+		}
+	}
 	var tables []string
 	for _, k := range keys[:min(len(keys), most)] {
 		if table, _ := acl.BoundTable(ctx, k); table != "" {

@@ -114,7 +114,7 @@ func (e edit) run(ctx context.Context, acl *aclsql.ACL, args []string) (changes 
 			return err
 		}
 		if err := e.do(ctx, acl, args); err != nil {
-			return withTables(ctx, acl, before, err)
+			return withTables(ctx, acl, before, args, err)
 		}
 		part.Roles = slices.Clip(part.Roles)
 		for _, role := range before.Roles { // the children of a removed role are no longer found through it
