@@ -26,6 +26,8 @@ func TestAPageShowsItsHistoryAndLinksToWhatWasBefore(t *testing.T) {
 	wantParts(t, h, "?view=history&role=bob&actor=other", entries)
 	wantParts(t, h, "?view=role&name=contractor", `<p class="about">.*?</p>`, "That name is in the history.")
 
+	wantText(t, h, "?view=why&role=bob&resource=drive&privilege=delete", `href="?role=bob&amp;view=history">its history`)
+
 	before := regexp.MustCompile(`href="([^"]*)">before`).FindStringSubmatch(get(t, h, "?view=role&name=bob"))[1]
 	wantParts(t, h, html.UnescapeString(before), `<ol class="parents">.*?</ol>|`+entries, "contractor staff")
 }

@@ -15,6 +15,7 @@ type remedies struct {
 	Lift       *remedy // removing the deny
 	Own        *remedy // a rule for just this question
 	Ended      []aclsql.Expiry
+	History    string // a link to the role's, if there is one
 }
 
 // remedy is one change. It has a command, or else the table in which to make it.
@@ -31,6 +32,9 @@ func (p *page) remedies(role, resource, privilege string) (*remedies, error) {
 		return nil, err
 	}
 	r := &remedies{}
+	if len(p.Periods) > 0 {
+		r.History = p.to("view", "history", "role", role)
+	}
 	if r.Lift, err = p.lift(x); err != nil {
 		return nil, err
 	}
