@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/ctxio"
 )
 
 // ReadTables reads CSV or TSV files as one policy. The header of each tells
@@ -87,7 +88,7 @@ func (t *tables) read(ctx context.Context, file string, data []byte) {
 		t.reserve(Position{File: file}, MaxRows+1)
 		return
 	}
-	row := &rowLimit{r: contextReader{ctx, bytes.NewReader(body)}, comma: string(h.comma)}
+	row := &rowLimit{r: ctxio.Reader(ctx, bytes.NewReader(body)), comma: string(h.comma)}
 	r := newCSV(row, h.comma)
 	r.ReuseRecord = true
 	for !t.full() {

@@ -8,6 +8,8 @@ import (
 	"io"
 	"io/fs"
 	"unicode/utf8"
+
+	"github.com/aclsql/acl/aclsql/internal/ctxio"
 )
 
 var errTooManyBytes = fmt.Errorf("%w: the limit is %d MiB", ErrTooLarge, MaxBytes>>20)
@@ -20,7 +22,7 @@ func (s Source) text(ctx context.Context, room *int) ([]byte, error) {
 			return fail(0, errTooManyBytes)
 		}
 	}
-	data, err := io.ReadAll(io.LimitReader(contextReader{ctx, s.Reader}, int64(*room)+1))
+	data, err := io.ReadAll(io.LimitReader(ctxio.Reader(ctx, s.Reader), int64(*room)+1))
 	if err != nil {
 		return fail(0, err)
 	}
@@ -85,16 +87,3 @@ func toNewline(data []byte, end string) []byte {
 }
 
 func lineAt(data []byte, offset int) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
-
-// contextReader lets a context stop a parser that takes none.
-type contextReader struct {
-	ctx context.Context
-	r   io.Reader
-}
-
-func (c contextReader) Read(p []byte) (int, error) {
-	if err := c.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return c.r.Read(p)
-}

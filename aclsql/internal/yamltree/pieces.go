@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/aclsql/acl/aclsql/internal/ctxio"
 )
 
 var errBadCut = errors.New("a file this large is read in pieces, and it cannot be cut after this line: write it as `aclsql export` does")
@@ -55,8 +57,8 @@ func parseYAML(ctx context.Context, text []byte, cuts []cut, retries int) (Node,
 // piece adds the text up to a cut. After an error it has added nothing.
 func (j *joiner) piece(ctx context.Context, to cut) error {
 	body := j.source[j.from.at:to.at]
-	root, err := j.load(contextReader{ctx, io.MultiReader(
-		strings.NewReader(j.before), bytes.NewReader(body), strings.NewReader(j.marker.shut(to.open)))})
+	root, err := j.load(ctxio.Reader(ctx, io.MultiReader(
+		strings.NewReader(j.before), bytes.NewReader(body), strings.NewReader(j.marker.shut(to.open)))))
 	syntax, isSyntax := errors.AsType[*yaml.LoadError](err)
 	if isSyntax {
 		syntax.Mark.Line, syntax.ContextMark.Line = j.lineOf(syntax.Mark.Line), j.lineOf(syntax.ContextMark.Line)
@@ -175,17 +177,4 @@ func (j *joiner) cellOf(n *yaml.Node) cell {
 		c.ref = j.text(n.Value)
 	}
 	return c
-}
-
-// contextReader lets a context stop the library, which takes none.
-type contextReader struct {
-	ctx context.Context
-	r   io.Reader
-}
-
-func (c contextReader) Read(p []byte) (int, error) {
-	if err := c.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return c.r.Read(p)
 }
