@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 type bundlesView struct {
@@ -22,18 +23,18 @@ type bundleRow struct {
 func (p *page) bundles() (string, any, error) {
 	p.Title = "Bundles"
 	v := bundlesView{Text: p.query.Get("q")}
-	members, err := p.members()
+	all, err := p.bundleSet()
 	if err != nil {
 		return "", nil, err
 	}
 	var names []string
 	names, v.Pager, _ = p.names(paging{"after", "bundles", "list", pageSize}, func(at aclsql.Page) ([]string, error) {
-		return pageOfNames(slices.Sorted(maps.Keys(members)), at, func(name string) bool {
-			return slices.ContainsFunc(append(contents(members, name), name), containing(v.Text))
+		return pageOfNames(slices.Sorted(maps.Keys(all.members)), at, func(name string) bool {
+			return slices.ContainsFunc(append(all.contents(name), name), containing(v.Text))
 		}), nil
 	})
 	for _, name := range names {
-		row := bundleRow{aclsql.BundleEntry{Name: name, Privileges: members[name]}, contents(members, name)}
+		row := bundleRow{aclsql.BundleEntry{Name: name, Privileges: all.members[name]}, all.contents(name)}
 		if len(row.Covers) == len(row.Privileges) {
 			row.Covers = nil
 		}
@@ -42,38 +43,33 @@ func (p *page) bundles() (string, any, error) {
 	return "bundles", v, nil
 }
 
-// members returns those of each bundle.
-func (p *page) members() (map[string][]string, error) {
-	bundles, err := p.acl.Bundles(p.ctx, aclsql.Page{})
-	members := make(map[string][]string, len(bundles))
-	for _, b := range bundles {
-		members[b.Name] = b.Privileges
-	}
-	return members, err
+// bundleSet is every bundle. What one includes comes from the search's own type.
+type bundleSet struct {
+	members map[string][]string
+	deep    search.Bundles
 }
 
-// contents returns, in order, all that a bundle includes at any depth.
-func contents(members map[string][]string, bundle string) []string {
-	return slices.Sorted(maps.Keys(walk(members, members[bundle]...)))
-}
-
-// including returns what a rule can name to cover a privilege.
-func including(members map[string][]string, privilege string) map[string]bool {
-	within := map[string][]string{}
-	for bundle, names := range members {
-		for _, name := range names {
-			within[name] = append(within[name], bundle)
+func (p *page) bundleSet() (bundleSet, error) {
+	entries, err := p.acl.Bundles(p.ctx, aclsql.Page{})
+	all := bundleSet{make(map[string][]string, len(entries)), search.Bundles{}}
+	for _, e := range entries {
+		all.members[e.Name] = e.Privileges
+		for _, member := range e.Privileges {
+			all.deep.Add(e.Name, member)
 		}
 	}
-	return walk(within, privilege, aclsql.All)
+	return all, err
 }
 
-func walk(next map[string][]string, starts ...string) map[string]bool {
-	seen := map[string]bool{}
-	for queue := slices.Clone(starts); len(queue) > 0; queue = queue[1:] {
-		if name := queue[0]; !seen[name] {
-			seen[name], queue = true, append(queue, next[name]...)
-		}
+// contents returns, in order, all that a privilege includes at any depth.
+func (all bundleSet) contents(privilege string) []string {
+	if all.deep[privilege] == nil {
+		return nil
 	}
-	return seen
+	return slices.Sorted(maps.Keys(all.deep[privilege].Contents()))
+}
+
+// covers reports whether a rule that names one privilege matches a question about another.
+func (all bundleSet) covers(named, asked string) bool {
+	return named == asked || named == aclsql.All || all.deep[named] != nil && all.deep[named].Contents()[asked] != ""
 }

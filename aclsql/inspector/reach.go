@@ -13,7 +13,7 @@ type inReach struct {
 	rules   []aclsql.Rule // the nearest first
 	others  int           // how many more there are, for other privileges
 	times   times
-	members map[string][]string // of each bundle
+	bundles bundleSet
 }
 
 func (p *page) inReach(resource, privilege string) (in inReach, err error) {
@@ -25,10 +25,9 @@ func (p *page) inReach(resource, privilege string) (in inReach, err error) {
 		}
 		path = slices.Concat(path, ancestors, []string{aclsql.All})
 	}
-	if in.members, err = p.members(); err != nil {
+	if in.bundles, err = p.bundleSet(); err != nil {
 		return in, err
 	}
-	covers := including(in.members, privilege)
 	in.times = times{}
 	for _, at := range path {
 		ends, err := p.times(aclsql.ExpiryPage{Resource: at})
@@ -41,7 +40,7 @@ func (p *page) inReach(resource, privilege string) (in inReach, err error) {
 			return in, err
 		}
 		for _, r := range rules {
-			if covers[r.Privilege] || privilege == aclsql.All && r.Effect == aclsql.EffectDeny { // any deny refuses All
+			if in.bundles.covers(r.Privilege, privilege) || privilege == aclsql.All && r.Effect == aclsql.EffectDeny { // any deny refuses All
 				in.rules = append(in.rules, r)
 			} else {
 				in.others++

@@ -48,7 +48,7 @@ func (p *page) remedies(role, resource, privilege string) (*remedies, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Ended, err = p.ended(role, x, including(in.members, privilege), in); err != nil {
+	if r.Ended, err = p.ended(role, privilege, x, in); err != nil {
 		return nil, err
 	}
 	return r, p.findGroups(r, role, resource, privilege, in)
@@ -167,7 +167,7 @@ func (p *page) join(role, group, resource, privilege string) (none *remedy, _ er
 }
 
 // ended returns the last few of the role's own rules and links that bear on the question and have ended.
-func (p *page) ended(role string, x aclsql.Explanation, covers map[string]bool, in inReach) (found []aclsql.Expiry, _ error) {
+func (p *page) ended(role, privilege string, x aclsql.Explanation, in inReach) (found []aclsql.Expiry, _ error) {
 	const most = 3
 	all, err := p.acl.Expiries(p.ctx, aclsql.ExpiryPage{Role: role})
 	for _, e := range slices.Backward(all) {
@@ -179,7 +179,7 @@ func (p *page) ended(role string, x aclsql.Explanation, covers map[string]bool, 
 			above, _ := p.acl.RoleAncestors(p.ctx, e.Parent) // this is only a hint
 			groups = append(groups, above...)
 		}
-		if covers[e.Privilege] && slices.Contains(x.Resources, e.Resource) || slices.ContainsFunc(in.rules, func(r aclsql.Rule) bool {
+		if in.bundles.covers(e.Privilege, privilege) && slices.Contains(x.Resources, e.Resource) || slices.ContainsFunc(in.rules, func(r aclsql.Rule) bool {
 			return r.Effect == aclsql.EffectAllow && slices.Contains(groups, r.Role) && !slices.Contains(x.Roles, r.Role)
 		}) {
 			found = append(found, e)

@@ -74,7 +74,7 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	rules = rules[1+slices.IndexFunc(rules, func(r aclsql.Rule) bool { return ruleID(r) == p.query.Get(of.key) }):]
 	rules, s.Pager = turn(p, of, rules, ruleID)
 	for i, r := range rules {
-		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Until: in.times.OfRule(r), Includes: contents(in.members, r.Privilege), Count: len(decided[r])}
+		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Until: in.times.OfRule(r), Includes: in.bundles.contents(r.Privilege), Count: len(decided[r])}
 		p.listRoles(&one, decided[r], s.Filter != "")
 		if one.Table, err = p.acl.BoundTable(p.ctx, keyOf(r)); err != nil {
 			return s, err
