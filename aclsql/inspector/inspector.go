@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
@@ -28,7 +29,8 @@ func (l links) templates() *template.Template {
 	}).ParseFS(assets, "assets/*.html"))
 }
 
-var templatesOfNow = links{}.templates()
+// Parsed on first use, so that a program which links the inspector does not pay at every start.
+var templatesOfNow = sync.OnceValue(links{}.templates)
 
 const contentSecurityPolicy = "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
@@ -134,10 +136,11 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if err != nil && name == "" {
 		p.Title, name, data = http.StatusText(status), "problem", problem{http.StatusText(status), visible(err.Error()), errors.As(err, new(*aclsql.NameError))}
 	}
-	templates := templatesOfNow
+	parse := templatesOfNow
 	if p.at != "" {
-		templates = p.templates()
+		parse = p.templates
 	}
+	templates := parse()
 	// Through buffers, so that a failure is never half a page with status 200.
 	var body, whole bytes.Buffer
 	if err = templates.ExecuteTemplate(&body, name, data); err == nil {
