@@ -84,9 +84,11 @@ func (l Linter) Stored(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) 
 	if err != nil {
 		return nil, err
 	}
-	unbound, err := acl.ExportWithoutBound(ctx)
-	if err != nil {
-		return nil, err
+	var unbound aclsql.Policy
+	if l.wants(FindingNoEffect) { // nothing else needs the second export
+		if unbound, err = acl.ExportWithoutBound(ctx); err != nil {
+			return nil, err
+		}
 	}
 	byHand := make(map[aclsql.Rule]bool, len(unbound.Rules))
 	for _, r := range unbound.Rules {
@@ -131,16 +133,17 @@ func (l Linter) File(ctx context.Context, f *File, acl *aclsql.ACL) ([]Finding, 
 	return slices.DeleteFunc(findings, func(f Finding) bool { return f.Line == 0 && f.Kind != FindingIncomplete }), nil
 }
 
+func (l Linter) wants(kind FindingKind) bool {
+	return !slices.Contains(l.Ignore, kind) && (len(l.Only) == 0 || kind == FindingIncomplete || slices.Contains(l.Only, kind))
+}
+
 func (l Linter) run(ctx context.Context, p aclsql.Policy, opts analysis.LintOptions) ([]analysis.Finding, error) {
 	for _, kind := range slices.Concat(l.Only, l.Ignore) {
 		if !slices.Contains(FindingKinds(), kind) {
 			return nil, fmt.Errorf("unknown kind of finding %q: the kinds are %v", kind, FindingKinds())
 		}
 	}
-	opts.Wanted = func(name string) bool {
-		kind := FindingKind(name)
-		return !slices.Contains(l.Ignore, kind) && (len(l.Only) == 0 || kind == FindingIncomplete || slices.Contains(l.Only, kind))
-	}
+	opts.Wanted = func(kind string) bool { return l.wants(FindingKind(kind)) }
 	g, err := analysis.NewGraph(p, time.Now())
 	if err != nil {
 		return nil, err
