@@ -20,14 +20,14 @@ const (
 	KindUnique = "unique"
 )
 
-func (o object) binds() bool { return strings.HasPrefix(o.name, "acl_bind_") }
+func (o Object) binds() bool { return strings.HasPrefix(o.Name, "acl_bind_") }
 
-func (s status) bindings() []object {
-	return slices.DeleteFunc(slices.Clone(s.objects), func(o object) bool { return !o.binds() })
+func (s status) bindings() []Object {
+	return slices.DeleteFunc(slices.Clone(s.objects), func(o Object) bool { return !o.binds() })
 }
 
 // added returns our objects that no migration creates.
-func (s status) added() []object { return append(s.bindings(), s.recorders()...) }
+func (s status) added() []Object { return append(s.bindings(), s.recorders()...) }
 
 // UniqueIndexes describes each way in which REPLACE can displace a row of a table.
 func UniqueIndexes(ctx context.Context, conn db.DBTX, table string) (found []Binding, err error) {
@@ -64,7 +64,7 @@ func (s status) checkBindings(ctx context.Context, conn db.DBTX) (why, err error
 		case b.Kind == KindEntry:
 			tables[b.TableName] = true
 		case b.Kind == KindUnique:
-		case ok && o.is(object{kind: b.Kind, sql: b.Definition}):
+		case ok && o.Is(Object{Kind: b.Kind, SQL: b.Definition}):
 		case b.TableName != "":
 			return bindAgain("the bound table %q has lost the %s %s, or has been renamed, or has a renamed column", b.TableName, b.Kind, b.Name)
 		default:
@@ -72,8 +72,8 @@ func (s status) checkBindings(ctx context.Context, conn db.DBTX) (why, err error
 		}
 	}
 	for _, o := range objects {
-		if !slices.ContainsFunc(made, func(b Binding) bool { return b.Kind == o.kind && b.Name == o.name }) {
-			return bindAgain("there is no record of the %s %q", o.kind, o.name)
+		if !slices.ContainsFunc(made, func(b Binding) bool { return b.Kind == o.Kind && b.Name == o.Name }) {
+			return bindAgain("there is no record of the %s %q", o.Kind, o.Name)
 		}
 	}
 	for _, table := range slices.Sorted(maps.Keys(tables)) {

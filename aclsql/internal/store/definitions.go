@@ -10,8 +10,8 @@ import (
 	"github.com/aclsql/acl/schema"
 )
 
-// object is a table, index, view or trigger, as sqlite_schema has it.
-type object struct{ kind, name, table, sql string }
+// Object is a table, index, view or trigger, as sqlite_schema has it.
+type Object struct{ Kind, Name, Table, SQL string }
 
 var (
 	creates = regexp.MustCompile(`^CREATE (?:UNIQUE )?(\w+) (\w+)(?:.*? ON (\w+))?`)
@@ -20,63 +20,68 @@ var (
 
 // definitions returns the objects of each version, in the order of their
 // creation. It reads the embedded migrations, so that no list in Go can fall behind them.
-var definitions = sync.OnceValue(func() [][]object {
-	versions := [][]object{nil}
+var definitions = sync.OnceValue(func() [][]Object {
+	versions := [][]Object{nil}
 	files, _ := fs.Glob(schema.FS, "*.sql") // embedded files cannot fail
 	for _, file := range files {
 		text, _ := fs.ReadFile(schema.FS, file)
-		rest, _, _ := strings.Cut(string(text), "-- +goose Down")
-		objects := slices.Clone(versions[len(versions)-1])
-		for rest != "" {
-			line, next, _ := strings.Cut(rest, "\n")
-			if m := drops.FindStringSubmatch(line); m != nil {
-				objects = slices.DeleteFunc(objects, func(o object) bool { return o.name == m[1] })
-			} else if m := creates.FindStringSubmatch(line); m != nil {
-				o := object{kind: strings.ToLower(m[1]), name: m[2], table: m[2]}
-				if o.kind == "trigger" || o.kind == "index" {
-					o.table = m[3]
-				}
-				if o.sql, next, _ = strings.Cut(rest, ";\n"); o.kind == "trigger" {
-					o.sql, next, _ = strings.Cut(rest, "\nEND;\n")
-					o.sql += "\nEND"
-				}
-				objects = append(objects, o)
-			}
-			rest = next
-		}
-		versions = append(versions, objects)
+		versions = append(versions, Define(versions[len(versions)-1], string(text)))
 	}
 	return versions
 })
 
+// Define returns the objects that there are once a script, or the Up half of a migration, has run.
+// Each CREATE and DROP must start a line, and a trigger must end with the line "END;".
+func Define(objects []Object, script string) []Object {
+	objects = slices.Clone(objects)
+	for rest, _, _ := strings.Cut(script, "-- +goose Down"); rest != ""; {
+		line, next, _ := strings.Cut(rest, "\n")
+		if m := drops.FindStringSubmatch(line); m != nil {
+			objects = slices.DeleteFunc(objects, func(o Object) bool { return o.Name == m[1] })
+		} else if m := creates.FindStringSubmatch(line); m != nil {
+			o := Object{Kind: strings.ToLower(m[1]), Name: m[2], Table: m[2]}
+			if o.Kind == "trigger" || o.Kind == "index" {
+				o.Table = m[3]
+			}
+			if o.SQL, next, _ = strings.Cut(rest, ";\n"); o.Kind == "trigger" {
+				o.SQL, next, _ = strings.Cut(rest, "\nEND;\n")
+				o.SQL += "\nEND"
+			}
+			objects = append(objects, o)
+		}
+		rest = next
+	}
+	return objects
+}
+
 // Latest is the version of the last migration.
 func Latest() int { return len(definitions()) - 1 }
 
-func find(objects []object, name string) (object, bool) {
-	if i := slices.IndexFunc(objects, func(o object) bool { return o.name == name }); i >= 0 {
+func find(objects []Object, name string) (Object, bool) {
+	if i := slices.IndexFunc(objects, func(o Object) bool { return o.Name == name }); i >= 0 {
 		return objects[i], true
 	}
-	return object{}, false
+	return Object{}, false
 }
 
 // holdsPolicy reports whether o is a table whose rows nothing could bring back.
-func (o object) holdsPolicy() bool {
-	return o.kind == "table" && !strings.HasPrefix(o.name, "acl_internal_") && o.name != "acl_state" && o.name != "acl_compatibility"
+func (o Object) holdsPolicy() bool {
+	return o.Kind == "table" && !strings.HasPrefix(o.Name, "acl_internal_") && o.Name != "acl_state" && o.Name != "acl_compatibility"
 }
 
-// is reports whether o does what want does. Layout, comments and quotes make no
+// Is reports whether o does what want does. Layout, comments and quotes make no
 // difference, since tools change them. A table may have gained columns and constraints.
-func (o object) is(want object) bool {
+func (o Object) Is(want Object) bool {
 	switch {
-	case o.kind != want.kind:
+	case o.Kind != want.Kind:
 		return false
-	case o.sql == want.sql:
+	case o.SQL == want.SQL:
 		return true
-	case o.kind != "table":
-		return slices.Equal(words(o.sql), words(want.sql))
+	case o.Kind != "table":
+		return slices.Equal(words(o.SQL), words(want.SQL))
 	}
-	got := clauses(o.sql)
-	for _, clause := range clauses(want.sql) {
+	got := clauses(o.SQL)
+	for _, clause := range clauses(want.SQL) {
 		i := slices.Index(got, clause)
 		if i < 0 {
 			return false

@@ -77,8 +77,8 @@ func beginPeriod(ctx context.Context, conn db.DBTX, was string) error {
 func setRecorders(ctx context.Context, conn db.DBTX, on bool) error {
 	var script strings.Builder
 	for _, o := range wantedRecorders() {
-		if script.WriteString("DROP TRIGGER IF EXISTS " + o.name + ";\n"); on {
-			script.WriteString(o.sql + ";\n")
+		if script.WriteString("DROP TRIGGER IF EXISTS " + o.Name + ";\n"); on {
+			script.WriteString(o.SQL + ";\n")
 		}
 	}
 	_, err := conn.ExecContext(ctx, script.String())
@@ -153,7 +153,7 @@ func (r *rebuilder) history() {
 	s, err := statusOf(r.ctx, r.conn)
 	lostRows := slices.ContainsFunc(r.rebuilt, func(name string) bool {
 		want, _ := find(definitions()[r.version], name)
-		return want.kind == "table" && strings.HasPrefix(name, "acl_internal_history")
+		return want.Kind == "table" && strings.HasPrefix(name, "acl_internal_history")
 	})
 	if r.failed = err; err != nil || s.coreErr() != nil || s.unrecorded == nil && !lostRows {
 		return

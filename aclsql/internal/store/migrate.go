@@ -82,11 +82,11 @@ func dropAll(ctx context.Context, pool *sql.DB, s status) error {
 		}
 		ours := append(r.retired(0), r.added()...)
 		for _, want := range definitions()[max(r.version, 0)] {
-			if o, ok := find(r.objects, want.name); ok && o.kind == want.kind {
+			if o, ok := find(r.objects, want.Name); ok && o.Kind == want.Kind {
 				ours = append(ours, o)
 			}
 		}
-		r.drop(append(ours, object{kind: "table", name: versionTable})...)
+		r.drop(append(ours, Object{Kind: "table", Name: versionTable})...)
 		return r.failed
 	})
 }

@@ -42,7 +42,7 @@ func (f fact) record(row, renamed, from string) string {
 	}
 	keys, listed := fmt.Sprintf("'%s', %s", f.kind, strings.Join(key, ", ")), "1"
 	if f.kind == "parent" { // a new position is no change unless it passes another parent
-		listed = `was IS NULL OR now IS NULL OR EXISTS (SELECT 1 FROM acl_internal_history_seen o WHERE o.kind = 'parent' AND o.role = ` + row + `role
+		listed = `was IS NULL OR now IS NULL OR EXISTS (SELECT 1 FROM acl_internal_history_seen o WHERE o.Kind = 'parent' AND o.role = ` + row + `role
         AND CAST(o.value AS INTEGER) BETWEEN min(was + 0, now + 0) AND max(was + 0, now + 0) AND o.parent <> ` + row + `parent)`
 	}
 	return fmt.Sprintf(`
@@ -52,10 +52,10 @@ func (f fact) record(row, renamed, from string) string {
     );`, keys, renamed, listed, f.value, f.table, strings.Join(stored, " AND "), from)
 }
 
-func (f fact) triggers() []object {
-	trigger := func(event string, steps ...string) object {
+func (f fact) triggers() []Object {
+	trigger := func(event string, steps ...string) Object {
 		name := "acl_history_" + strings.TrimPrefix(f.table, "acl_") + "_" + strings.ToLower(event)
-		return object{"trigger", name, f.table, fmt.Sprintf("CREATE TRIGGER %s AFTER %s ON %s\nBEGIN%s\nEND", name, event, f.table, strings.Join(steps, ""))}
+		return Object{"trigger", name, f.table, fmt.Sprintf("CREATE TRIGGER %s AFTER %s ON %s\nBEGIN%s\nEND", name, event, f.table, strings.Join(steps, ""))}
 	}
 	var displaced string
 	to, from := "NULL", "NULL"
@@ -68,7 +68,7 @@ func (f fact) triggers() []object {
 	case "role", "resource":
 		to, from = "nullif(NEW.name, OLD.name)", "nullif(OLD.name, NEW.name)"
 	}
-	return []object{
+	return []Object{
 		trigger("INSERT", displaced, f.record("NEW.", "NULL", "")),
 		trigger("UPDATE", displaced, f.record("OLD.", to, ""), f.record("NEW.", from, "")),
 		// Under recursive_triggers REPLACE comes here too, and then its policy turns the NULL into
@@ -96,21 +96,21 @@ BEGIN
     SELECT NEW.kind, NEW.role, NEW.parent, NEW.resource, NEW.bundle, NEW.privilege, NEW.new_value WHERE NEW.new_value IS NOT NULL;
 END`
 
-var wantedRecorders = sync.OnceValue(func() []object {
-	objects := []object{{"trigger", "acl_history_record", "acl_internal_do_record", recordChange}}
+var wantedRecorders = sync.OnceValue(func() []Object {
+	objects := []Object{{"trigger", "acl_history_record", "acl_internal_do_record", recordChange}}
 	for _, f := range facts {
 		objects = append(objects, f.triggers()...)
 	}
 	return objects
 })
 
-func (o object) records() bool {
-	_, ok := find(wantedRecorders(), o.name)
-	return ok && o.kind == "trigger"
+func (o Object) records() bool {
+	_, ok := find(wantedRecorders(), o.Name)
+	return ok && o.Kind == "trigger"
 }
 
-func (s status) recorders() []object {
-	return slices.DeleteFunc(slices.Clone(s.objects), func(o object) bool { return !o.records() })
+func (s status) recorders() []Object {
+	return slices.DeleteFunc(slices.Clone(s.objects), func(o Object) bool { return !o.records() })
 }
 
 // checkHistory finds whether the history is on, and whether it could miss a change.
@@ -119,11 +119,11 @@ func (s *status) checkHistory(ctx context.Context, conn db.DBTX) (err error) {
 		return err
 	}
 	for _, want := range wantedRecorders() {
-		switch o, ok := find(s.objects, want.name); {
-		case s.recording && (!ok || !o.is(want)):
-			s.unrecorded = needsRepair("the history has lost the trigger %s, or it has been changed", want.name)
+		switch o, ok := find(s.objects, want.Name); {
+		case s.recording && (!ok || !o.Is(want)):
+			s.unrecorded = needsRepair("the history has lost the trigger %s, or it has been changed", want.Name)
 		case !s.recording && ok:
-			s.unrecorded = needsRepair("the history is off, and yet has the trigger %s", want.name)
+			s.unrecorded = needsRepair("the history is off, and yet has the trigger %s", want.Name)
 		}
 	}
 	if s.recording && s.unrecorded == nil {

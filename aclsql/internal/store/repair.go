@@ -99,11 +99,11 @@ func (r *rebuilder) exec(statement string, args ...any) (rows int64) {
 }
 
 // drop takes the triggers first, so that none fires as a table goes.
-func (r *rebuilder) drop(objects ...object) {
+func (r *rebuilder) drop(objects ...Object) {
 	for _, kind := range []string{"trigger", "view", "index", "table"} {
 		for _, o := range objects {
-			if o.kind == kind {
-				r.exec("DROP " + kind + " IF EXISTS " + `"` + strings.ReplaceAll(o.name, `"`, `""`) + `"`)
+			if o.Kind == kind {
+				r.exec("DROP " + kind + " IF EXISTS " + `"` + strings.ReplaceAll(o.Name, `"`, `""`) + `"`)
 			}
 		}
 	}
@@ -113,61 +113,61 @@ func (r *rebuilder) objectsOf(version int) {
 	for _, o := range r.retired(version) {
 		if !o.holdsPolicy() {
 			r.drop(o)
-			r.rebuilt = append(r.rebuilt, o.name)
+			r.rebuilt = append(r.rebuilt, o.Name)
 		}
 	}
 	replaced := map[string]bool{} // and so without their indexes and triggers
-	var theirs []object
+	var theirs []Object
 	for _, want := range definitions()[version] {
-		o, ok := find(r.objects, want.name)
+		o, ok := find(r.objects, want.Name)
 		switch {
 		case r.failed != nil:
 			return
-		case ok && o.is(want) && !replaced[o.table]:
+		case ok && o.Is(want) && !replaced[o.Table]:
 			continue
-		case want.holdsPolicy() && (!ok || o.kind != "table"):
+		case want.holdsPolicy() && (!ok || o.Kind != "table"):
 			r.failed = fmt.Errorf("%w: the table %s is missing, and an empty one could lose a deny: restore it from a backup, "+
-				"or start again with `aclsql migrate --to 0`", ErrSchema, want.name)
-		case ok && o.kind == "table" && want.kind != "table":
-			r.failed = fmt.Errorf("%w: the table %s is in the way of the %s of that name: rename it", ErrSchema, o.name, want.kind)
-		case want.holdsPolicy(), ok && o.kind == "table" && want.name == "acl_internal_history":
+				"or start again with `aclsql migrate --to 0`", ErrSchema, want.Name)
+		case ok && o.Kind == "table" && want.Kind != "table":
+			r.failed = fmt.Errorf("%w: the table %s is in the way of the %s of that name: rename it", ErrSchema, o.Name, want.Kind)
+		case want.holdsPolicy(), ok && o.Kind == "table" && want.Name == "acl_internal_history":
 			r.copyInto(want)
 		default:
 			r.drop(o)
-			r.exec(want.sql)
+			r.exec(want.SQL)
 		}
-		replaced[want.name], r.rebuilt = true, append(r.rebuilt, want.name)
+		replaced[want.Name], r.rebuilt = true, append(r.rebuilt, want.Name)
 	}
 	for _, o := range r.objects {
-		if _, ours := find(definitions()[version], o.name); !ours && !o.records() && replaced[o.table] && !slices.Contains(r.rebuilt, o.name) {
+		if _, ours := find(definitions()[version], o.Name); !ours && !o.records() && replaced[o.Table] && !slices.Contains(r.rebuilt, o.Name) {
 			theirs = append(theirs, o)
 		}
 	}
 	for _, o := range theirs {
-		r.exec(o.sql)
+		r.exec(o.SQL)
 	}
 }
 
 // copyInto gives a table of the policy its definition back, and keeps its rows.
-func (r *rebuilder) copyInto(want object) {
+func (r *rebuilder) copyInto(want Object) {
 	columns := func() (names string) {
 		if r.failed == nil {
-			r.failed = r.conn.QueryRowContext(r.ctx, "SELECT group_concat(lower(name), ', ') FROM pragma_table_info(?)", want.name).Scan(&names)
+			r.failed = r.conn.QueryRowContext(r.ctx, "SELECT group_concat(lower(name), ', ') FROM pragma_table_info(?)", want.Name).Scan(&names)
 		}
 		return names
 	}
 	had := columns()
-	r.exec("CREATE TABLE acl_internal_copy AS SELECT * FROM " + want.name)
+	r.exec("CREATE TABLE acl_internal_copy AS SELECT * FROM " + want.Name)
 	r.drop(want)
-	r.exec(want.sql)
+	r.exec(want.SQL)
 	has := columns()
 	if r.failed == nil && !slices.Equal(slices.Sorted(strings.SplitSeq(had, ", ")), slices.Sorted(strings.SplitSeq(has, ", "))) {
 		r.failed = fmt.Errorf("its columns are %q, and should be %q", had, has)
 	}
-	r.exec("INSERT INTO " + want.name + " SELECT " + has + " FROM acl_internal_copy")
+	r.exec("INSERT INTO " + want.Name + " SELECT " + has + " FROM acl_internal_copy")
 	r.exec("DROP TABLE acl_internal_copy")
 	if r.failed != nil {
-		r.failed = fmt.Errorf("%w: the table %s has been changed and cannot be rebuilt without loss: %w", ErrSchema, want.name, r.failed)
+		r.failed = fmt.Errorf("%w: the table %s has been changed and cannot be rebuilt without loss: %w", ErrSchema, want.Name, r.failed)
 	}
 }
 

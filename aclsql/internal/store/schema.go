@@ -20,7 +20,7 @@ func Version(ctx context.Context, pool *sql.DB) (current, latest int, err error)
 
 // status is the schema that a database has.
 type status struct {
-	objects    []object // ours, and the application's indexes and triggers on them
+	objects    []Object // ours, and the application's indexes and triggers on them
 	version    int
 	oldest     int   // the version of the oldest program that may use it
 	unbound    error // why the bindings cannot be trusted
@@ -48,7 +48,7 @@ func statusOf(ctx context.Context, conn db.DBTX) (s status, err error) {
 		return s, err
 	}
 	for _, row := range rows {
-		s.objects = append(s.objects, object{row.Type, row.Name, row.TblName, row.Sql})
+		s.objects = append(s.objects, Object{row.Type, row.Name, row.TblName, row.Sql})
 	}
 
 	version, err := int64(0), sql.ErrNoRows
@@ -96,13 +96,13 @@ func (s status) has(name string) bool {
 // apparentVersion is the latest that brought one of the objects, or 0 if no table holds a policy.
 func (s status) apparentVersion() int {
 	versions := definitions()
-	if !slices.ContainsFunc(versions[Latest()], func(o object) bool { return o.holdsPolicy() && s.has(o.name) }) {
+	if !slices.ContainsFunc(versions[Latest()], func(o Object) bool { return o.holdsPolicy() && s.has(o.Name) }) {
 		return 0
 	}
 	v := Latest()
-	for v > 1 && !slices.ContainsFunc(versions[v], func(o object) bool {
-		_, earlier := find(versions[v-1], o.name)
-		return !earlier && s.has(o.name)
+	for v > 1 && !slices.ContainsFunc(versions[v], func(o Object) bool {
+		_, earlier := find(versions[v-1], o.Name)
+		return !earlier && s.has(o.Name)
 	}) {
 		v--
 	}
@@ -110,11 +110,11 @@ func (s status) apparentVersion() int {
 }
 
 // retired returns the objects that an earlier version had and this one must not have.
-func (s status) retired(version int) (found []object) {
+func (s status) retired(version int) (found []Object) {
 	for _, o := range s.objects {
-		if _, current := find(definitions()[version], o.name); !current && slices.ContainsFunc(definitions(), func(objects []object) bool {
-			was, ok := find(objects, o.name)
-			return ok && o.is(was)
+		if _, current := find(definitions()[version], o.Name); !current && slices.ContainsFunc(definitions(), func(objects []Object) bool {
+			was, ok := find(objects, o.Name)
+			return ok && o.Is(was)
 		}) {
 			found = append(found, o)
 		}
@@ -144,28 +144,28 @@ func (s status) coreErr() error {
 	}
 	for _, want := range definitions()[Latest()] {
 		// A newer schema that admits this program may have rewritten anything but a table.
-		rewritten := s.version > Latest() && want.kind != "table"
-		switch o, ok := find(s.objects, want.name); {
+		rewritten := s.version > Latest() && want.Kind != "table"
+		switch o, ok := find(s.objects, want.Name); {
 		case !ok:
-			return needsRepair("the %s %s is missing", want.kind, want.name)
-		case !strings.EqualFold(o.table, want.table):
-			return needsRepair("the %s %s is on the table %q, and not on %s", want.kind, want.name, o.table, want.table)
-		case !rewritten && !o.is(want):
-			return needsRepair("the %s %s has been changed", want.kind, want.name)
+			return needsRepair("the %s %s is missing", want.Kind, want.Name)
+		case !strings.EqualFold(o.Table, want.Table):
+			return needsRepair("the %s %s is on the table %q, and not on %s", want.Kind, want.Name, o.Table, want.Table)
+		case !rewritten && !o.Is(want):
+			return needsRepair("the %s %s has been changed", want.Kind, want.Name)
 		}
 	}
 	if s.version > Latest() {
 		return nil
 	}
 	if old := s.retired(Latest()); len(old) > 0 {
-		return needsRepair("the %s %s belongs to an earlier version", old[0].kind, old[0].name)
+		return needsRepair("the %s %s belongs to an earlier version", old[0].Kind, old[0].Name)
 	}
 	// The triggers hold against whatever the application puts on the policy, but
 	// only as long as their own bookkeeping cannot be stopped.
 	for _, o := range s.objects {
-		if _, ours := find(definitions()[Latest()], o.name); !ours && !o.binds() && !o.records() && o.kind == "trigger" &&
-			(strings.HasPrefix(strings.ToLower(o.table), "acl_internal_") || strings.EqualFold(o.table, "acl_state") && slices.Contains(words(o.sql), "raise")) {
-			return fmt.Errorf("%w: the trigger %q could keep aclsql from writing to %s: drop it", ErrSchema, o.name, o.table)
+		if _, ours := find(definitions()[Latest()], o.Name); !ours && !o.binds() && !o.records() && o.Kind == "trigger" &&
+			(strings.HasPrefix(strings.ToLower(o.Table), "acl_internal_") || strings.EqualFold(o.Table, "acl_state") && slices.Contains(words(o.SQL), "raise")) {
+			return fmt.Errorf("%w: the trigger %q could keep aclsql from writing to %s: drop it", ErrSchema, o.Name, o.Table)
 		}
 	}
 	return nil
