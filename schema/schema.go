@@ -5,6 +5,8 @@ package schema
 
 import "embed"
 
+//go:generate go run ../aclsql/internal/nextmigration
+
 // FS holds the migrations at its root, numbered from 1 without gaps.
 //
 //go:embed *.sql

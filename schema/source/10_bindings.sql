@@ -1,0 +1,60 @@
+-- What bindings keep in every database: a record of the objects that package bind has made, and of which
+-- row of the application's gives which row of the policy. Their triggers are in aclsql/internal/binding.
+
+-- What package bind has made, which the library looks for as it does for its own objects. The kind is
+-- that of sqlite_schema, or 'unique' for a unique index that the triggers know of, or 'entry' for an
+-- entry of the bindings file, whose name is then its number.
+CREATE TABLE acl_internal_bindings (
+    kind       TEXT NOT NULL,
+    name       TEXT NOT NULL,
+    table_name TEXT NOT NULL,
+    definition TEXT NOT NULL,
+    PRIMARY KEY (kind, name)
+) STRICT, WITHOUT ROWID;
+
+-- Claims: what one row of the application's gives through one entry. A claim waits while a name is missing.
+CREATE TABLE acl_internal_bound_roles (
+    entry   INTEGER NOT NULL,
+    row_key ANY NOT NULL,
+    name    TEXT NOT NULL,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_roles_by_name ON acl_internal_bound_roles (name);
+
+CREATE TABLE acl_internal_bound_resources (
+    entry   INTEGER NOT NULL,
+    row_key ANY NOT NULL,
+    name    TEXT NOT NULL,
+    parent  TEXT,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_resources_by_name ON acl_internal_bound_resources (name);
+CREATE INDEX acl_internal_bound_resources_by_parent ON acl_internal_bound_resources (parent, name);
+
+CREATE TABLE acl_internal_bound_parents (
+    entry   INTEGER NOT NULL,
+    row_key ANY NOT NULL,
+    role    TEXT NOT NULL,
+    parent  TEXT NOT NULL,
+    until   TEXT,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_parents_by_role ON acl_internal_bound_parents (role, parent);
+CREATE INDEX acl_internal_bound_parents_by_parent ON acl_internal_bound_parents (parent);
+
+CREATE TABLE acl_internal_bound_rules (
+    entry     INTEGER NOT NULL,
+    row_key   ANY NOT NULL,
+    role      TEXT NOT NULL,
+    resource  TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    until     TEXT,
+    effect    TEXT NOT NULL,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_rules_by_resource ON acl_internal_bound_rules (resource, role, privilege, until, effect);
+CREATE INDEX acl_internal_bound_rules_by_role ON acl_internal_bound_rules (role);
