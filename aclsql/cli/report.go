@@ -1,0 +1,90 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/policyfile"
+)
+
+var errNegativeLimit = usageError{errors.New("--limit cannot be negative")}
+
+func dryRunFlags(cmd *cobra.Command) (dryRun *bool, limit *int) {
+	return cmd.Flags().Bool("dry-run", false, "change nothing; show the rows that would change and the access gained and lost"),
+		cmd.Flags().Int("limit", 40, "with --dry-run, summarise a list beyond `N` lines; 0 shows all")
+}
+
+// reportFlags are those of a command that changes the policy and prints a report.
+func (a *app) reportFlags(cmd *cobra.Command) (dryRun *bool, limit *int) {
+	dryRun, limit = dryRunFlags(cmd)
+	cmd.Flags().Lookup("limit").Usage = "summarise a list beyond `N` lines; 0 shows all"
+	a.jsonFlag(cmd)
+	a.actorFlag(cmd)
+	return dryRun, limit
+}
+
+// report is what a command has changed or, in a dry run, would change.
+type report struct {
+	totals
+	Kinds   kinds           `json:"kinds"`
+	Changes *aclsql.Changes `json:"changes,omitempty"` // left out beyond the limit, except in a dry run
+	losses
+	Access *policyfile.AccessDiff `json:"access,omitempty"` // only in a dry run
+
+	headline string // in place of the totals
+	byKind   bool   // whether to print Kinds
+	rows     []string
+	limit    int
+}
+
+// newReport takes access for a dry run, and nil otherwise.
+func newReport(c aclsql.Changes, access *policyfile.AccessDiff, limit int) report {
+	r := report{Changes: &c, losses: lossesOf(c, limit), Access: access, limit: limit}
+	r.Kinds = tally(c, func(format string, args ...any) {
+		if limit == 0 || len(r.rows) < limit {
+			r.rows = append(r.rows, fmt.Sprintf(format, args...))
+		}
+	})
+	const atAGlance = 10
+	r.totals = r.Kinds.sum()
+	r.byKind = r.size() > min(len(r.rows), atAGlance)
+	if len(r.rows) < r.size() && access == nil {
+		r.Changes, r.rows = nil, nil
+	}
+	return r
+}
+
+func (a *app) printReport(r report) error {
+	return a.printWithAccess(r, r.Access, r.limit, func() {
+		if r.Access != nil {
+			a.printf("Rows: ")
+		}
+		a.printf("%s\n", cmp.Or(r.headline, r.String()))
+		for _, row := range r.rows {
+			a.printf("  %s\n", row)
+		}
+		if r.Access != nil {
+			a.printRest(len(r.rows), int64(r.Kinds.sum().size()))
+		}
+		for _, k := range r.Kinds.list() {
+			if r.byKind && k.size() > 0 {
+				a.printf("  %ss: %v\n", k.noun, k.totals)
+			}
+		}
+		a.printLosses(r.losses)
+		if r.Access != nil {
+			a.printAccessDiff(*r.Access, r.limit)
+			a.printf("\nDry run: nothing was changed.\n")
+		}
+	})
+}
+
+func (a *app) printRest(shown int, total int64) {
+	if int64(shown) < total {
+		a.printf("  ... and %d more. This is a summary: --limit 0 shows all.\n", total-int64(shown))
+	}
+}

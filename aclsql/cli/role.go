@@ -1,0 +1,124 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+func (a *app) roleCmd() *cobra.Command {
+	return parent("role", "Add, change, remove and list roles",
+		a.writer(a.withArgs(&cobra.Command{
+			Use:     "add NAME [PARENT...]",
+			Short:   "Add a role; the last parent is searched first",
+			Example: "  aclsql role add guest\n  aclsql role add user/1 staff marketing",
+		}), wholeRole, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+			return acl.AddRole(ctx, args[0], args[1:]...)
+		}),
+		a.addParentCmd(),
+		a.removeParentCmd(),
+		a.writer(a.withArgs(&cobra.Command{
+			Use:     "set-parents ROLE [PARENT...]",
+			Short:   "Replace the parents of a role; the last is searched first",
+			Long:    "Replace the parents of a role; the last is searched first. One that stays keeps its time.",
+			Example: "  aclsql role set-parents user/1 staff editor\n  aclsql role set-parents user/1   # none",
+		}), theRole, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+			return acl.SetRoleParents(ctx, args[0], args[1:]...)
+		}),
+		a.editor(a.withArgs(&cobra.Command{
+			Use:     "rename ROLE NAME",
+			Short:   "Rename a role; its parents, children and rules follow",
+			Example: "  aclsql role rename staff employees",
+		}), renaming(wholeRoles, (*aclsql.ACL).RenameRole)),
+		a.removeCmd(&cobra.Command{
+			Use:     "remove [ROLE]",
+			Short:   "Remove a role and its rules; its children stay",
+			Example: "  aclsql role remove user/1\n  aclsql role remove staff --dry-run\n  aclsql role remove --all",
+		}, wholeRoles, (*aclsql.ACL).Roles, (*aclsql.ACL).RemoveRole, (*aclsql.ACL).RemoveAllRoles),
+		a.listCmd("role", (*aclsql.ACL).FindRoles),
+		a.reader(a.withArgs(&cobra.Command{
+			Use:     "show ROLE",
+			Short:   "Print the parents, ancestors, children and rules of a role",
+			Example: "  aclsql role show editor",
+		}), a.showRole),
+	)
+}
+
+func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err error) {
+	r := struct {
+		Name         string               `json:"name"`
+		Parents      []string             `json:"parents"`
+		ParentsUntil map[string]time.Time `json:"parents_until,omitempty"`
+		Ancestors    []string             `json:"ancestors"`
+		Children     []string             `json:"children"`
+		Rules        []timedRule          `json:"rules"`
+	}{Name: args[0], ParentsUntil: map[string]time.Time{}}
+	ends, err := a.comingTimes(ctx, acl, aclsql.ExpiryPage{Role: r.Name})
+	if err != nil {
+		return err
+	}
+	if r.Parents, err = acl.RoleParents(ctx, r.Name); err != nil {
+		return err
+	}
+	for _, parent := range r.Parents {
+		if until := ends.ofLink(r.Name, parent); !until.IsZero() {
+			r.ParentsUntil[parent] = until
+		}
+	}
+	if r.Ancestors, err = acl.RoleAncestors(ctx, r.Name); err != nil {
+		return err
+	}
+	if r.Children, err = acl.RoleChildren(ctx, r.Name, aclsql.Page{}); err != nil {
+		return err
+	}
+	if r.Rules, err = a.listRules(ctx, acl, r.Name, ""); err != nil {
+		return err
+	}
+	return a.print(r, func() {
+		a.table(append([][]string{
+			{"role", show(r.Name)},
+			{"parents", cmp.Or(ends.parents(r.Name, r.Parents), "(none)")},
+			{"search order", summary(r.Ancestors, len(r.Ancestors))},
+			{"children", summary(r.Children, 20)},
+		}, ruleRows("rules", r.Rules)...))
+	})
+}
+
+func (a *app) removeCmd(cmd *cobra.Command, whole func([]string) aclsql.Part,
+	list func(*aclsql.ACL, context.Context, aclsql.Page) ([]string, error),
+	one func(*aclsql.ACL, context.Context, string) error, all func(*aclsql.ACL, context.Context) error,
+) *cobra.Command {
+	every := cmd.Flags().Bool("all", false, "remove all of them")
+	touches := func(ctx context.Context, acl *aclsql.ACL, names []string) (_ aclsql.Part, err error) {
+		switch {
+		case *every == (len(names) == 1):
+			err = usageError{errors.New("give either a name or --all")}
+		case *every:
+			names, err = list(acl, ctx, aclsql.Page{})
+		}
+		return whole(names), err
+	}
+	return a.writer(a.withArgs(cmd), touches, func(ctx context.Context, acl *aclsql.ACL, args []string) error {
+		if *every {
+			return all(acl, ctx)
+		}
+		return one(acl, ctx, args[0])
+	})
+}
+
+func (a *app) listCmd(kind string, find func(*aclsql.ACL, context.Context, string, aclsql.Page) ([]string, error)) *cobra.Command {
+	cmd := a.withArgs(&cobra.Command{
+		Use:     "list",
+		Short:   "List the " + kind + "s by name",
+		Example: "  aclsql " + kind + " list --limit 50",
+	})
+	page, text := pageFlags(cmd), cmd.Flags().String("contains", "", "list only the names that contain this `TEXT`")
+	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
+		return a.page(*page, func(p aclsql.Page) ([]string, error) { return find(acl, ctx, *text, p) }, a.printNames)
+	})
+}
