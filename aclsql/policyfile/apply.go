@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/internal/analysis"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // ApplyOptions configures [File.Apply]. The zero value adds and updates, and
@@ -100,11 +100,11 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	}
 	after := applied(before, changes)
 	now := time.Now()
-	old, err := analysis.NewGraph(before, now)
+	old, err := policyindex.New(before, now)
 	if err != nil {
 		return Preview{}, err
 	}
-	next, err := analysis.NewGraph(after, now)
+	next, err := policyindex.New(after, now)
 	if err != nil {
 		return Preview{}, f.locate(err)
 	}
@@ -115,7 +115,7 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	if len(f.tests) == 0 {
 		return Preview{changes, access}, nil
 	}
-	s, err := next.Snapshot()
+	s, err := aclsql.NewSnapshot(next.Policy)
 	if err != nil {
 		return Preview{}, err
 	}

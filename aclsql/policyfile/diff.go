@@ -7,7 +7,8 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/internal/analysis"
+	"github.com/aclsql/acl/aclsql/internal/accessdiff"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // AccessChange is one question whose answer differs between two policies.
@@ -79,11 +80,11 @@ type AccessDiff struct {
 // gained, and access that ends sooner is lost. What has ended counts as absent.
 func Diff(ctx context.Context, before, after aclsql.Policy, limit int) (AccessDiff, error) {
 	now := time.Now()
-	old, err := analysis.NewGraph(before, now)
+	old, err := policyindex.New(before, now)
 	if err != nil {
 		return AccessDiff{}, err
 	}
-	next, err := analysis.NewGraph(after, now)
+	next, err := policyindex.New(after, now)
 	if err != nil {
 		return AccessDiff{}, err
 	}
@@ -93,10 +94,10 @@ func Diff(ctx context.Context, before, after aclsql.Policy, limit int) (AccessDi
 // With no limit, a diff lists up to maxListed changes. Beyond that it lists a sample.
 const maxListed, sampleSize = 10_000_000, 100_000
 
-func diff(ctx context.Context, before, after *analysis.Graph, limit int) (AccessDiff, error) {
+func diff(ctx context.Context, before, after *policyindex.Index, limit int) (AccessDiff, error) {
 	lists := [2][]AccessChange{{}, {}}
-	run := func(limit int64) (analysis.Access, error) {
-		return analysis.Diff(ctx, before, after, func(way analysis.Way, c analysis.Change) bool {
+	run := func(limit int64) (accessdiff.Access, error) {
+		return accessdiff.Compare(ctx, before, after, func(way accessdiff.Way, c accessdiff.Change) bool {
 			lists[way] = append(lists[way], AccessChange(c))
 			return int64(len(lists[way])) < limit
 		})
@@ -118,7 +119,7 @@ func diff(ctx context.Context, before, after *analysis.Graph, limit int) (Access
 	return accessDiff(d, lists), err
 }
 
-func accessDiff(d analysis.Access, lists [2][]AccessChange) AccessDiff {
+func accessDiff(d accessdiff.Access, lists [2][]AccessChange) AccessDiff {
 	var groups [2][]AccessGroup
 	for way, list := range lists {
 		slices.SortFunc(list, func(x, y AccessChange) int {
@@ -130,6 +131,6 @@ func accessDiff(d analysis.Access, lists [2][]AccessChange) AccessDiff {
 			})
 		}
 	}
-	const gained, lost = analysis.Gained, analysis.Lost
+	const gained, lost = accessdiff.Gained, accessdiff.Lost
 	return AccessDiff{lists[gained], lists[lost], d.Totals[gained], d.Totals[lost], d.Incomplete, groups[gained], groups[lost]}
 }

@@ -2,18 +2,18 @@ package policyfile
 
 import (
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/internal/analysis"
+	"github.com/aclsql/acl/aclsql/internal/lint"
 )
 
 // lineIndex finds where a rule or a name stands in a file. Its maps are made when first needed.
 type lineIndex struct {
 	*File
 	rules map[aclsql.Rule]int
-	names map[analysis.Name]Position
+	names map[lint.Name]Position
 }
 
 // ofFinding returns the zero Position if nothing that the finding is about is in the file.
-func (x *lineIndex) ofFinding(f analysis.Finding) Position {
+func (x *lineIndex) ofFinding(f lint.Finding) Position {
 	for _, name := range f.Names {
 		if at := x.ofName(name); at.Line > 0 {
 			return at
@@ -41,33 +41,33 @@ func (x *lineIndex) ofRule(r aclsql.Rule) Position {
 }
 
 // ofName returns the entry of a role or resource, or else the first mention of a name.
-func (x *lineIndex) ofName(name analysis.Name) Position {
+func (x *lineIndex) ofName(name lint.Name) Position {
 	if x.names != nil {
 		return x.names[name]
 	}
-	x.names = map[analysis.Name]Position{}
+	x.names = map[lint.Name]Position{}
 	add := func(at Position, of, text string) {
-		if name := (analysis.Name{Of: of, Text: text}); x.names[name].Line == 0 {
+		if name := (lint.Name{Of: of, Text: text}); x.names[name].Line == 0 {
 			x.names[name] = at
 		}
 	}
 	for i, e := range x.policy.Roles {
-		add(x.roleAt[i], analysis.OfRole, e.Name)
+		add(x.roleAt[i], lint.OfRole, e.Name)
 	}
 	for i, e := range x.policy.Resources {
-		add(x.resourceAt[i], analysis.OfResource, e.Name)
+		add(x.resourceAt[i], lint.OfResource, e.Name)
 	}
 	for i, e := range x.policy.Bundles {
-		add(x.bundleAt[i], analysis.OfPrivilege, e.Name)
+		add(x.bundleAt[i], lint.OfPrivilege, e.Name)
 		for j, member := range e.Privileges {
-			add(x.memberAt[i][j], analysis.OfPrivilege, member)
+			add(x.memberAt[i][j], lint.OfPrivilege, member)
 		}
 	}
 	for i, r := range x.policy.Rules {
-		add(x.ruleAt[i], analysis.OfRole, r.Role)
-		add(x.ruleAt[i], analysis.OfResource, r.Resource)
-		add(x.ruleAt[i], analysis.OfPrivilege, r.Privilege)
-		add(x.ruleAt[i], analysis.OfAssertion, r.Assertion)
+		add(x.ruleAt[i], lint.OfRole, r.Role)
+		add(x.ruleAt[i], lint.OfResource, r.Resource)
+		add(x.ruleAt[i], lint.OfPrivilege, r.Privilege)
+		add(x.ruleAt[i], lint.OfAssertion, r.Assertion)
 	}
 	return x.names[name]
 }

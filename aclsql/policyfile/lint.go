@@ -7,7 +7,8 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/internal/analysis"
+	"github.com/aclsql/acl/aclsql/internal/lint"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // FindingKind says which check of [Lint] found something.
@@ -73,7 +74,7 @@ type Linter struct {
 
 // Policy lints a policy that is complete in itself.
 func (l Linter) Policy(ctx context.Context, p aclsql.Policy) ([]Finding, error) {
-	found, err := l.run(ctx, p, analysis.LintOptions{})
+	found, err := l.run(ctx, p, lint.Options{})
 	return publicFindings(found), err
 }
 
@@ -94,7 +95,7 @@ func (l Linter) Stored(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) 
 	for _, r := range unbound.Rules {
 		byHand[r] = true
 	}
-	found, err := l.run(ctx, p, analysis.LintOptions{Skip: func(r aclsql.Rule) bool { return !byHand[r] }})
+	found, err := l.run(ctx, p, lint.Options{Skip: func(r aclsql.Rule) bool { return !byHand[r] }})
 	return publicFindings(found), err
 }
 
@@ -113,7 +114,7 @@ func (l Linter) File(ctx context.Context, f *File, acl *aclsql.ACL) ([]Finding, 
 		p = applied(p, changes)
 	}
 	lines := &lineIndex{File: f}
-	found, err := l.run(ctx, p, analysis.LintOptions{
+	found, err := l.run(ctx, p, lint.Options{
 		Skip: func(r aclsql.Rule) bool { return acl != nil && lines.ofRule(r).Line == 0 },
 		Where: func(r aclsql.Rule) string {
 			if at := lines.ofRule(r); at.Line > 0 {
@@ -137,21 +138,21 @@ func (l Linter) wants(kind FindingKind) bool {
 	return !slices.Contains(l.Ignore, kind) && (len(l.Only) == 0 || kind == FindingIncomplete || slices.Contains(l.Only, kind))
 }
 
-func (l Linter) run(ctx context.Context, p aclsql.Policy, opts analysis.LintOptions) ([]analysis.Finding, error) {
+func (l Linter) run(ctx context.Context, p aclsql.Policy, opts lint.Options) ([]lint.Finding, error) {
 	for _, kind := range slices.Concat(l.Only, l.Ignore) {
 		if !slices.Contains(FindingKinds(), kind) {
 			return nil, fmt.Errorf("unknown kind of finding %q: the kinds are %v", kind, FindingKinds())
 		}
 	}
 	opts.Wanted = func(kind string) bool { return l.wants(FindingKind(kind)) }
-	g, err := analysis.NewGraph(p, time.Now())
+	g, err := policyindex.New(p, time.Now())
 	if err != nil {
 		return nil, err
 	}
-	return analysis.Lint(ctx, g, opts)
+	return lint.Run(ctx, g, opts)
 }
 
-func publicFindings(found []analysis.Finding) []Finding {
+func publicFindings(found []lint.Finding) []Finding {
 	findings := make([]Finding, len(found))
 	for i, f := range found {
 		findings[i] = Finding{Kind: FindingKind(f.Kind), Message: f.Message, Rules: f.Rules, MayWiden: f.MayWiden, CoveredBy: f.CoveredBy}
@@ -165,7 +166,7 @@ func publicFindings(found []analysis.Finding) []Finding {
 func (f *File) Warnings(stored []string) []Note {
 	var notes []Note
 	lines := &lineIndex{File: f}
-	for _, found := range analysis.OddNames(f.policy, stored) {
+	for _, found := range lint.OddNames(f.policy, stored) {
 		notes = append(notes, Note{lines.ofFinding(found), found.Message})
 	}
 	slices.SortStableFunc(notes, func(x, y Note) int { return byLine(x.Position, y.Position) })

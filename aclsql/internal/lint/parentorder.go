@@ -1,4 +1,4 @@
-package analysis
+package lint
 
 import (
 	"cmp"
@@ -6,25 +6,25 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 func (l *linter) parentOrder() error {
 	contested := l.contested()
 	clashes := &clashes{roles: map[[2]aclsql.Rule][]string{}}
 	defer l.reportClashes(clashes)
-	for _, roles := range alike(l.Graph) {
-		if len(l.parents[roles[0]]) < 2 {
+	for _, roles := range policyindex.AlikeRoles(l.Index) {
+		if len(l.Parents[roles[0]]) < 2 {
 			continue
 		}
 		// It takes two ancestors to disagree, so the one with the most rules need not be read through.
-		lineage := l.lineage(roles[0])
+		lineage := l.WithAncestors(roles[0])
 		ancestors := slices.Clone(lineage[1:])
 		most := slices.MaxFunc(ancestors, func(x, y string) int { return cmp.Compare(len(contested[x]), len(contested[y])) })
 		slices.Sort(lineage)
 		asked := map[string]bool{}
 		for _, ancestor := range slices.DeleteFunc(ancestors, func(name string) bool { return name == most }) {
-			if err := l.spend(1 + len(contested[ancestor])/readsPerStep); err != nil {
+			if err := l.Spend(1 + len(contested[ancestor])/policyindex.ReadsPerStep); err != nil {
 				return err
 			}
 			for _, resource := range contested[ancestor] {
@@ -32,7 +32,7 @@ func (l *linter) parentOrder() error {
 					continue
 				}
 				asked[resource] = true
-				for _, privilege := range append(l.covered(l.namedOn(l.policy.Resource(resource), lineage)...), l.other) {
+				for _, privilege := range append(l.Covered(l.NamedOn(l.Search.Resource(resource), lineage)...), policyindex.Unnamed) {
 					if err := l.compareParents(roles, resource, privilege, clashes); err != nil {
 						return err
 					}
@@ -77,7 +77,7 @@ type clashes struct {
 
 func (l *linter) reportClashes(found *clashes) {
 	for _, pair := range found.pairs {
-		roles := distinct(found.roles[pair])
+		roles := policyindex.Distinct(found.roles[pair])
 		f, who := Finding{Kind: ParentOrder, Rules: pair[:], MayWiden: pair[0].Effect == aclsql.EffectAllow}, fmt.Sprintf("%q", roles[0])
 		for _, role := range roles {
 			f.Names = append(f.Names, Name{OfRole, role})
@@ -92,31 +92,31 @@ func (l *linter) reportClashes(found *clashes) {
 
 // compareParents finds a parent whose own answer on the resource loses only for being listed earlier.
 func (l *linter) compareParents(roles []string, resource, privilege string, found *clashes) error {
-	parents := l.parents[roles[0]]
-	if err := l.spend(1); err != nil {
+	parents := l.Parents[roles[0]]
+	if err := l.Spend(1); err != nil {
 		return err
 	}
-	winner, err := l.firstMatch(query{role: roles[0], resource: resource, privilege: privilege})
-	if err != nil || winner == nil || winner.Resource != resource || winner.Role == roles[0] {
+	winner, err := l.firstMatch(roles[0], resource, privilege)
+	if err != nil || winner.Resource != resource || winner.Role == roles[0] {
 		return err
 	}
-	if err := l.spend(len(parents)); err != nil {
+	if err := l.Spend(len(parents)); err != nil {
 		return err
 	}
 	var related []string // the parent that gives the answer, and its ancestors
 	for _, parent := range slices.Backward(parents) {
-		loser, err := l.firstMatch(query{role: parent, resource: resource, privilege: privilege})
+		loser, err := l.firstMatch(parent, resource, privilege)
 		if err != nil {
 			return err
 		}
-		if related == nil && loser != nil && *loser == *winner {
-			related = l.lineage(parent)
+		if related == nil && loser == winner {
+			related = l.WithAncestors(parent)
 		}
 		// A parent that overrides its own ancestor, or the rule for all roles, means to.
-		if loser == nil || loser.Resource != resource || loser.Effect == winner.Effect || loser.Role == aclsql.All || slices.Contains(related, parent) {
+		if loser.Resource != resource || loser.Effect == winner.Effect || loser.Role == aclsql.All || slices.Contains(related, parent) {
 			continue
 		}
-		pair := [2]aclsql.Rule{*winner, *loser}
+		pair := [2]aclsql.Rule{winner, loser}
 		if found.roles[pair] == nil {
 			found.pairs = append(found.pairs, pair)
 		}
@@ -126,15 +126,11 @@ func (l *linter) compareParents(roles []string, resource, privilege string, foun
 	return nil
 }
 
-// firstMatch returns the rule that decides now if every assertion holds, or nil.
-func (l *linter) firstMatch(ask query) (first *aclsql.Rule, err error) {
-	q, err := l.question(ask, l.now)
-	if err != nil {
-		return nil, err
+// firstMatch returns the rule that decides now if every assertion holds, or the zero rule.
+func (l *linter) firstMatch(role, resource, privilege string) (aclsql.Rule, error) {
+	q, err := l.Question(policyindex.Query{Role: role, Resource: resource, Privilege: privilege}, l.Now)
+	for r := range q.Matches { // none, after an error
+		return policyindex.PublicRule(r), nil
 	}
-	q.Matches(func(r *search.Rule) bool {
-		first = new(publicRule(r))
-		return false
-	})
-	return first, nil
+	return aclsql.Rule{}, err
 }

@@ -1,35 +1,32 @@
-package analysis
+package accessdiff
 
 import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
-// A set of roles can gain what none of its roles gains alone: a deny for "suspended" goes, and
-// "staff" was allowed all along. One role brings the deny and another the allow, so pairs are
-// enough. For each edit, the first pair that shows it is recorded.
-
 type setSearch struct {
 	*differ
-	tried map[query]bool
+	tried map[policyindex.Query]bool
 	found map[wayQuery]bool
-	above map[string][]string // the privileges that rules cover on each resource and above it
+	above map[string][]string           // the privileges that rules cover on each resource and above it
+	on    map[*search.Resource][]string // and those that they name on it alone
 }
 
 type wayQuery struct {
-	Way
-	query
+	way Way
+	q   policyindex.Query
 }
 
 func (d *differ) compareSets(groups [][]string) error {
-	isDeny := func(r aclsql.Rule) bool { return r.Effect == aclsql.EffectDeny && r.Role != aclsql.All }
-	if !slices.ContainsFunc(d.graphs[0].Rules, isDeny) && !slices.ContainsFunc(d.graphs[1].Rules, isDeny) {
+	if !hasEffect(d.policies[0].Rules, aclsql.EffectDeny) && !hasEffect(d.policies[1].Rules, aclsql.EffectDeny) {
 		return nil
 	}
-	s := setSearch{d, map[query]bool{}, map[wayQuery]bool{}, map[string][]string{}}
-	for _, g := range d.graphs {
+	s := setSearch{d, map[policyindex.Query]bool{}, map[wayQuery]bool{}, map[string][]string{}, map[*search.Resource][]string{}}
+	for _, g := range d.policies {
 		for _, r := range g.Rules {
 			if d.changed(r) {
 				if err := s.tryRule(r.Role, r.Resource, r.Privilege); err != nil {
@@ -51,14 +48,14 @@ func (s setSearch) tryLinks(role string) error {
 	if !s.relinked[role] || !s.kept(role) {
 		return nil
 	}
-	for i, g := range s.graphs {
-		other := s.graphs[1-i]
-		for _, parent := range g.parents[role] {
-			if l := (link{role, parent}); slices.Contains(other.parents[role], parent) && g.linkEnds[l] == other.linkEnds[l] {
+	for i, g := range s.policies {
+		other := s.policies[1-i]
+		for _, parent := range g.Parents[role] {
+			if l := (policyindex.Link{Role: role, Parent: parent}); slices.Contains(other.Parents[role], parent) && g.LinkEnds[l] == other.LinkEnds[l] {
 				continue
 			}
-			for _, ancestor := range g.lineage(parent) {
-				for _, r := range g.byRole[ancestor] {
+			for _, ancestor := range g.WithAncestors(parent) {
+				for _, r := range g.ByRole[ancestor] {
 					if ancestor == aclsql.All {
 						break
 					}
@@ -76,9 +73,9 @@ func (s setSearch) tryLinks(role string) error {
 func (s setSearch) tryMoves() error {
 	for _, p := range s.pieces[1:] {
 		for top := p.from; top < p.to; top = s.nodes[top].end {
-			for _, g := range s.graphs {
-				for at := g.policy.Resource(s.nodes[top].name).Parent; at != nil; at = at.Parent {
-					for r := range g.rulesOn(at, against(aclsql.EffectAllow), nil) {
+			for _, g := range s.policies {
+				for at := g.Search.Resource(s.nodes[top].name).Parent; at != nil; at = at.Parent {
+					for r := range g.Opposing(at, aclsql.EffectAllow, nil) {
 						if err := s.tryRule(r.Role, s.nodes[top].name, r.Privilege); err != nil {
 							return err
 						}
@@ -99,7 +96,7 @@ func (s setSearch) tryRule(role, resource, privilege string) error {
 		privileges = s.namedFrom(resource)
 	}
 	for _, privilege := range privileges {
-		if q := (query{role: role, resource: resource, privilege: privilege}); !s.tried[q] {
+		if q := (policyindex.Query{Role: role, Resource: resource, Privilege: privilege}); !s.tried[q] {
 			if err := s.try(q); err != nil {
 				return err
 			}
@@ -111,10 +108,17 @@ func (s setSearch) tryRule(role, resource, privilege string) error {
 // namedFrom returns one privilege that nothing names, and those that any rule covers on a resource or above it.
 func (s setSearch) namedFrom(resource string) []string {
 	if s.above[resource] == nil {
-		names := []string{s.other}
-		for _, g := range s.graphs {
-			for at := g.policy.Resource(resource); at != nil; at = at.Parent {
-				names = append(names, g.namedBy(at)...)
+		var names []string
+		for _, g := range s.policies {
+			for at := g.Search.Resource(resource); at != nil; at = at.Parent {
+				if s.on[at] == nil {
+					own := []string{policyindex.Unnamed}
+					for _, r := range at.Rules() {
+						own = append(own, r.Privilege)
+					}
+					s.on[at] = slices.DeleteFunc(policyindex.Distinct(own), func(name string) bool { return name == aclsql.All })
+				}
+				names = append(names, s.on[at]...)
 			}
 		}
 		s.above[resource] = s.covered(names...)
@@ -123,7 +127,7 @@ func (s setSearch) namedFrom(resource string) []string {
 }
 
 // try looks for a partner with which the role goes a way that neither goes alone.
-func (s setSearch) try(q query) error {
+func (s setSearch) try(q policyindex.Query) error {
 	alone, err := s.put(q)
 	for _, way := range []Way{Gained, Lost} {
 		if err != nil || alone.went(way) {
@@ -132,10 +136,10 @@ func (s setSearch) try(q query) error {
 		// The role brings the deny that was overcome, or the allow that overcame one.
 		found := false
 		if hasEffect(alone.matches[1-way], aclsql.EffectDeny) {
-			found, err = s.tryPartners(way, q, &alone, s.graphs[way], aclsql.EffectDeny)
+			found, err = s.tryPartners(way, q, &alone, s.policies[way], aclsql.EffectDeny)
 		}
 		if !found && err == nil && hasEffect(alone.matches[way], aclsql.EffectAllow) {
-			_, err = s.tryPartners(way, q, &alone, s.graphs[1-way], aclsql.EffectAllow)
+			_, err = s.tryPartners(way, q, &alone, s.policies[1-way], aclsql.EffectAllow)
 		}
 	}
 	return err
@@ -146,11 +150,11 @@ func hasEffect(rules []aclsql.Rule, effect aclsql.Effect) bool {
 }
 
 // tryPartners tries the roles whose rules in g could go against the role's own effect.
-func (s setSearch) tryPartners(way Way, q query, alone *outcome, g *Graph, own aclsql.Effect) (bool, error) {
+func (s setSearch) tryPartners(way Way, q policyindex.Query, alone *outcome, g *policyindex.Index, own aclsql.Effect) (bool, error) {
 	s.tried[q] = true
 	stops := [2]string{alone.stop(0), alone.stop(1)}
-	for at := g.policy.Resource(q.resource); at != nil; at = at.Parent {
-		for r := range g.rulesOn(at, against(own), g.covering(q.privilege)) {
+	for at := g.Search.Resource(q.Resource); at != nil; at = at.Parent {
+		for r := range g.Opposing(at, own, g.Covering(q.Privilege)) {
 			if found, err := s.tryPair(way, q, r); found || err != nil {
 				return found, err
 			}
@@ -178,23 +182,24 @@ func (o *outcome) stop(side int) string {
 	return ""
 }
 
-func (s setSearch) tryPair(way Way, q query, rival *search.Rule) (bool, error) {
-	if rival.Role == aclsql.All || rival.Role == q.role || !s.kept(rival.Role) {
+func (s setSearch) tryPair(way Way, q policyindex.Query, rival *search.Rule) (bool, error) {
+	if rival.Role == aclsql.All || rival.Role == q.Role || !s.kept(rival.Role) {
 		return false, nil
 	}
-	if o, err := s.put(query{role: rival.Role, resource: q.resource, privilege: q.privilege}); err != nil || o.went(way) {
+	if o, err := s.put(policyindex.Query{Role: rival.Role, Resource: q.Resource, Privilege: q.Privilege}); err != nil || o.went(way) {
 		return false, err
 	}
-	for _, pair := range []query{{rival.Role, q.role, q.resource, q.privilege}, {q.role, rival.Role, q.resource, q.privilege}} {
+	for _, roles := range [][2]string{{rival.Role, q.Role}, {q.Role, rival.Role}} {
+		pair := policyindex.Query{Role: roles[0], Also: roles[1], Resource: q.Resource, Privilege: q.Privilege}
 		o, err := s.put(pair)
 		if err != nil || s.found[wayQuery{way, pair}] {
 			return true, err
 		}
 		if o.went(way) {
 			s.found[wayQuery{way, pair}] = true
-			c := Change{Also: pair.also, Privilege: pair.privilege, Before: o.courses[0].String(), After: o.courses[1].String()}
-			at := &cell{runs: []run{{places: []int{s.place[q.resource]}}}, size: 1}
-			s.record(way, cause{pair.role, q.resource, ""}, c, []string{pair.role}, at, slices.Values([]string{s.label(pair.privilege)}), 1)
+			c := Change{Also: pair.Also, Privilege: pair.Privilege, Before: o.courses[0].String(), After: o.courses[1].String()}
+			at := &cell{runs: []run{{places: []int{s.place[q.Resource]}}}, size: 1}
+			s.record(way, cause{pair.Role, q.Resource, ""}, c, []string{pair.Role}, at, slices.Values([]string{label(pair.Privilege)}), 1)
 			return true, nil
 		}
 	}
@@ -202,8 +207,8 @@ func (s setSearch) tryPair(way Way, q query, rival *search.Rule) (bool, error) {
 }
 
 // label returns All for the privilege that nothing names.
-func (d *differ) label(privilege string) string {
-	if privilege == d.other {
+func label(privilege string) string {
+	if privilege == policyindex.Unnamed {
 		return aclsql.All
 	}
 	return privilege

@@ -1,12 +1,12 @@
-package analysis
+package lint
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // The kinds of finding, as policyfile documents them.
@@ -41,17 +41,17 @@ type Finding struct {
 	Names         []Name // where to look, the likeliest first; with none, at the first rule
 }
 
-// LintOptions configures [Lint].
-type LintOptions struct {
+// Options configures [Run].
+type Options struct {
 	Wanted func(kind string) bool
 	Skip   func(aclsql.Rule) bool   // if set, the rules not to report for having no effect
 	Where  func(aclsql.Rule) string // if set, words to put after a rule that a message refers to
 }
 
-// Lint looks for mistakes in a policy, and returns first those that may widen access.
+// Run looks for mistakes in a policy, and returns first those that may widen access.
 // It runs no assertions.
-func Lint(ctx context.Context, g *Graph, opts LintOptions) ([]Finding, error) {
-	l := &linter{Graph: g, LintOptions: opts, other: unnamed(g.named()), findings: OddNames(g.Policy, nil)}
+func Run(ctx context.Context, g *policyindex.Index, opts Options) ([]Finding, error) {
+	l := &linter{Index: g, Budget: new(policyindex.Budget), Options: opts, findings: OddNames(g.Policy, nil)}
 	for _, check := range []struct {
 		kind string
 		run  func() error
@@ -59,33 +59,28 @@ func Lint(ctx context.Context, g *Graph, opts LintOptions) ([]Finding, error) {
 		if !opts.Wanted(check.kind) {
 			continue
 		}
-		l.budget = newBudget(ctx, g)
-		if err := check.run(); errors.Is(err, errBudget) {
+		if incomplete, err := l.Run(ctx, check.run, g); err != nil {
+			return nil, err
+		} else if incomplete {
 			l.findings = append(l.findings, Finding{
 				Kind: Incomplete, Message: fmt.Sprintf("the %s check stopped early: the policy has too many combinations", check.kind),
 			})
-		} else if err != nil {
-			return nil, err
 		}
 	}
-	var first, rest []Finding
-	for _, f := range l.findings {
-		switch {
-		case !opts.Wanted(f.Kind):
-		case f.MayWiden:
-			first = append(first, f)
-		default:
-			rest = append(rest, f)
-		}
-	}
-	return slices.Concat(first, rest), nil
+	found := slices.DeleteFunc(l.findings, func(f Finding) bool { return !opts.Wanted(f.Kind) })
+	slices.SortStableFunc(found, func(x, y Finding) int { return trueFirst(x.MayWiden, y.MayWiden) })
+	return found, nil
+}
+
+func trueFirst(x, y bool) int {
+	rank := map[bool]int{true: 1}
+	return rank[y] - rank[x]
 }
 
 type linter struct {
-	*Graph
-	*budget
-	LintOptions
-	other    string // a privilege that nothing names
+	*policyindex.Index
+	*policyindex.Budget
+	Options
 	findings []Finding
 	removed  map[aclsql.Rule]bool // the rules found to have no effect, and the one being tried
 }

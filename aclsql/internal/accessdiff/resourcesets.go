@@ -1,9 +1,11 @@
-package analysis
+package accessdiff
 
 import (
 	"cmp"
 	"maps"
 	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // cell is resources on which one role has the same answers as on each other, in both policies.
@@ -36,8 +38,8 @@ func (d *differ) cells(lineage []string, c *colouring) (found []cell, _ error) {
 		if slices.Contains(d.broad, role) {
 			continue
 		}
-		for _, g := range d.graphs {
-			for _, r := range g.byRole[role] {
+		for _, g := range d.policies {
+			for _, r := range g.ByRole[role] {
 				at := d.place[r.Resource]
 				anchors[at] = anchors[at] || d.changed(r)
 			}
@@ -64,7 +66,7 @@ func (d *differ) cells(lineage []string, c *colouring) (found []cell, _ error) {
 			}
 		}
 	}
-	return found, d.spend(1 + reads/readsPerStep)
+	return found, d.Spend(1 + reads/policyindex.ReadsPerStep)
 }
 
 func (d *differ) zones(anchors map[int]bool, c *colouring) (done []zone) {
@@ -106,11 +108,11 @@ func (d *differ) findBroad(groups [][]string) error {
 	for _, roles := range groups {
 		lineage := d.lineage(roles[0])
 		for _, role := range lineage[1:] {
-			if n := max(len(d.graphs[0].byRole[role]), len(d.graphs[1].byRole[role])); n > 1 {
+			if n := max(len(d.policies[0].ByRole[role]), len(d.policies[1].ByRole[role])); n > 1 {
 				cost[role] += n
 			}
 		}
-		if err := d.spend(len(lineage) / readsPerStep); err != nil {
+		if err := d.Spend(len(lineage) / policyindex.ReadsPerStep); err != nil {
 			return err
 		}
 	}

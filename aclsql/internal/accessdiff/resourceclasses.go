@@ -1,8 +1,10 @@
-package analysis
+package accessdiff
 
 import (
 	"fmt"
 	"slices"
+
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // colouring sorts the resources by what the rules of a few broad roles do to them. A deny for
@@ -34,11 +36,11 @@ func (d *differ) newColouring(broad []string) *colouring {
 	c := &colouring{of: make([]*colour, len(d.nodes)), touched: map[int]bool{}, stirred: make([]int, 1, len(d.nodes)+1)}
 	rules := map[int][]byte{}
 	for _, role := range broad {
-		for i, g := range d.graphs {
-			for _, r := range g.byRole[role] {
+		for i, g := range d.policies {
+			for _, r := range g.ByRole[role] {
 				at := d.place[r.Resource]
 				c.touched[at] = c.touched[at] || d.changed(r)
-				rules[at] = fmt.Appendln(rules[at], i, g.ruleEnds[keyOf(r)], r.Effect, "\x00", r.Role, "\x00", r.Privilege, "\x00", r.Assertion)
+				rules[at] = fmt.Appendln(rules[at], i, g.RuleEnds[policyindex.KeyOf(r)], r.Effect, "\x00", r.Role, "\x00", r.Privilege, "\x00", r.Assertion)
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package analysis
+package lint
 
 import (
 	"cmp"
@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // usage is how the rules and bundles use one name.
@@ -23,20 +24,16 @@ type usage struct {
 
 func (l *linter) usages() map[Name]usage {
 	used := map[Name]usage{}
-	var denied []string
 	for _, r := range l.Rules {
 		deny := r.Effect == aclsql.EffectDeny
 		for _, name := range []Name{{OfRole, r.Role}, {OfResource, r.Resource}, {OfPrivilege, r.Privilege}, {OfAssertion, r.Assertion}} {
 			used[name] = usage{used[name].count + 1, used[name].denied || deny}
 		}
-		if deny {
-			denied = append(denied, r.Privilege)
-		}
 	}
-	for name, bundles := range l.includedIn {
+	for name, bundles := range l.IncludedIn {
 		used[Name{OfPrivilege, name}] = usage{count: used[Name{OfPrivilege, name}].count + len(bundles)}
 	}
-	for _, name := range l.covered(denied...) {
+	for _, name := range coveredBy(l.Rules, aclsql.EffectDeny, l.Members) {
 		used[Name{OfPrivilege, name}] = usage{used[Name{OfPrivilege, name}].count, true}
 	}
 	return used
@@ -53,7 +50,6 @@ func (l *linter) similarNames() error {
 		}
 	}
 	var used map[Name]usage
-	rank := map[bool]int{true: 1} // of two names that are used as often, the denied one is the likelier slip
 	report := func(of, how string, groups [][]string) {
 		for _, names := range groups {
 			if used == nil {
@@ -64,15 +60,16 @@ func (l *linter) similarNames() error {
 			for _, name := range names {
 				f.Names, f.MayWiden = append(f.Names, Name{of, name}), f.MayWiden || used[Name{of, name}].denied
 			}
+			// Of two names that are used as often, the denied one is the likelier slip.
 			slices.SortStableFunc(f.Names, func(x, y Name) int {
-				return cmp.Or(cmp.Compare(used[x].count, used[y].count), cmp.Compare(rank[used[y].denied], rank[used[x].denied]))
+				return cmp.Or(cmp.Compare(used[x].count, used[y].count), trueFirst(used[x].denied, used[y].denied))
 			})
 			l.findings = append(l.findings, f)
 		}
 	}
-	for i, names := range [][]string{slices.Collect(maps.Keys(l.parents)), resources, l.named(), assertions} {
+	for i, names := range [][]string{slices.Collect(maps.Keys(l.Parents)), resources, l.Privileges(), assertions} {
 		of := []string{OfRole, OfResource, OfPrivilege, OfAssertion}[i]
-		folded := groupBy(distinct(append(names, aclsql.All)), fold)
+		folded := groupBy(policyindex.Distinct(append(names, aclsql.All)), fold)
 		report(of, "case, spaces or Unicode form", several(folded))
 		// Roles and resources must exist, so a typo in one is an error already. These are free text.
 		if of == OfPrivilege || of == OfAssertion {
@@ -107,14 +104,10 @@ func groupBy(names []string, key func(string) string) map[string][]string {
 
 // several returns the groups of more than one name, in the order of their keys.
 func several(groups map[string][]string) (found [][]string) {
-	var keys []string
-	for key, names := range groups {
-		if len(names) > 1 {
-			keys = append(keys, key)
+	for _, key := range slices.Sorted(maps.Keys(groups)) {
+		if len(groups[key]) > 1 {
+			found = append(found, groups[key])
 		}
-	}
-	for _, key := range distinct(keys) {
-		found = append(found, groups[key])
 	}
 	return found
 }
@@ -169,13 +162,7 @@ func swapped(names []string) (pairs [][]string) {
 // mistypedDenies pairs each privilege that only denies name with one that is allowed and
 // differs by a letter. Between other privileges that is too common to report.
 func (l *linter) mistypedDenies(names []string) (pairs [][]string, _ error) {
-	var allowed []string
-	for _, r := range l.Rules {
-		if r.Effect == aclsql.EffectAllow {
-			allowed = append(allowed, r.Privilege)
-		}
-	}
-	allowed = distinct(l.covered(distinct(allowed)...))
+	allowed := coveredBy(l.Rules, aclsql.EffectAllow, l.Members)
 	letters := func(name string) string {
 		return strings.Map(func(r rune) rune {
 			if !unicode.IsLetter(r) {
@@ -186,10 +173,10 @@ func (l *linter) mistypedDenies(names []string) (pairs [][]string, _ error) {
 	}
 	for _, name := range names {
 		_, isAllowed := slices.BinarySearch(allowed, name)
-		if isAllowed || l.members[name] != nil || len(name) < shortest-1 || len(name) > longest {
+		if isAllowed || l.Members[name] != nil || len(name) < shortest-1 || len(name) > longest {
 			continue
 		}
-		if err := l.spend(len(allowed) / readsPerStep); err != nil {
+		if err := l.Spend(len(allowed) / policyindex.ReadsPerStep); err != nil {
 			return pairs, err
 		}
 		for _, other := range allowed {

@@ -1,52 +1,54 @@
-package analysis
+package accessdiff
 
 import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // cause is the rule that a change is put down to.
-type cause struct{ role, resource, privilege string }
+type cause policyindex.RuleKey
 
 // cause prefers a rule that was edited, so that one edit is one group however much it touches.
-func (d *differ) cause(way Way, o *outcome, q query) cause {
-	find := func(side Way, effect aclsql.Effect, among func(aclsql.Rule) bool) (aclsql.Rule, bool) {
-		i := slices.IndexFunc(o.matches[side], func(r aclsql.Rule) bool { return r.Effect == effect && (among == nil || among(r)) })
-		if i < 0 {
-			return aclsql.Rule{}, false
+func (d *differ) cause(way Way, o *outcome, q policyindex.Query) cause {
+	first := func(side Way, effect aclsql.Effect, edited bool) (aclsql.Rule, bool) {
+		for _, r := range o.matches[side] {
+			if r.Effect == effect && (!edited || d.edited(r)) {
+				return r, true
+			}
 		}
-		return o.matches[side][i], true
+		return aclsql.Rule{}, false
 	}
-	r, found := find(way, aclsql.EffectAllow, d.edited)
+	r, found := first(way, aclsql.EffectAllow, true)
 	if found {
 		r = d.broadest(way, q, r)
 	} else {
-		r, found = find(1-way, aclsql.EffectDeny, d.edited)
+		r, found = first(1-way, aclsql.EffectDeny, true)
 	}
 	if !found {
-		r, _ = find(way, aclsql.EffectAllow, nil)
-		if d.changed(r) && !slices.Contains(d.graphs[1-way].covering(q.privilege), r.Privilege) {
-			return cause{aclsql.All, aclsql.All, q.privilege} // a bundle was edited, and every rule for it follows
+		r, _ = first(way, aclsql.EffectAllow, false)
+		if d.changed(r) && !slices.Contains(d.policies[1-way].Covering(q.Privilege), r.Privilege) {
+			return cause{aclsql.All, aclsql.All, q.Privilege} // a bundle was edited, and every rule for it follows
 		}
 	}
-	return cause(keyOf(r))
+	return cause(policyindex.KeyOf(r))
 }
 
 // broadest returns the last edited rule that could stand in for an allow. A narrow rule
 // that is edited along with it would otherwise look like an exception to it.
-func (d *differ) broadest(way Way, q query, r aclsql.Rule) aclsql.Rule {
-	g := d.graphs[way]
-	question, err := g.question(q, g.now)
+func (d *differ) broadest(way Way, q policyindex.Query, r aclsql.Rule) aclsql.Rule {
+	g := d.policies[way]
+	question, err := g.Question(q, g.Now)
 	if err != nil || r.Assertion != "" {
 		return r
 	}
-	until, behind := g.ruleEnds[keyOf(r)], false
+	until, behind := g.RuleEnds[policyindex.KeyOf(r)], false
 	for m := range question.Matches {
-		switch next := publicRule(m); {
+		switch next := policyindex.PublicRule(m); {
 		case !behind:
 			behind = next == r
-		case !standsIn(next, r):
+		case !policyindex.CanReplace(next, r):
 			return r
 		case m.Until == until && d.edited(next):
 			r = next
@@ -85,9 +87,7 @@ func (ps *piles) add(way Way, why cause, c Change, roles []string, at *cell, cou
 	key := pileKey{way, why, answers[way], c.Also}
 	p := ps.byKey[key]
 	if p == nil {
-		if p = (&pile{pileKey: key, otherwise: answers[1-way]}); ps.byKey == nil {
-			ps.byKey = map[pileKey]*pile{}
-		}
+		p = &pile{pileKey: key, otherwise: answers[1-way]}
 		ps.byKey[key], ps.all = p, append(ps.all, p)
 	}
 	if p.changes += count; p.otherwise != answers[1-way] {
@@ -109,12 +109,12 @@ func (ps *piles) add(way Way, why cause, c Change, roles []string, at *cell, cou
 func (ps *piles) settle(from int, role string) {
 	var own []*pile
 	rest := slices.DeleteFunc(ps.all[from:], func(p *pile) bool {
-		if p.role == role {
+		if p.Role == role {
 			delete(ps.byKey, p.pileKey)
 			p.tidy()
 			p.lastCell, own = nil, append(own, p)
 		}
-		return p.role == role
+		return p.Role == role
 	})
 	ps.all = append(ps.all[:from+len(rest)], merge(merge(own, ofPrivileges, 1), ofResources, fewLines)...)
 }
@@ -125,14 +125,14 @@ func (p *pile) absorb(other *pile) {
 	if p.changes += other.changes; p.otherwise != other.otherwise {
 		p.otherwise = ""
 	}
-	if p.role != other.role {
-		p.role = aclsql.All
+	if p.Role != other.Role {
+		p.Role = aclsql.All
 	}
 }
 
 // tidy leaves each role, resource and privilege once and in order, and the resources in one run.
 func (p *pile) tidy() {
-	p.roles, p.privileges = distinct(p.roles), distinct(p.privileges)
+	p.roles, p.privileges = policyindex.Distinct(p.roles), policyindex.Distinct(p.privileges)
 	if len(p.runs) == 1 {
 		return
 	}

@@ -1,4 +1,4 @@
-package analysis
+package accessdiff
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // forest numbers the resources of two policies so that a subtree is a span of numbers.
@@ -34,15 +35,15 @@ type piece struct {
 	shared []int // those that end its path in both
 }
 
-func newForest(graphs [2]*Graph) *forest {
+func newForest(policies [2]*policyindex.Index) *forest {
 	parentIn := func(i int, name string) string {
-		if at := graphs[i].policy.Resource(name); at != nil && at.Parent != nil {
+		if at := policies[i].Search.Resource(name); at != nil && at.Parent != nil {
 			return at.Parent.Name
 		}
 		return ""
 	}
 	children, moved, total := map[string][]string{}, map[[2]string][]string{}, 1
-	for i, g := range graphs {
+	for i, g := range policies {
 		for _, e := range g.Resources {
 			switch move := [2]string{parentIn(0, e.Name), parentIn(1, e.Name)}; {
 			case i == 1 && move[0] != "":
@@ -57,14 +58,14 @@ func newForest(graphs [2]*Graph) *forest {
 	}
 
 	f := &forest{nodes: make([]node, 0, total), place: make(map[string]int, total)}
-	f.addPiece(graphs, children, []string{aclsql.All})
+	f.addPiece(policies, children, []string{aclsql.All})
 	moves := slices.SortedFunc(maps.Keys(moved), func(x, y [2]string) int { return cmp.Or(cmp.Compare(x[0], y[0]), cmp.Compare(x[1], y[1])) })
 	for _, move := range moves {
-		f.addPiece(graphs, children, moved[move])
+		f.addPiece(policies, children, moved[move])
 	}
 	for i, move := range moves {
 		p := &f.pieces[1+i]
-		before, after := graphs[0].policy.Resource(move[0]).Path(), graphs[1].policy.Resource(move[1]).Path()
+		before, after := policies[0].Search.Resource(move[0]).Path(), policies[1].Search.Resource(move[1]).Path()
 		for len(before) > 0 && len(after) > 0 && before[len(before)-1] == after[len(after)-1] {
 			p.shared = append(p.shared, f.place[before[len(before)-1]])
 			before, after = before[:len(before)-1], after[:len(after)-1]
@@ -76,17 +77,17 @@ func newForest(graphs [2]*Graph) *forest {
 	return f
 }
 
-func (f *forest) addPiece(graphs [2]*Graph, children map[string][]string, tops []string) {
+func (f *forest) addPiece(policies [2]*policyindex.Index, children map[string][]string, tops []string) {
 	from := len(f.nodes)
 	var stack []node
 	push := func(names []string, parent int) {
-		for _, name := range slices.Backward(distinct(names)) {
+		for _, name := range slices.Backward(policyindex.Distinct(names)) {
 			stack = append(stack, node{name: name, parent: parent, piece: len(f.pieces)})
 		}
 	}
 	for push(tops, -1); len(stack) > 0; {
 		n := stack[len(stack)-1]
-		n.exists = [2]bool{graphs[0].policy.Resource(n.name) != nil, graphs[1].policy.Resource(n.name) != nil}
+		n.exists = [2]bool{policies[0].Search.Resource(n.name) != nil, policies[1].Search.Resource(n.name) != nil}
 		f.place[n.name], n.end = len(f.nodes), len(f.nodes)+1
 		stack, f.nodes = stack[:len(stack)-1], append(f.nodes, n)
 		push(children[n.name], len(f.nodes)-1)

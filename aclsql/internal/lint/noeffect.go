@@ -1,21 +1,13 @@
-package analysis
+package lint
 
 import (
 	"fmt"
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 	"github.com/aclsql/acl/aclsql/internal/search"
 )
-
-// A rule has no effect if, in every search that reaches it, the next match has its effect
-// and no assertion, or there is none and the rule is a deny.
-//
-// Few searches have to be tried. What follows a rule below its resource follows it on the
-// resource too. And whatever set of roles makes another rule the next match, the two rules'
-// own roles do so as a pair.
-//
-// That must also hold without the rules reported before it, so that all can be removed at once.
 
 func (l *linter) noEffect() error {
 	l.removed = map[aclsql.Rule]bool{}
@@ -40,7 +32,7 @@ func (l *linter) noEffect() error {
 // own returns a privilege that the rule is sure to match.
 func (l *linter) own(r aclsql.Rule) string {
 	if r.Privilege == aclsql.All {
-		return l.other
+		return policyindex.Unnamed
 	}
 	return r.Privilege
 }
@@ -50,7 +42,7 @@ func (l *linter) matters(r aclsql.Rule) (bool, error) {
 	if matters, err := l.mattersFor(r, l.own(r)); matters || err != nil {
 		return matters, err
 	}
-	privileges := l.covered(l.own(r))[1:]
+	privileges := l.Covered(l.own(r))[1:]
 	if r.Privilege == aclsql.All || r.Effect == aclsql.EffectDeny { // any deny can refuse a question for All
 		privileges = append(privileges, aclsql.All)
 	}
@@ -64,16 +56,16 @@ func (l *linter) matters(r aclsql.Rule) (bool, error) {
 
 // mattersFor tries the rule's role alone, and then with each role whose rule could come next.
 func (l *linter) mattersFor(r aclsql.Rule, privilege string) (bool, error) {
-	alone, err := l.follow(r, query{role: r.Role, resource: r.Resource, privilege: privilege})
+	alone, err := l.follow(r, policyindex.Query{Role: r.Role, Resource: r.Resource, Privilege: privilege})
 	if alone.matters || !alone.reached || err != nil {
 		return alone.matters, err
 	}
 	var named []string
-	if privilege != aclsql.All && privilege != l.other {
-		named = l.covering(privilege)
+	if privilege != aclsql.All && privilege != policyindex.Unnamed {
+		named = l.Covering(privilege)
 	}
-	for at := l.policy.Resource(r.Resource); at != nil; at = at.Parent {
-		for rival := range l.rulesOn(at, against(r.Effect), named) {
+	for at := l.Search.Resource(r.Resource); at != nil; at = at.Parent {
+		for rival := range l.Opposing(at, r.Effect, named) {
 			if matters, err := l.mattersAgainst(r, rival, privilege); matters || err != nil {
 				return matters, err
 			}
@@ -87,16 +79,16 @@ func (l *linter) mattersFor(r aclsql.Rule, privilege string) (bool, error) {
 
 func (l *linter) mattersAgainst(r aclsql.Rule, rival *search.Rule, privilege string) (bool, error) {
 	privileges := []string{privilege}
-	if privilege == l.other && rival.Privilege != aclsql.All {
-		privileges = l.covered(rival.Privilege)
+	if privilege == policyindex.Unnamed && rival.Privilege != aclsql.All {
+		privileges = l.Covered(rival.Privilege)
 	} else if privilege == aclsql.All && rival.Allow && rival.Privilege != aclsql.All {
-		return false, l.spend(1)
+		return false, l.Spend(1)
 	}
 	for _, privilege := range privileges {
 		// On the rule's own resource the rival must come after it, and further up it must come first.
-		q := query{r.Role, rival.Role, r.Resource, privilege}
+		q := policyindex.Query{Role: r.Role, Also: rival.Role, Resource: r.Resource, Privilege: privilege}
 		if rival.Resource == r.Resource {
-			q.role, q.also = q.also, q.role
+			q.Role, q.Also = q.Also, q.Role
 		}
 		if s, err := l.follow(r, q); s.matters || err != nil {
 			return s.matters, err
@@ -111,42 +103,37 @@ type sequel struct {
 	first, last      aclsql.Rule // now, and in the end; the zero rule is the default deny
 }
 
-func (l *linter) follow(r aclsql.Rule, q query) (s sequel, _ error) {
-	for stage, err := range l.stages(l.budget, q, l.removed) {
+func (l *linter) follow(r aclsql.Rule, q policyindex.Query) (s sequel, _ error) {
+	for stage, err := range l.Stages(l.Budget, q, l.removed) {
 		if err == nil {
-			err = l.spend(1 + stage.length/readsPerStep)
+			err = l.Spend(1 + stage.Length/policyindex.ReadsPerStep)
 		}
 		if err != nil {
 			return s, err
 		}
-		if i := slices.Index(stage.matches, r); i >= 0 {
-			rest := slices.Concat(stage.matches[i+1:], []aclsql.Rule{{}})
+		if i := slices.Index(stage.Matches, r); i >= 0 {
+			rest := slices.Concat(stage.Matches[i+1:], []aclsql.Rule{{}})
 			s.last = rest[slices.IndexFunc(rest, func(next aclsql.Rule) bool { return !l.removed[next] })]
 			next := rest[0]
-			if slices.ContainsFunc(stage.matches[:i], func(earlier aclsql.Rule) bool { return earlier.Assertion == "" }) {
+			if slices.ContainsFunc(stage.Matches[:i], func(earlier aclsql.Rule) bool { return earlier.Assertion == "" }) {
 				next = s.last // r is reached only once the reported rules have gone
 			}
-			if !standsIn(next, r) || !standsIn(s.last, r) {
+			if !policyindex.CanReplace(next, r) || !policyindex.CanReplace(s.last, r) {
 				return sequel{matters: true}, nil
 			}
 			if !s.reached {
 				s.reached, s.first = true, next
 			}
 		}
-		if l.ruleEnds[keyOf(r)].Ended(stage.until) {
+		if l.RuleEnds[policyindex.KeyOf(r)].Ended(stage.Until) {
 			break
 		}
 	}
 	return s, nil
 }
 
-// standsIn takes the zero rule for the default deny.
-func standsIn(next, r aclsql.Rule) bool {
-	return next.Assertion == "" && (next.Effect == aclsql.EffectAllow) == (r.Effect == aclsql.EffectAllow)
-}
-
 func (l *linter) reportNoEffect(r aclsql.Rule) error {
-	s, err := l.follow(r, query{role: r.Role, resource: r.Resource, privilege: l.own(r)})
+	s, err := l.follow(r, policyindex.Query{Role: r.Role, Resource: r.Resource, Privilege: l.own(r)})
 	if err != nil {
 		return err
 	}
@@ -174,23 +161,23 @@ func (l *linter) reportNoEffect(r aclsql.Rule) error {
 // down. Such a deny was probably meant to win, as one for "suspended" is.
 func (l *linter) overridden(r aclsql.Rule) (role string, winner aclsql.Rule, _ error) {
 	const most = 20 // children and rules: this only adds to a finding
-	own := l.lineage(r.Role)
-	children := l.children()[r.Role]
+	own := l.WithAncestors(r.Role)
+	children := l.Children[r.Role]
 	for _, child := range children[:min(len(children), most)] {
-		for _, ancestor := range l.lineage(child)[1:] {
+		for _, ancestor := range l.WithAncestors(child)[1:] {
 			if slices.Contains(own, ancestor) {
 				continue
 			}
-			for _, a := range l.byRole[ancestor][:min(len(l.byRole[ancestor]), most)] {
-				if a.Effect != aclsql.EffectAllow || a.Resource == r.Resource || !slices.Contains(l.policy.Resource(a.Resource).Path(), r.Resource) {
+			for _, a := range l.ByRole[ancestor][:min(len(l.ByRole[ancestor]), most)] {
+				if a.Effect != aclsql.EffectAllow || a.Resource == r.Resource || !slices.Contains(l.Search.Resource(a.Resource).Path(), r.Resource) {
 					continue
 				}
 				privilege := l.own(r)
 				if r.Privilege == aclsql.All {
 					privilege = l.own(a)
 				}
-				first, err := l.firstMatch(query{role: child, resource: a.Resource, privilege: privilege})
-				if err != nil || first != nil && *first == a {
+				first, err := l.firstMatch(child, a.Resource, privilege)
+				if err != nil || first == a {
 					return child, a, err
 				}
 			}

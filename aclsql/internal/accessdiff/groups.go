@@ -1,4 +1,4 @@
-package analysis
+package accessdiff
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // Group is changes that read as one line, as policyfile.AccessGroup describes it.
@@ -46,7 +47,7 @@ func (d *differ) summarise() {
 		p.tidy()
 	}
 	all = merge(merge(merge(all, ofPrivileges, 1), ofRoles, fewLines), ofResources, fewLines)
-	sizes := [2]subtrees{{Graph: d.graphs[0]}, {Graph: d.graphs[1]}}
+	sizes := [2]subtrees{{d.policies[0], nil, map[string][]string{}}, {d.policies[1], nil, map[string][]string{}}}
 	for _, p := range all {
 		d.Groups[p.way] = append(d.Groups[p.way], d.group(p, &sizes[p.way]))
 	}
@@ -103,19 +104,19 @@ func (d *differ) group(p *pile, in *subtrees) Group {
 	g := Group{Also: p.also, Before: answers[0], After: answers[1], Changes: p.changes}
 
 	labels := len(p.privileges)
-	if slices.Contains(p.privileges, d.other) {
+	if slices.Contains(p.privileges, policyindex.Unnamed) {
 		g.Privileges, labels = []string{aclsql.All}, 1+len(d.named)
 	} else {
-		g.Privileges = in.outermost(p.privileges)
+		g.Privileges = outermost(in.Index, p.privileges)
 	}
 	g.Exceptions = p.also == "" && p.changes < int64(len(p.roles))*int64(len(places))*int64(labels)
 
-	g.Roles = Names{Under: p.role}
+	g.Roles = Names{Under: p.Role}
 	for _, role := range p.roles {
 		g.Roles.add(role)
 	}
 	if p.also == "" {
-		g.Roles.All = in.areHeirs(p.role, p.roles)
+		g.Roles.All = in.areHeirs(p.Role, p.roles)
 	}
 
 	var top []string // the path from the nearest ancestor that they all have
@@ -124,7 +125,7 @@ func (d *differ) group(p *pile, in *subtrees) Group {
 		g.Resources.add(n.name)
 		// Within a piece, the first and the last have no nearer common ancestor than the rest.
 		if i == 0 || i == len(places)-1 || d.nodes[places[i-1]].piece != n.piece || d.nodes[places[i+1]].piece != n.piece {
-			top = commonEnd(top, in.policy.Resource(n.name).Path())
+			top = commonEnd(top, in.Search.Resource(n.name).Path())
 		}
 	}
 	g.Resources.Under = top[0]
@@ -156,7 +157,7 @@ func commonEnd(x, y []string) []string {
 
 // subtrees counts what is under the roles and resources of one policy.
 type subtrees struct {
-	*Graph
+	*policyindex.Index
 	resources map[string]int
 	heirs     map[string][]string
 }
@@ -169,13 +170,10 @@ func (s *subtrees) size(resource string) int {
 			children[e.Parent] = append(children[e.Parent], e.Name)
 		}
 		s.resources = make(map[string]int, len(s.Resources)+1)
-		order := []string{aclsql.All}
-		for i := 0; i < len(order); i++ {
-			order = append(order, children[order[i]]...)
-		}
+		order := policyindex.Reach(func(name string) []string { return children[name] }, aclsql.All)
 		for _, name := range slices.Backward(order[1:]) {
 			s.resources[name]++
-			s.resources[s.policy.Resource(name).Parent.Name] += s.resources[name]
+			s.resources[s.Search.Resource(name).Parent.Name] += s.resources[name]
 		}
 	}
 	return s.resources[resource]
@@ -184,25 +182,22 @@ func (s *subtrees) size(resource string) int {
 // areHeirs reports whether the sorted roles are a role and all that inherit from it.
 func (s *subtrees) areHeirs(role string, roles []string) bool {
 	if role == aclsql.All {
-		return len(roles) == len(s.parents)
+		return len(roles) == len(s.Parents)
 	}
 	if s.heirs[role] == nil {
-		if s.heirs == nil {
-			s.heirs = map[string][]string{}
-		}
-		s.heirs[role] = distinct(reach(func(name string) []string { return s.children()[name] }, role))
+		s.heirs[role] = policyindex.Distinct(policyindex.Reach(func(name string) []string { return s.Children[name] }, role))
 	}
 	return slices.Equal(roles, s.heirs[role])
 }
 
 // outermost drops the privileges of each bundle that is whole among the sorted privileges.
-func (g *Graph) outermost(privileges []string) []string {
+func outermost(g *policyindex.Index, privileges []string) []string {
 	within := map[string]bool{}
 	for _, name := range privileges {
 		if within[name] {
 			continue
 		}
-		members := g.covered(name)[1:]
+		members := g.Covered(name)[1:]
 		if !slices.ContainsFunc(members, func(member string) bool { _, found := slices.BinarySearch(privileges, member); return !found }) {
 			for _, member := range members {
 				within[member] = true

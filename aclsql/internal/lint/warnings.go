@@ -1,4 +1,4 @@
-package analysis
+package lint
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // OddNames finds names that are valid, and so are stored, but were probably meant as something
@@ -35,7 +36,7 @@ type oddities struct {
 	words      map[string]int      // in how many privileges with a space each stands
 	strays     int                 // how many privileges have a stray mark
 	parents    map[Name]bool       // nil until needed
-	denied     map[string]bool     // likewise: what the denies cover
+	denied     []string            // likewise: what the denies cover
 
 	seen     map[Name]int // the index of a name's finding, or -1
 	findings []Finding
@@ -57,7 +58,7 @@ func newOddities(p aclsql.Policy, known []string) *oddities {
 	}
 	for name := range o.privileges {
 		if words := strings.Fields(name); len(words) > 1 {
-			for _, word := range append(distinct(words), " ") {
+			for _, word := range append(policyindex.Distinct(words), " ") {
 				o.words[word]++
 			}
 		}
@@ -183,16 +184,19 @@ func (o *oddities) isParent(name Name) bool {
 
 func (o *oddities) isDenied(privilege string) bool {
 	if o.denied == nil {
-		var named []string
-		for _, r := range o.policy.Rules {
-			if r.Effect == aclsql.EffectDeny {
-				named = append(named, r.Privilege)
-			}
-		}
-		o.denied = map[string]bool{}
-		for _, name := range reach(func(name string) []string { return o.members[name] }, named...) {
-			o.denied[name] = true
+		o.denied = append([]string{}, coveredBy(o.policy.Rules, aclsql.EffectDeny, o.members)...)
+	}
+	_, denied := slices.BinarySearch(o.denied, privilege)
+	return denied
+}
+
+// coveredBy returns, in order, the privileges that the rules with an effect name, and all that those include.
+func coveredBy(rules []aclsql.Rule, effect aclsql.Effect, members map[string][]string) []string {
+	var named []string
+	for _, r := range rules {
+		if r.Effect == effect {
+			named = append(named, r.Privilege)
 		}
 	}
-	return o.denied[privilege]
+	return policyindex.Distinct(policyindex.Reach(func(name string) []string { return members[name] }, named...))
 }

@@ -1,12 +1,12 @@
-package analysis
+package accessdiff
 
 import (
 	"context"
-	"errors"
 	"iter"
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // Way is the direction of a change. It is also the index of the policy that allows more.
@@ -33,32 +33,30 @@ type differ struct {
 	Access
 	edits
 	*forest
-	*budget
+	*policyindex.Budget
 	list func(Way, Change) bool
 	full [2]bool // list has returned false
 
 	named []string // every privilege that a rule or a bundle names
-	other string   // and one that none does
 	broad []string
 	piles piles
 }
 
-// Diff compares the answers of two policies, now and at every later time. The graphs must
+// Compare compares the answers of two policies, now and at every later time. The policies must
 // be of one instant. It gives list each change, until that returns false for the way.
-func Diff(ctx context.Context, before, after *Graph, list func(Way, Change) bool) (Access, error) {
-	graphs := [2]*Graph{before, after}
-	d := &differ{edits: newEdits(graphs), forest: newForest(graphs), list: list}
-	d.named = distinct(slices.Concat(before.named(), after.named()))
-	d.other = unnamed(d.named)
-	groups := alike(before, after)
+func Compare(ctx context.Context, before, after *policyindex.Index, list func(Way, Change) bool) (Access, error) {
+	policies := [2]*policyindex.Index{before, after}
+	d := &differ{edits: newEdits(policies), forest: newForest(policies), Budget: new(policyindex.Budget), list: list}
+	d.piles.byKey = map[pileKey]*pile{}
+	d.named = policyindex.Distinct(slices.Concat(before.Privileges(), after.Privileges()))
+	groups := policyindex.AlikeRoles(before, after)
 	// The sets come first, so that a short list has them.
 	for _, compare := range []func([][]string) error{d.compareSets, d.compareRoles} {
-		d.budget = newBudget(ctx, before, after)
-		if err := compare(groups); errors.Is(err, errBudget) {
-			d.Incomplete = true
-		} else if err != nil {
+		incomplete, err := d.Run(ctx, func() error { return compare(groups) }, before, after)
+		if err != nil {
 			return Access{}, err
 		}
+		d.Incomplete = d.Incomplete || incomplete
 	}
 	d.summarise()
 	return d.Access, nil
@@ -70,7 +68,7 @@ func (d *differ) compareRoles(groups [][]string) error {
 	}
 	colourings := map[int]*colouring{}
 	for _, roles := range groups {
-		lineage := distinct(d.lineage(roles[0]))
+		lineage := policyindex.Distinct(d.lineage(roles[0]))
 		var (
 			broad []string
 			which int
@@ -91,7 +89,7 @@ func (d *differ) compareRoles(groups [][]string) error {
 		if err != nil {
 			return err
 		}
-		if role := roles[0]; role != aclsql.All && len(d.graphs[0].children()[role])+len(d.graphs[1].children()[role]) == 0 {
+		if role := roles[0]; role != aclsql.All && len(d.policies[0].Children[role])+len(d.policies[1].Children[role]) == 0 {
 			d.piles.settle(mark, role)
 		}
 	}
@@ -100,10 +98,10 @@ func (d *differ) compareRoles(groups [][]string) error {
 
 func (d *differ) compare(roles, lineage []string, at *cell) error {
 	resource := d.nodes[at.runs[0].places[0]].name
-	inReach := distinct(append(d.graphs[0].inReach(lineage, resource), d.graphs[1].inReach(lineage, resource)...))
+	inReach := policyindex.Distinct(append(privilegesInReach(d.policies[0], lineage, resource), privilegesInReach(d.policies[1], lineage, resource)...))
 	every := at.shaken || d.privileges[aclsql.All]
 	if every {
-		if err := d.ask(roles, at, d.other, d.outOfReach(inReach), 1+len(d.named)-len(inReach)); err != nil {
+		if err := d.ask(roles, at, policyindex.Unnamed, d.outOfReach(inReach), 1+len(d.named)-len(inReach)); err != nil {
 			return err
 		}
 	}
@@ -114,7 +112,17 @@ func (d *differ) compare(roles, lineage []string, at *cell) error {
 			}
 		}
 	}
-	return d.spend(1 + len(inReach)/readsPerStep)
+	return d.Spend(1 + len(inReach)/policyindex.ReadsPerStep)
+}
+
+// privilegesInReach returns the privileges that the rules of the roles, which are sorted, cover
+// on the resource and above it. Any other gets the answer of a privilege that nothing names.
+func privilegesInReach(g *policyindex.Index, roles []string, resource string) []string {
+	var names []string
+	for at := g.Search.Resource(resource); at != nil; at = at.Parent {
+		names = append(names, g.NamedOn(at, roles)...)
+	}
+	return g.Covered(names...)
 }
 
 // outOfReach yields All, for the unnamed privileges, and the named ones that go their way.
@@ -139,20 +147,20 @@ type outcome struct {
 
 func (o *outcome) went(way Way) bool { return gains(o.courses[1-way], o.courses[way]) }
 
-func (d *differ) put(q query) (o outcome, err error) {
-	for i, g := range d.graphs {
-		if !g.has(q.role) || g.policy.Resource(q.resource) == nil {
+func (d *differ) put(q policyindex.Query) (o outcome, err error) {
+	for i, g := range d.policies {
+		if !g.Has(q.Role) || g.Search.Resource(q.Resource) == nil {
 			o.courses[i] = course{{answer: deny}}
-		} else if o.courses[i], o.matches[i], err = g.course(d.budget, q); err != nil {
+		} else if o.courses[i], o.matches[i], err = courseOf(g, d.Budget, q); err != nil {
 			return o, err
 		}
 	}
-	return o, d.spend(1)
+	return o, d.Spend(1)
 }
 
 // ask puts one question to both policies, and records a difference under each of n labels.
 func (d *differ) ask(roles []string, at *cell, privilege string, labels iter.Seq[string], n int) error {
-	q := query{role: roles[0], resource: d.nodes[at.runs[0].places[0]].name, privilege: privilege}
+	q := policyindex.Query{Role: roles[0], Resource: d.nodes[at.runs[0].places[0]].name, Privilege: privilege}
 	o, err := d.put(q)
 	for _, way := range []Way{Gained, Lost} {
 		if err == nil && o.went(way) {
