@@ -97,9 +97,9 @@ const maxListed, sampleSize = 10_000_000, 100_000
 func diff(ctx context.Context, before, after *policyindex.Index, limit int) (AccessDiff, error) {
 	lists := [2][]AccessChange{{}, {}}
 	run := func(limit int64) (accessdiff.Access, error) {
-		return accessdiff.Compare(ctx, before, after, func(way accessdiff.Way, c accessdiff.Change) bool {
-			lists[way] = append(lists[way], AccessChange(c))
-			return int64(len(lists[way])) < limit
+		return accessdiff.Compare(ctx, before, after, func(dir accessdiff.Direction, c accessdiff.Change) bool {
+			lists[dir] = append(lists[dir], AccessChange(c))
+			return int64(len(lists[dir])) < limit
 		})
 	}
 	if limit > 0 {
@@ -121,12 +121,12 @@ func diff(ctx context.Context, before, after *policyindex.Index, limit int) (Acc
 
 func accessDiff(d accessdiff.Access, lists [2][]AccessChange) AccessDiff {
 	var groups [2][]AccessGroup
-	for way, list := range lists {
+	for dir, list := range lists {
 		slices.SortFunc(list, func(x, y AccessChange) int {
 			return cmp.Or(cmp.Compare(x.Role, y.Role), cmp.Compare(x.Also, y.Also), cmp.Compare(x.Resource, y.Resource), cmp.Compare(x.Privilege, y.Privilege))
 		})
-		for _, g := range d.Groups[way] {
-			groups[way] = append(groups[way], AccessGroup{
+		for _, g := range d.Groups[dir] {
+			groups[dir] = append(groups[dir], AccessGroup{
 				NameGroup(g.Roles), g.Also, NameGroup(g.Resources), g.Privileges, g.Before, g.After, g.Changes, g.Exceptions,
 			})
 		}

@@ -166,7 +166,7 @@ func publicFindings(found []lint.Finding) []Finding {
 func (f *File) Warnings(stored []string) []Note {
 	var notes []Note
 	lines := &lineIndex{File: f}
-	for _, found := range lint.OddNames(f.policy, stored) {
+	for _, found := range lint.Warnings(f.policy, stored) {
 		notes = append(notes, Note{lines.ofFinding(found), found.Message})
 	}
 	slices.SortStableFunc(notes, func(x, y Note) int { return byLine(x.Position, y.Position) })

@@ -45,9 +45,9 @@ func answer(matches []aclsql.Rule) string {
 	return text.String() + string(last)
 }
 
-// course is the answers to one question from now on. Each differs from the one
+// timeline is the answers to one question from now on. Each differs from the one
 // before, and only the last has no end.
-type course []period
+type timeline []period
 
 type period struct {
 	answer string
@@ -55,8 +55,8 @@ type period struct {
 	lasts  bool // it is the only stage
 }
 
-// courseOf also returns the matches of all its stages.
-func courseOf(g *policyindex.Index, b *policyindex.Budget, ask policyindex.Query) (c course, matches []aclsql.Rule, err error) {
+// timelineOf also returns the matches of all its stages.
+func timelineOf(g *policyindex.Index, b *policyindex.Budget, ask policyindex.Query) (c timeline, matches []aclsql.Rule, err error) {
 	for s, err := range g.Stages(b, ask, nil) {
 		if err != nil {
 			return nil, nil, err
@@ -72,7 +72,7 @@ func courseOf(g *policyindex.Index, b *policyindex.Budget, ask policyindex.Query
 }
 
 // String is as in "allow until 2027-01-04T09:00:00Z, then deny".
-func (c course) String() string {
+func (c timeline) String() string {
 	if len(c) == 1 {
 		return c[0].answer
 	}
@@ -87,7 +87,7 @@ func (c course) String() string {
 }
 
 // gains reports whether, at any time, after may allow what before does not.
-func gains(before, after course) bool {
+func gains(before, after timeline) bool {
 	for {
 		was, is := before[0], after[0]
 		if was.answer != is.answer && was.answer != allow && is.answer != deny {

@@ -11,8 +11,8 @@ import (
 type cause policyindex.RuleKey
 
 // cause prefers a rule that was edited, so that one edit is one group however much it touches.
-func (d *differ) cause(way Way, o *outcome, q policyindex.Query) cause {
-	first := func(side Way, effect aclsql.Effect, edited bool) (aclsql.Rule, bool) {
+func (d *differ) cause(dir Direction, o *outcome, q policyindex.Query) cause {
+	first := func(side Direction, effect aclsql.Effect, edited bool) (aclsql.Rule, bool) {
 		for _, r := range o.matches[side] {
 			if r.Effect == effect && (!edited || d.edited(r)) {
 				return r, true
@@ -20,15 +20,15 @@ func (d *differ) cause(way Way, o *outcome, q policyindex.Query) cause {
 		}
 		return aclsql.Rule{}, false
 	}
-	r, found := first(way, aclsql.EffectAllow, true)
+	r, found := first(dir, aclsql.EffectAllow, true)
 	if found {
-		r = d.broadest(way, q, r)
+		r = d.broadest(dir, q, r)
 	} else {
-		r, found = first(1-way, aclsql.EffectDeny, true)
+		r, found = first(1-dir, aclsql.EffectDeny, true)
 	}
 	if !found {
-		r, _ = first(way, aclsql.EffectAllow, false)
-		if d.changed(r) && !slices.Contains(d.policies[1-way].Covering(q.Privilege), r.Privilege) {
+		r, _ = first(dir, aclsql.EffectAllow, false)
+		if d.changed(r) && !slices.Contains(d.policies[1-dir].Covering(q.Privilege), r.Privilege) {
 			return cause{aclsql.All, aclsql.All, q.Privilege} // a bundle was edited, and every rule for it follows
 		}
 	}
@@ -37,8 +37,8 @@ func (d *differ) cause(way Way, o *outcome, q policyindex.Query) cause {
 
 // broadest returns the last edited rule that could stand in for an allow. A narrow rule
 // that is edited along with it would otherwise look like an exception to it.
-func (d *differ) broadest(way Way, q policyindex.Query, r aclsql.Rule) aclsql.Rule {
-	g := d.policies[way]
+func (d *differ) broadest(dir Direction, q policyindex.Query, r aclsql.Rule) aclsql.Rule {
+	g := d.policies[dir]
 	question, err := g.Question(q, g.Now)
 	if err != nil || r.Assertion != "" {
 		return r
@@ -57,9 +57,10 @@ func (d *differ) broadest(way Way, q policyindex.Query, r aclsql.Rule) aclsql.Ru
 	return r
 }
 
-// pile is the changes that have one cause and one answer on the side that allows more.
-type pile struct {
-	pileKey
+// openGroup is a [Group] that is still being collected: the changes that have one cause,
+// and one answer on the side that allows more.
+type openGroup struct {
+	groupKey
 	otherwise  string // the answer on the other side; "" if they differ
 	roles      []string
 	runs       []run
@@ -67,60 +68,60 @@ type pile struct {
 	changes    int64
 
 	lastRole string
-	lastCell *cell
+	lastSet  *resourceSet
 }
 
-type pileKey struct {
-	way Way
+type groupKey struct {
+	dir Direction
 	cause
 	answer, also string
 }
 
-type piles struct {
-	byKey map[pileKey]*pile
-	all   []*pile
+type openGroups struct {
+	byKey map[groupKey]*openGroup
+	all   []*openGroup
 }
 
-// add takes the changes of one group of roles together, and of those the changes in one cell.
-func (ps *piles) add(way Way, why cause, c Change, roles []string, at *cell, count int64) {
+// add takes the changes of one group of roles together, and of those the changes on one set of resources.
+func (open *openGroups) add(dir Direction, why cause, c Change, roles []string, at *resourceSet, count int64) {
 	answers := [2]string{c.Before, c.After}
-	key := pileKey{way, why, answers[way], c.Also}
-	p := ps.byKey[key]
+	key := groupKey{dir, why, answers[dir], c.Also}
+	p := open.byKey[key]
 	if p == nil {
-		p = &pile{pileKey: key, otherwise: answers[1-way]}
-		ps.byKey[key], ps.all = p, append(ps.all, p)
+		p = &openGroup{groupKey: key, otherwise: answers[1-dir]}
+		open.byKey[key], open.all = p, append(open.all, p)
 	}
-	if p.changes += count; p.otherwise != answers[1-way] {
+	if p.changes += count; p.otherwise != answers[1-dir] {
 		p.otherwise = ""
 	}
 	if p.lastRole != roles[0] {
 		p.lastRole, p.roles = roles[0], append(p.roles, roles...)
 	}
-	if p.lastCell != at {
-		p.lastCell, p.runs = at, append(p.runs, at.runs...)
+	if p.lastSet != at {
+		p.lastSet, p.runs = at, append(p.runs, at.runs...)
 	}
 	if i, known := slices.BinarySearch(p.privileges, c.Privilege); !known {
 		p.privileges = slices.Insert(p.privileges, i, c.Privilege)
 	}
 }
 
-// settle merges the piles, from the given one on, for the rules of a role that has no heirs. Nothing
+// closeRole merges the groups, from the given one on, for the rules of a role that has no children. Nothing
 // more can come to them, and a million of them would take much memory.
-func (ps *piles) settle(from int, role string) {
-	var own []*pile
-	rest := slices.DeleteFunc(ps.all[from:], func(p *pile) bool {
+func (open *openGroups) closeRole(from int, role string) {
+	var own []*openGroup
+	rest := slices.DeleteFunc(open.all[from:], func(p *openGroup) bool {
 		if p.Role == role {
-			delete(ps.byKey, p.pileKey)
-			p.tidy()
-			p.lastCell, own = nil, append(own, p)
+			delete(open.byKey, p.groupKey)
+			p.compact()
+			p.lastSet, own = nil, append(own, p)
 		}
 		return p.Role == role
 	})
-	ps.all = append(ps.all[:from+len(rest)], merge(merge(own, ofPrivileges, 1), ofResources, fewLines)...)
+	open.all = append(open.all[:from+len(rest)], merge(merge(own, ofPrivileges, 1), ofResources, fewLines)...)
 }
 
-// absorb adds the changes of a pile that has the same way and answer.
-func (p *pile) absorb(other *pile) {
+// join adds the changes of a group that has the same direction and answer.
+func (p *openGroup) join(other *openGroup) {
 	p.roles, p.runs, p.privileges = append(p.roles, other.roles...), append(p.runs, other.runs...), append(p.privileges, other.privileges...)
 	if p.changes += other.changes; p.otherwise != other.otherwise {
 		p.otherwise = ""
@@ -130,22 +131,22 @@ func (p *pile) absorb(other *pile) {
 	}
 }
 
-// tidy leaves each role, resource and privilege once and in order, and the resources in one run.
-func (p *pile) tidy() {
+// compact leaves each role, resource and privilege once and in order, and the resources in one run.
+func (p *openGroup) compact() {
 	p.roles, p.privileges = policyindex.Distinct(p.roles), policyindex.Distinct(p.privileges)
 	if len(p.runs) == 1 {
 		return
 	}
 	// Thousands of roles give much the same runs, so what overlaps is skipped without reading it.
-	slices.SortFunc(p.runs, func(x, y run) int { return x.places[0] - y.places[0] })
-	var places []int
-	next := map[*colour]int{}
+	slices.SortFunc(p.runs, func(x, y run) int { return x.numbers[0] - y.numbers[0] })
+	var numbers []int
+	next := map[*class]int{}
 	for _, r := range p.runs {
-		from, _ := slices.BinarySearch(r.places, next[r.colour])
-		if places = append(places, r.places[from:]...); r.colour != nil {
-			next[r.colour] = max(next[r.colour], r.places[len(r.places)-1]+1)
+		from, _ := slices.BinarySearch(r.numbers, next[r.class])
+		if numbers = append(numbers, r.numbers[from:]...); r.class != nil {
+			next[r.class] = max(next[r.class], r.numbers[len(r.numbers)-1]+1)
 		}
 	}
-	slices.Sort(places)
-	p.runs = []run{{places: slices.Compact(places)}}
+	slices.Sort(numbers)
+	p.runs = []run{{numbers: slices.Compact(numbers)}}
 }

@@ -1,3 +1,29 @@
+// Package accessdiff finds the access that is gained and lost between two policies, for a dry run.
+//
+// It compares the answers for every role, resource and privilege, now and at every later time. That can be billions
+// of questions, so it splits each of the three into sets that must have the same answers, asks both policies once
+// for each combination that an edit can reach, and multiplies. edits.go finds the edits.
+//
+// Roles with no rules of their own and the same parents are one set. Users mostly are.
+//
+// Resources are split anew for each set of roles. They are numbered so that a subtree is a span of numbers
+// (resourcetree.go). An answer can differ from that of the parent resource only where the role or an ancestor has a
+// rule, or where a resource is new, gone or moved, so the spans are cut there (resourcesets.go). A few broad roles
+// would make too many cuts: think of a deny for everyone on each of 20,000 drafts. So resources are sorted once into
+// classes by what those roles' rules do to them, and all the drafts are one question (resourceclasses.go).
+//
+// Privileges are asked one by one if a rule in reach covers them. One more question serves for all the rest.
+//
+// An answer is a timeline, such as "allow if owner, else deny" until some time and then "deny" (answers.go). Access
+// is gained if at some time the new answer may allow what the old one does not, and lost if the reverse holds.
+//
+// Each change is put down to the rule that caused it (causes.go). The changes of one cause are a [Group], and groups
+// that differ only in their roles, resources or privileges are merged, so that one edit reads as one line (groups.go).
+//
+// A set of roles can gain what none of its roles gains alone: a deny for "suspended" goes, and "staff" was allowed
+// all along. One role brings the deny and another the allow, so it is enough to try pairs (rolesets.go).
+//
+// It touches only memory, runs no assertion, and takes every answer from package search, through [policyindex].
 package accessdiff
 
 import (
@@ -9,49 +35,48 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
-// Way is the direction of a change. It is also the index of the policy that allows more.
-type Way int
+// Direction says whether access is gained or lost. It is also the index of the policy that allows more.
+type Direction int
 
-// The two ways.
+// The two directions.
 const (
-	Lost Way = iota
+	Lost Direction = iota
 	Gained
 )
 
 // Change is one question whose answer differs. It has the fields of policyfile.AccessChange.
 type Change struct{ Role, Resource, Privilege, Before, After, Also string }
 
-// Access is the access gained and lost, by [Way], as policyfile.AccessDiff describes it.
+// Access is the access gained and lost, by [Direction], as policyfile.AccessDiff describes it.
 type Access struct {
 	Totals     [2]int64
 	Groups     [2][]Group
 	Incomplete bool
 }
 
-// differ asks once for each group of alike roles and each cell of resources.
+// differ asks once for each group of alike roles and each set of resources.
 type differ struct {
 	Access
 	edits
-	*forest
+	*resourceTree
 	*policyindex.Budget
-	list func(Way, Change) bool
+	list func(Direction, Change) bool
 	full [2]bool // list has returned false
 
 	named []string // every privilege that a rule or a bundle names
-	broad []string
-	piles piles
+	broad []string // the roles with many rules that many inherit
+	open  openGroups
 }
 
-// Compare compares the answers of two policies, now and at every later time. The policies must
-// be of one instant. It gives list each change, until that returns false for the way.
-func Compare(ctx context.Context, before, after *policyindex.Index, list func(Way, Change) bool) (Access, error) {
+// Compare takes two policies of one instant. It gives list each change, until that returns false for the direction.
+func Compare(ctx context.Context, before, after *policyindex.Index, list func(Direction, Change) bool) (Access, error) {
 	policies := [2]*policyindex.Index{before, after}
-	d := &differ{edits: newEdits(policies), forest: newForest(policies), Budget: new(policyindex.Budget), list: list}
-	d.piles.byKey = map[pileKey]*pile{}
+	d := &differ{edits: newEdits(policies), resourceTree: newResourceTree(policies), Budget: new(policyindex.Budget), list: list}
+	d.open.byKey = map[groupKey]*openGroup{}
 	d.named = policyindex.Distinct(slices.Concat(before.Privileges(), after.Privileges()))
 	groups := policyindex.AlikeRoles(before, after)
-	// The sets come first, so that a short list has them.
-	for _, compare := range []func([][]string) error{d.compareSets, d.compareRoles} {
+	// The sets of roles come first, so that a short list has them.
+	for _, compare := range []func([][]string) error{d.compareRoleSets, d.compareRoles} {
 		incomplete, err := d.Run(ctx, func() error { return compare(groups) }, before, after)
 		if err != nil {
 			return Access{}, err
@@ -66,48 +91,48 @@ func (d *differ) compareRoles(groups [][]string) error {
 	if err := d.findBroad(groups); err != nil {
 		return err
 	}
-	colourings := map[int]*colouring{}
+	classes := map[int]*resourceClasses{}
 	for _, roles := range groups {
-		lineage := policyindex.Distinct(d.lineage(roles[0]))
+		held := policyindex.Distinct(d.withAncestors(roles[0]))
 		var (
 			broad []string
 			which int
 		)
 		for i, role := range d.broad {
-			if _, inherited := slices.BinarySearch(lineage, role); inherited {
+			if _, inherited := slices.BinarySearch(held, role); inherited {
 				broad, which = append(broad, role), which|1<<i
 			}
 		}
-		if colourings[which] == nil {
-			colourings[which] = d.newColouring(broad)
+		if classes[which] == nil {
+			classes[which] = d.newResourceClasses(broad)
 		}
-		mark := len(d.piles.all)
-		cells, err := d.cells(lineage, colourings[which])
-		for i := 0; i < len(cells) && err == nil; i++ {
-			err = d.compare(roles, lineage, &cells[i])
+		mark := len(d.open.all)
+		sets, err := d.resourceSets(held, classes[which])
+		for i := 0; i < len(sets) && err == nil; i++ {
+			err = d.compareOn(roles, held, &sets[i])
 		}
 		if err != nil {
 			return err
 		}
 		if role := roles[0]; role != aclsql.All && len(d.policies[0].Children[role])+len(d.policies[1].Children[role]) == 0 {
-			d.piles.settle(mark, role)
+			d.open.closeRole(mark, role)
 		}
 	}
 	return nil
 }
 
-func (d *differ) compare(roles, lineage []string, at *cell) error {
-	resource := d.nodes[at.runs[0].places[0]].name
-	inReach := policyindex.Distinct(append(privilegesInReach(d.policies[0], lineage, resource), privilegesInReach(d.policies[1], lineage, resource)...))
-	every := at.shaken || d.privileges[aclsql.All]
+func (d *differ) compareOn(roles, held []string, at *resourceSet) error {
+	resource := d.nodes[at.runs[0].numbers[0]].name
+	inReach := policyindex.Distinct(append(privilegesInReach(d.policies[0], held, resource), privilegesInReach(d.policies[1], held, resource)...))
+	every := at.anyPrivilege || d.privileges[aclsql.All]
 	if every {
-		if err := d.ask(roles, at, policyindex.Unnamed, d.outOfReach(inReach), 1+len(d.named)-len(inReach)); err != nil {
+		if err := d.comparePrivilege(roles, at, policyindex.Unnamed, d.outOfReach(inReach), 1+len(d.named)-len(inReach)); err != nil {
 			return err
 		}
 	}
 	for i, privilege := range inReach {
 		if every || d.privileges[privilege] {
-			if err := d.ask(roles, at, privilege, slices.Values(inReach[i:i+1]), 1); err != nil {
+			if err := d.comparePrivilege(roles, at, privilege, slices.Values(inReach[i:i+1]), 1); err != nil {
 				return err
 			}
 		}
@@ -141,47 +166,49 @@ func (d *differ) outOfReach(inReach []string) iter.Seq[string] {
 
 // outcome is what each policy says to one question.
 type outcome struct {
-	courses [2]course
-	matches [2][]aclsql.Rule // at any time
+	timelines [2]timeline
+	matches   [2][]aclsql.Rule // at any time
 }
 
-func (o *outcome) went(way Way) bool { return gains(o.courses[1-way], o.courses[way]) }
+// changed reports whether access is gained, or lost, at any time.
+func (o *outcome) changed(dir Direction) bool { return gains(o.timelines[1-dir], o.timelines[dir]) }
 
-func (d *differ) put(q policyindex.Query) (o outcome, err error) {
+// askBoth takes a policy that lacks the role or the resource to deny.
+func (d *differ) askBoth(q policyindex.Query) (o outcome, err error) {
 	for i, g := range d.policies {
 		if !g.Has(q.Role) || g.Search.Resource(q.Resource) == nil {
-			o.courses[i] = course{{answer: deny}}
-		} else if o.courses[i], o.matches[i], err = courseOf(g, d.Budget, q); err != nil {
+			o.timelines[i] = timeline{{answer: deny}}
+		} else if o.timelines[i], o.matches[i], err = timelineOf(g, d.Budget, q); err != nil {
 			return o, err
 		}
 	}
 	return o, d.Spend(1)
 }
 
-// ask puts one question to both policies, and records a difference under each of n labels.
-func (d *differ) ask(roles []string, at *cell, privilege string, labels iter.Seq[string], n int) error {
-	q := policyindex.Query{Role: roles[0], Resource: d.nodes[at.runs[0].places[0]].name, Privilege: privilege}
-	o, err := d.put(q)
-	for _, way := range []Way{Gained, Lost} {
-		if err == nil && o.went(way) {
-			c := Change{Privilege: privilege, Before: o.courses[0].String(), After: o.courses[1].String()}
-			d.record(way, d.cause(way, &o, q), c, roles, at, labels, n)
+// comparePrivilege puts one question to both policies, and records a difference under each of n privileges.
+func (d *differ) comparePrivilege(roles []string, at *resourceSet, privilege string, privileges iter.Seq[string], n int) error {
+	q := policyindex.Query{Role: roles[0], Resource: d.nodes[at.runs[0].numbers[0]].name, Privilege: privilege}
+	o, err := d.askBoth(q)
+	for _, dir := range []Direction{Gained, Lost} {
+		if err == nil && o.changed(dir) {
+			c := Change{Privilege: privilege, Before: o.timelines[0].String(), After: o.timelines[1].String()}
+			d.record(dir, d.cause(dir, &o, q), c, roles, at, privileges, n)
 		}
 	}
 	return err
 }
 
 // record takes c with the privilege that was asked.
-func (d *differ) record(way Way, why cause, c Change, roles []string, at *cell, labels iter.Seq[string], n int) {
+func (d *differ) record(dir Direction, why cause, c Change, roles []string, at *resourceSet, privileges iter.Seq[string], n int) {
 	count := int64(len(roles)) * int64(at.size) * int64(n)
-	d.Totals[way] += count
-	d.piles.add(way, why, c, roles, at, count)
-	for c.Privilege = range labels {
+	d.Totals[dir] += count
+	d.open.add(dir, why, c, roles, at, count)
+	for c.Privilege = range privileges {
 		for _, c.Role = range roles {
 			for _, run := range at.runs {
-				for _, place := range run.places {
-					c.Resource = d.nodes[place].name
-					if d.full[way] = d.full[way] || !d.list(way, c); d.full[way] {
+				for _, number := range run.numbers {
+					c.Resource = d.nodes[number].name
+					if d.full[dir] = d.full[dir] || !d.list(dir, c); d.full[dir] {
 						return
 					}
 				}

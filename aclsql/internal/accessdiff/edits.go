@@ -91,8 +91,8 @@ func (e edits) covered(privileges ...string) []string {
 	return policyindex.Distinct(append(e.policies[0].Covered(privileges...), e.policies[1].Covered(privileges...)...))
 }
 
-// lineage returns a role, and then its ancestors in either policy with All.
-func (e edits) lineage(role string) []string {
+// withAncestors returns a role, and then its ancestors in either policy with All.
+func (e edits) withAncestors(role string) []string {
 	return policyindex.Reach(func(name string) []string {
 		if e.relinked[name] {
 			return slices.Concat(e.policies[0].Parents[name], e.policies[1].Parents[name])

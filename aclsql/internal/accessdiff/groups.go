@@ -29,7 +29,7 @@ type Names struct {
 	First []string
 }
 
-// The sides of a pile.
+// The sides of a group.
 const (
 	ofPrivileges = iota
 	ofRoles
@@ -40,16 +40,16 @@ const (
 // reach. But up to fewLines rules are clearer apart.
 const fewLines = 5
 
-// summarise turns the piles into groups, the largest first.
+// summarise merges and finishes the open groups, the largest first.
 func (d *differ) summarise() {
-	all := d.piles.all
+	all := d.open.all
 	for _, p := range all {
-		p.tidy()
+		p.compact()
 	}
 	all = merge(merge(merge(all, ofPrivileges, 1), ofRoles, fewLines), ofResources, fewLines)
 	sizes := [2]subtrees{{d.policies[0], nil, map[string][]string{}}, {d.policies[1], nil, map[string][]string{}}}
 	for _, p := range all {
-		d.Groups[p.way] = append(d.Groups[p.way], d.group(p, &sizes[p.way]))
+		d.Groups[p.dir] = append(d.Groups[p.dir], d.group(p, &sizes[p.dir]))
 	}
 	for _, groups := range d.Groups {
 		slices.SortStableFunc(groups, func(x, y Group) int {
@@ -58,8 +58,8 @@ func (d *differ) summarise() {
 	}
 }
 
-// merge joins the piles that differ on one side alone, where there are more than few of them.
-func merge(all []*pile, side, few int) (merged []*pile) {
+// merge joins the groups that differ on one side alone, where there are more than few of them.
+func merge(all []*openGroup, side, few int) (merged []*openGroup) {
 	if len(all) <= few {
 		return all
 	}
@@ -67,7 +67,7 @@ func merge(all []*pile, side, few int) (merged []*pile) {
 	keys, count := make([]key, len(all)), map[key]int{}
 	var text []byte
 	for i, p := range all {
-		text = fmt.Append(text[:0], p.way, "\x00", p.answer, "\x00", p.also, "\x00")
+		text = fmt.Append(text[:0], p.dir, "\x00", p.answer, "\x00", p.also, "\x00")
 		for s, names := range [][]string{ofPrivileges: p.privileges, ofRoles: p.roles} {
 			for _, name := range names {
 				if s != side {
@@ -76,60 +76,59 @@ func merge(all []*pile, side, few int) (merged []*pile) {
 			}
 			text = append(text, 1)
 		}
-		for _, place := range p.runs[0].places {
+		for _, number := range p.runs[0].numbers {
 			if side != ofResources {
-				text = append(strconv.AppendInt(text, int64(place), 36), 0)
+				text = append(strconv.AppendInt(text, int64(number), 36), 0)
 			}
 		}
 		keys[i] = sha256.Sum256(text)
 		count[keys[i]]++
 	}
-	into := map[key]*pile{}
+	into := map[key]*openGroup{}
 	for i, p := range all {
 		if first := into[keys[i]]; first != nil {
-			first.absorb(p)
+			first.join(p)
 		} else if merged = append(merged, p); count[keys[i]] > few {
 			into[keys[i]] = p
 		}
 	}
 	for _, p := range into {
-		p.tidy()
+		p.compact()
 	}
 	return merged
 }
 
-func (d *differ) group(p *pile, in *subtrees) Group {
-	places, answers := p.runs[0].places, [2]string{}
-	answers[p.way], answers[1-p.way] = p.answer, p.otherwise
+func (d *differ) group(p *openGroup, in *subtrees) Group {
+	numbers, answers := p.runs[0].numbers, [2]string{}
+	answers[p.dir], answers[1-p.dir] = p.answer, p.otherwise
 	g := Group{Also: p.also, Before: answers[0], After: answers[1], Changes: p.changes}
 
-	labels := len(p.privileges)
+	privileges := len(p.privileges)
 	if slices.Contains(p.privileges, policyindex.Unnamed) {
-		g.Privileges, labels = []string{aclsql.All}, 1+len(d.named)
+		g.Privileges, privileges = []string{aclsql.All}, 1+len(d.named)
 	} else {
 		g.Privileges = outermost(in.Index, p.privileges)
 	}
-	g.Exceptions = p.also == "" && p.changes < int64(len(p.roles))*int64(len(places))*int64(labels)
+	g.Exceptions = p.also == "" && p.changes < int64(len(p.roles))*int64(len(numbers))*int64(privileges)
 
 	g.Roles = Names{Under: p.Role}
 	for _, role := range p.roles {
 		g.Roles.add(role)
 	}
 	if p.also == "" {
-		g.Roles.All = in.areHeirs(p.Role, p.roles)
+		g.Roles.All = in.areAllUnder(p.Role, p.roles)
 	}
 
 	var top []string // the path from the nearest ancestor that they all have
-	for i, place := range places {
-		n := d.nodes[place]
+	for i, number := range numbers {
+		n := d.nodes[number]
 		g.Resources.add(n.name)
-		// Within a piece, the first and the last have no nearer common ancestor than the rest.
-		if i == 0 || i == len(places)-1 || d.nodes[places[i-1]].piece != n.piece || d.nodes[places[i+1]].piece != n.piece {
+		// Within a move, the first and the last have no nearer common ancestor than the rest.
+		if i == 0 || i == len(numbers)-1 || d.nodes[numbers[i-1]].move != n.move || d.nodes[numbers[i+1]].move != n.move {
 			top = commonEnd(top, in.Search.Resource(n.name).Path())
 		}
 	}
-	g.Resources.Under = top[0]
-	g.Resources.All = in.size(top[0]) == g.Resources.Count
+	g.Resources.Under, g.Resources.All = top[0], in.size(top[0]) == g.Resources.Count
 	return g
 }
 
@@ -159,7 +158,7 @@ func commonEnd(x, y []string) []string {
 type subtrees struct {
 	*policyindex.Index
 	resources map[string]int
-	heirs     map[string][]string
+	under     map[string][]string
 }
 
 // size counts a resource and those under it, but not All.
@@ -179,15 +178,15 @@ func (s *subtrees) size(resource string) int {
 	return s.resources[resource]
 }
 
-// areHeirs reports whether the sorted roles are a role and all that inherit from it.
-func (s *subtrees) areHeirs(role string, roles []string) bool {
+// areAllUnder reports whether the sorted roles are a role and all that inherit from it.
+func (s *subtrees) areAllUnder(role string, roles []string) bool {
 	if role == aclsql.All {
 		return len(roles) == len(s.Parents)
 	}
-	if s.heirs[role] == nil {
-		s.heirs[role] = policyindex.Distinct(policyindex.Reach(func(name string) []string { return s.Children[name] }, role))
+	if s.under[role] == nil {
+		s.under[role] = policyindex.Distinct(policyindex.Reach(func(name string) []string { return s.Children[name] }, role))
 	}
-	return slices.Equal(roles, s.heirs[role])
+	return slices.Equal(roles, s.under[role])
 }
 
 // outermost drops the privileges of each bundle that is whole among the sorted privileges.

@@ -9,13 +9,11 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
-// forest numbers the resources of two policies so that a subtree is a span of numbers.
-// A resource that has moved is cut loose, and those that made the same move form one piece.
-// So within a piece, a resource has the same parent in both policies.
-type forest struct {
+// resourceTree numbers the resources of two policies so that a subtree is a span of numbers.
+type resourceTree struct {
 	nodes  []node
-	place  map[string]int
-	pieces []piece // in order; the first is the tree of All
+	number map[string]int
+	moves  []move // in order; the first is All, with the resources that stayed
 }
 
 // span is the numbers from one up to, but not including, another.
@@ -23,19 +21,21 @@ type span struct{ from, to int }
 
 type node struct {
 	name   string
-	parent int // -1 at the top of a piece
+	parent int // -1 at the top of a move
 	end    int // of its subtree
-	piece  int
+	move   int
 	exists [2]bool
 }
 
-type piece struct {
+// move is the resources that went from one parent to another, with those under them.
+// Within it, a resource has the same parent in both policies.
+type move struct {
 	span
-	apart  []int // the resources above it in only one policy, or in another order
-	shared []int // those that end its path in both
+	aboveInOne  []int // the resources above it in only one policy, or in another order
+	aboveInBoth []int // those that end its path in both
 }
 
-func newForest(policies [2]*policyindex.Index) *forest {
+func newResourceTree(policies [2]*policyindex.Index) *resourceTree {
 	parentIn := func(i int, name string) string {
 		if at := policies[i].Search.Resource(name); at != nil && at.Parent != nil {
 			return at.Parent.Name
@@ -45,57 +45,57 @@ func newForest(policies [2]*policyindex.Index) *forest {
 	children, moved, total := map[string][]string{}, map[[2]string][]string{}, 1
 	for i, g := range policies {
 		for _, e := range g.Resources {
-			switch move := [2]string{parentIn(0, e.Name), parentIn(1, e.Name)}; {
-			case i == 1 && move[0] != "":
+			switch parents := [2]string{parentIn(0, e.Name), parentIn(1, e.Name)}; {
+			case i == 1 && parents[0] != "":
 				continue
-			case move[0] == move[1] || move[1-i] == "":
-				children[move[i]] = append(children[move[i]], e.Name)
+			case parents[0] == parents[1] || parents[1-i] == "":
+				children[parents[i]] = append(children[parents[i]], e.Name)
 			default:
-				moved[move] = append(moved[move], e.Name)
+				moved[parents] = append(moved[parents], e.Name)
 			}
 			total++
 		}
 	}
 
-	f := &forest{nodes: make([]node, 0, total), place: make(map[string]int, total)}
-	f.addPiece(policies, children, []string{aclsql.All})
-	moves := slices.SortedFunc(maps.Keys(moved), func(x, y [2]string) int { return cmp.Or(cmp.Compare(x[0], y[0]), cmp.Compare(x[1], y[1])) })
-	for _, move := range moves {
-		f.addPiece(policies, children, moved[move])
+	t := &resourceTree{nodes: make([]node, 0, total), number: make(map[string]int, total)}
+	t.addMove(policies, children, []string{aclsql.All})
+	order := slices.SortedFunc(maps.Keys(moved), func(x, y [2]string) int { return cmp.Or(cmp.Compare(x[0], y[0]), cmp.Compare(x[1], y[1])) })
+	for _, parents := range order {
+		t.addMove(policies, children, moved[parents])
 	}
-	for i, move := range moves {
-		p := &f.pieces[1+i]
-		before, after := policies[0].Search.Resource(move[0]).Path(), policies[1].Search.Resource(move[1]).Path()
-		for len(before) > 0 && len(after) > 0 && before[len(before)-1] == after[len(after)-1] {
-			p.shared = append(p.shared, f.place[before[len(before)-1]])
-			before, after = before[:len(before)-1], after[:len(after)-1]
+	for i, parents := range order {
+		m := &t.moves[1+i]
+		before, after := policies[0].Search.Resource(parents[0]).Path(), policies[1].Search.Resource(parents[1]).Path()
+		common := commonEnd(before, after)
+		for _, name := range common {
+			m.aboveInBoth = append(m.aboveInBoth, t.number[name])
 		}
-		for _, name := range slices.Concat(before, after) {
-			p.apart = append(p.apart, f.place[name])
+		for _, name := range slices.Concat(before[:len(before)-len(common)], after[:len(after)-len(common)]) {
+			m.aboveInOne = append(m.aboveInOne, t.number[name])
 		}
 	}
-	return f
+	return t
 }
 
-func (f *forest) addPiece(policies [2]*policyindex.Index, children map[string][]string, tops []string) {
-	from := len(f.nodes)
+func (t *resourceTree) addMove(policies [2]*policyindex.Index, children map[string][]string, tops []string) {
+	from := len(t.nodes)
 	var stack []node
 	push := func(names []string, parent int) {
 		for _, name := range slices.Backward(policyindex.Distinct(names)) {
-			stack = append(stack, node{name: name, parent: parent, piece: len(f.pieces)})
+			stack = append(stack, node{name: name, parent: parent, move: len(t.moves)})
 		}
 	}
 	for push(tops, -1); len(stack) > 0; {
 		n := stack[len(stack)-1]
 		n.exists = [2]bool{policies[0].Search.Resource(n.name) != nil, policies[1].Search.Resource(n.name) != nil}
-		f.place[n.name], n.end = len(f.nodes), len(f.nodes)+1
-		stack, f.nodes = stack[:len(stack)-1], append(f.nodes, n)
-		push(children[n.name], len(f.nodes)-1)
+		t.number[n.name], n.end = len(t.nodes), len(t.nodes)+1
+		stack, t.nodes = stack[:len(stack)-1], append(t.nodes, n)
+		push(children[n.name], len(t.nodes)-1)
 	}
-	for _, n := range slices.Backward(f.nodes[from:]) {
+	for _, n := range slices.Backward(t.nodes[from:]) {
 		if n.parent >= 0 {
-			f.nodes[n.parent].end = max(f.nodes[n.parent].end, n.end)
+			t.nodes[n.parent].end = max(t.nodes[n.parent].end, n.end)
 		}
 	}
-	f.pieces = append(f.pieces, piece{span: span{from, len(f.nodes)}})
+	t.moves = append(t.moves, move{span: span{from, len(t.nodes)}})
 }

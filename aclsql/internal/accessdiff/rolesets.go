@@ -8,24 +8,25 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
-type setSearch struct {
+// roleSets records, for each edit, the first pair of roles that gains or loses what neither does alone.
+type roleSets struct {
 	*differ
 	tried map[policyindex.Query]bool
-	found map[wayQuery]bool
+	found map[pairChange]bool
 	above map[string][]string           // the privileges that rules cover on each resource and above it
 	on    map[*search.Resource][]string // and those that they name on it alone
 }
 
-type wayQuery struct {
-	way Way
+type pairChange struct {
+	dir Direction
 	q   policyindex.Query
 }
 
-func (d *differ) compareSets(groups [][]string) error {
+func (d *differ) compareRoleSets(groups [][]string) error {
 	if !hasEffect(d.policies[0].Rules, aclsql.EffectDeny) && !hasEffect(d.policies[1].Rules, aclsql.EffectDeny) {
 		return nil
 	}
-	s := setSearch{d, map[policyindex.Query]bool{}, map[wayQuery]bool{}, map[string][]string{}, map[*search.Resource][]string{}}
+	s := roleSets{d, map[policyindex.Query]bool{}, map[pairChange]bool{}, map[string][]string{}, map[*search.Resource][]string{}}
 	for _, g := range d.policies {
 		for _, r := range g.Rules {
 			if d.changed(r) {
@@ -44,7 +45,7 @@ func (d *differ) compareSets(groups [][]string) error {
 }
 
 // tryLinks tries what a role inherits through the links that differ.
-func (s setSearch) tryLinks(role string) error {
+func (s roleSets) tryLinks(role string) error {
 	if !s.relinked[role] || !s.kept(role) {
 		return nil
 	}
@@ -70,9 +71,9 @@ func (s setSearch) tryLinks(role string) error {
 }
 
 // tryMoves tries, on each moved resource, the denies above it.
-func (s setSearch) tryMoves() error {
-	for _, p := range s.pieces[1:] {
-		for top := p.from; top < p.to; top = s.nodes[top].end {
+func (s roleSets) tryMoves() error {
+	for _, m := range s.moves[1:] {
+		for top := m.from; top < m.to; top = s.nodes[top].end {
 			for _, g := range s.policies {
 				for at := g.Search.Resource(s.nodes[top].name).Parent; at != nil; at = at.Parent {
 					for r := range g.Opposing(at, aclsql.EffectAllow, nil) {
@@ -87,8 +88,8 @@ func (s setSearch) tryMoves() error {
 	return nil
 }
 
-func (s setSearch) tryRule(role, resource, privilege string) error {
-	if role == aclsql.All || !s.kept(role) || s.nodes[s.place[resource]].exists != [2]bool{true, true} {
+func (s roleSets) tryRule(role, resource, privilege string) error {
+	if role == aclsql.All || !s.kept(role) || s.nodes[s.number[resource]].exists != [2]bool{true, true} {
 		return nil
 	}
 	privileges := s.covered(privilege)
@@ -106,7 +107,7 @@ func (s setSearch) tryRule(role, resource, privilege string) error {
 }
 
 // namedFrom returns one privilege that nothing names, and those that any rule covers on a resource or above it.
-func (s setSearch) namedFrom(resource string) []string {
+func (s roleSets) namedFrom(resource string) []string {
 	if s.above[resource] == nil {
 		var names []string
 		for _, g := range s.policies {
@@ -126,20 +127,20 @@ func (s setSearch) namedFrom(resource string) []string {
 	return s.above[resource]
 }
 
-// try looks for a partner with which the role goes a way that neither goes alone.
-func (s setSearch) try(q policyindex.Query) error {
-	alone, err := s.put(q)
-	for _, way := range []Way{Gained, Lost} {
-		if err != nil || alone.went(way) {
+// try looks for a partner with which the role gains or loses what neither does alone.
+func (s roleSets) try(q policyindex.Query) error {
+	alone, err := s.askBoth(q)
+	for _, dir := range []Direction{Gained, Lost} {
+		if err != nil || alone.changed(dir) {
 			continue
 		}
 		// The role brings the deny that was overcome, or the allow that overcame one.
 		found := false
-		if hasEffect(alone.matches[1-way], aclsql.EffectDeny) {
-			found, err = s.tryPartners(way, q, &alone, s.policies[way], aclsql.EffectDeny)
+		if hasEffect(alone.matches[1-dir], aclsql.EffectDeny) {
+			found, err = s.tryPartners(dir, q, &alone, s.policies[dir], aclsql.EffectDeny)
 		}
-		if !found && err == nil && hasEffect(alone.matches[way], aclsql.EffectAllow) {
-			_, err = s.tryPartners(way, q, &alone, s.policies[1-way], aclsql.EffectAllow)
+		if !found && err == nil && hasEffect(alone.matches[dir], aclsql.EffectAllow) {
+			_, err = s.tryPartners(dir, q, &alone, s.policies[1-dir], aclsql.EffectAllow)
 		}
 	}
 	return err
@@ -150,12 +151,12 @@ func hasEffect(rules []aclsql.Rule, effect aclsql.Effect) bool {
 }
 
 // tryPartners tries the roles whose rules in g could go against the role's own effect.
-func (s setSearch) tryPartners(way Way, q policyindex.Query, alone *outcome, g *policyindex.Index, own aclsql.Effect) (bool, error) {
+func (s roleSets) tryPartners(dir Direction, q policyindex.Query, alone *outcome, g *policyindex.Index, own aclsql.Effect) (bool, error) {
 	s.tried[q] = true
 	stops := [2]string{alone.stop(0), alone.stop(1)}
 	for at := g.Search.Resource(q.Resource); at != nil; at = at.Parent {
 		for r := range g.Opposing(at, own, g.Covering(q.Privilege)) {
-			if found, err := s.tryPair(way, q, r); found || err != nil {
+			if found, err := s.tryPair(dir, q, r); found || err != nil {
 				return found, err
 			}
 		}
@@ -164,7 +165,7 @@ func (s setSearch) tryPartners(way Way, q policyindex.Query, alone *outcome, g *
 				stops[i] = passed
 			}
 		}
-		if stops == [2]string{passed, passed} && len(s.pieces) == 1 {
+		if stops == [2]string{passed, passed} && len(s.moves) == 1 {
 			break
 		}
 	}
@@ -176,38 +177,38 @@ const passed = "\x00"
 
 // stop returns the resource that the search never gets past in one policy, or "".
 func (o *outcome) stop(side int) string {
-	if matches := o.matches[side]; len(matches) == 1 && matches[0].Assertion == "" && o.courses[side][0].lasts {
+	if matches := o.matches[side]; len(matches) == 1 && matches[0].Assertion == "" && o.timelines[side][0].lasts {
 		return matches[0].Resource
 	}
 	return ""
 }
 
-func (s setSearch) tryPair(way Way, q policyindex.Query, rival *search.Rule) (bool, error) {
-	if rival.Role == aclsql.All || rival.Role == q.Role || !s.kept(rival.Role) {
+func (s roleSets) tryPair(dir Direction, q policyindex.Query, opposing *search.Rule) (bool, error) {
+	if opposing.Role == aclsql.All || opposing.Role == q.Role || !s.kept(opposing.Role) {
 		return false, nil
 	}
-	if o, err := s.put(policyindex.Query{Role: rival.Role, Resource: q.Resource, Privilege: q.Privilege}); err != nil || o.went(way) {
+	if o, err := s.askBoth(policyindex.Query{Role: opposing.Role, Resource: q.Resource, Privilege: q.Privilege}); err != nil || o.changed(dir) {
 		return false, err
 	}
-	for _, roles := range [][2]string{{rival.Role, q.Role}, {q.Role, rival.Role}} {
+	for _, roles := range [][2]string{{opposing.Role, q.Role}, {q.Role, opposing.Role}} {
 		pair := policyindex.Query{Role: roles[0], Also: roles[1], Resource: q.Resource, Privilege: q.Privilege}
-		o, err := s.put(pair)
-		if err != nil || s.found[wayQuery{way, pair}] {
+		o, err := s.askBoth(pair)
+		if err != nil || s.found[pairChange{dir, pair}] {
 			return true, err
 		}
-		if o.went(way) {
-			s.found[wayQuery{way, pair}] = true
-			c := Change{Also: pair.Also, Privilege: pair.Privilege, Before: o.courses[0].String(), After: o.courses[1].String()}
-			at := &cell{runs: []run{{places: []int{s.place[q.Resource]}}}, size: 1}
-			s.record(way, cause{pair.Role, q.Resource, ""}, c, []string{pair.Role}, at, slices.Values([]string{label(pair.Privilege)}), 1)
+		if o.changed(dir) {
+			s.found[pairChange{dir, pair}] = true
+			c := Change{Also: pair.Also, Privilege: pair.Privilege, Before: o.timelines[0].String(), After: o.timelines[1].String()}
+			at := &resourceSet{runs: []run{{numbers: []int{s.number[q.Resource]}}}, size: 1}
+			s.record(dir, cause{pair.Role, q.Resource, ""}, c, []string{pair.Role}, at, slices.Values([]string{shownAs(pair.Privilege)}), 1)
 			return true, nil
 		}
 	}
 	return false, nil
 }
 
-// label returns All for the privilege that nothing names.
-func label(privilege string) string {
+// shownAs returns All for the privilege that nothing names.
+func shownAs(privilege string) string {
 	if privilege == policyindex.Unnamed {
 		return aclsql.All
 	}

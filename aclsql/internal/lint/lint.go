@@ -1,3 +1,22 @@
+// Package lint finds likely mistakes in a policy. [Run] makes four checks, each in a file of its own.
+//
+// [Warnings] looks at one name at a time, for a list, a pattern, stray punctuation or an odd assertion. It asks no
+// questions and needs no whole policy, so it is quick enough to run before every apply.
+//
+// Similar names are found by reducing each name to a key, such as its letters in lower case, and grouping by that.
+//
+// The order of parents can matter only on a resource where two roles have rules with opposite effects. There, each
+// role with several parents is asked, and then each of its parents. It is a finding if a parent's own answer loses.
+//
+// A rule has no effect if, in every search that reaches it, the next match has its effect and no assertion, or there
+// is none and the rule is a deny. Few searches have to be tried. What follows a rule below its resource follows it
+// on the resource too. And whatever set of roles makes another rule the next match, the two rules' own roles do so
+// as a pair. So the rule's role is asked alone, and then with each role that has an opposing rule, for as long as
+// the rule lasts. That must also hold without the rules reported before it, so that all can be removed at once.
+//
+// A check that uses up its budget keeps what it has found, and adds an [Incomplete] finding.
+//
+// It touches only memory, runs no assertion, and takes every answer from package search, through [policyindex].
 package lint
 
 import (
@@ -51,7 +70,7 @@ type Options struct {
 // Run looks for mistakes in a policy, and returns first those that may widen access.
 // It runs no assertions.
 func Run(ctx context.Context, g *policyindex.Index, opts Options) ([]Finding, error) {
-	l := &linter{Index: g, Budget: new(policyindex.Budget), Options: opts, findings: OddNames(g.Policy, nil)}
+	l := &linter{Index: g, Budget: new(policyindex.Budget), Options: opts, findings: Warnings(g.Policy, nil)}
 	for _, check := range []struct {
 		kind string
 		run  func() error

@@ -56,7 +56,7 @@ func (l *linter) matters(r aclsql.Rule) (bool, error) {
 
 // mattersFor tries the rule's role alone, and then with each role whose rule could come next.
 func (l *linter) mattersFor(r aclsql.Rule, privilege string) (bool, error) {
-	alone, err := l.follow(r, policyindex.Query{Role: r.Role, Resource: r.Resource, Privilege: privilege})
+	alone, err := l.without(r, policyindex.Query{Role: r.Role, Resource: r.Resource, Privilege: privilege})
 	if alone.matters || !alone.reached || err != nil {
 		return alone.matters, err
 	}
@@ -65,8 +65,8 @@ func (l *linter) mattersFor(r aclsql.Rule, privilege string) (bool, error) {
 		named = l.Covering(privilege)
 	}
 	for at := l.Search.Resource(r.Resource); at != nil; at = at.Parent {
-		for rival := range l.Opposing(at, r.Effect, named) {
-			if matters, err := l.mattersAgainst(r, rival, privilege); matters || err != nil {
+		for opposing := range l.Opposing(at, r.Effect, named) {
+			if matters, err := l.mattersAgainst(r, opposing, privilege); matters || err != nil {
 				return matters, err
 			}
 		}
@@ -77,33 +77,34 @@ func (l *linter) mattersFor(r aclsql.Rule, privilege string) (bool, error) {
 	return false, nil
 }
 
-func (l *linter) mattersAgainst(r aclsql.Rule, rival *search.Rule, privilege string) (bool, error) {
+func (l *linter) mattersAgainst(r aclsql.Rule, opposing *search.Rule, privilege string) (bool, error) {
 	privileges := []string{privilege}
-	if privilege == policyindex.Unnamed && rival.Privilege != aclsql.All {
-		privileges = l.Covered(rival.Privilege)
-	} else if privilege == aclsql.All && rival.Allow && rival.Privilege != aclsql.All {
+	if privilege == policyindex.Unnamed && opposing.Privilege != aclsql.All {
+		privileges = l.Covered(opposing.Privilege)
+	} else if privilege == aclsql.All && opposing.Allow && opposing.Privilege != aclsql.All {
 		return false, l.Spend(1)
 	}
 	for _, privilege := range privileges {
-		// On the rule's own resource the rival must come after it, and further up it must come first.
-		q := policyindex.Query{Role: r.Role, Also: rival.Role, Resource: r.Resource, Privilege: privilege}
-		if rival.Resource == r.Resource {
+		// On the rule's own resource the opposing rule must come after it, and further up it must come first.
+		q := policyindex.Query{Role: r.Role, Also: opposing.Role, Resource: r.Resource, Privilege: privilege}
+		if opposing.Resource == r.Resource {
 			q.Role, q.Also = q.Also, q.Role
 		}
-		if s, err := l.follow(r, q); s.matters || err != nil {
+		if s, err := l.without(r, q); s.matters || err != nil {
 			return s.matters, err
 		}
 	}
 	return false, nil
 }
 
-// sequel is what would decide a question in place of a rule, for as long as the rule lasts.
-type sequel struct {
+// replacement is what would decide a question in place of a rule, for as long as the rule lasts.
+type replacement struct {
 	reached, matters bool
 	first, last      aclsql.Rule // now, and in the end; the zero rule is the default deny
 }
 
-func (l *linter) follow(r aclsql.Rule, q policyindex.Query) (s sequel, _ error) {
+// without asks a question that the rule may decide, and looks at the matches that follow it.
+func (l *linter) without(r aclsql.Rule, q policyindex.Query) (s replacement, _ error) {
 	for stage, err := range l.Stages(l.Budget, q, l.removed) {
 		if err == nil {
 			err = l.Spend(1 + stage.Length/policyindex.ReadsPerStep)
@@ -119,7 +120,7 @@ func (l *linter) follow(r aclsql.Rule, q policyindex.Query) (s sequel, _ error) 
 				next = s.last // r is reached only once the reported rules have gone
 			}
 			if !policyindex.CanReplace(next, r) || !policyindex.CanReplace(s.last, r) {
-				return sequel{matters: true}, nil
+				return replacement{matters: true}, nil
 			}
 			if !s.reached {
 				s.reached, s.first = true, next
@@ -133,7 +134,7 @@ func (l *linter) follow(r aclsql.Rule, q policyindex.Query) (s sequel, _ error) 
 }
 
 func (l *linter) reportNoEffect(r aclsql.Rule) error {
-	s, err := l.follow(r, policyindex.Query{Role: r.Role, Resource: r.Resource, Privilege: l.own(r)})
+	s, err := l.without(r, policyindex.Query{Role: r.Role, Resource: r.Resource, Privilege: l.own(r)})
 	if err != nil {
 		return err
 	}

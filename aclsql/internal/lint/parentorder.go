@@ -11,17 +11,17 @@ import (
 
 func (l *linter) parentOrder() error {
 	contested := l.contested()
-	clashes := &clashes{roles: map[[2]aclsql.Rule][]string{}}
-	defer l.reportClashes(clashes)
+	found := &disagreements{roles: map[[2]aclsql.Rule][]string{}}
+	defer l.reportDisagreements(found)
 	for _, roles := range policyindex.AlikeRoles(l.Index) {
 		if len(l.Parents[roles[0]]) < 2 {
 			continue
 		}
 		// It takes two ancestors to disagree, so the one with the most rules need not be read through.
-		lineage := l.WithAncestors(roles[0])
-		ancestors := slices.Clone(lineage[1:])
+		held := l.WithAncestors(roles[0])
+		ancestors := slices.Clone(held[1:])
 		most := slices.MaxFunc(ancestors, func(x, y string) int { return cmp.Compare(len(contested[x]), len(contested[y])) })
-		slices.Sort(lineage)
+		slices.Sort(held)
 		asked := map[string]bool{}
 		for _, ancestor := range slices.DeleteFunc(ancestors, func(name string) bool { return name == most }) {
 			if err := l.Spend(1 + len(contested[ancestor])/policyindex.ReadsPerStep); err != nil {
@@ -32,8 +32,8 @@ func (l *linter) parentOrder() error {
 					continue
 				}
 				asked[resource] = true
-				for _, privilege := range append(l.Covered(l.NamedOn(l.Search.Resource(resource), lineage)...), policyindex.Unnamed) {
-					if err := l.compareParents(roles, resource, privilege, clashes); err != nil {
+				for _, privilege := range append(l.Covered(l.NamedOn(l.Search.Resource(resource), held)...), policyindex.Unnamed) {
+					if err := l.compareParents(roles, resource, privilege, found); err != nil {
 						return err
 					}
 				}
@@ -62,20 +62,20 @@ func (l *linter) contested() map[string][]string {
 	}
 	found := map[string][]string{}
 	for _, r := range l.Rules {
-		if rival := holder[side{r.Resource, r.Effect != aclsql.EffectAllow}]; r.Role != aclsql.All && rival != "" && rival != r.Role {
+		if opposing := holder[side{r.Resource, r.Effect != aclsql.EffectAllow}]; r.Role != aclsql.All && opposing != "" && opposing != r.Role {
 			found[r.Role] = append(found[r.Role], r.Resource)
 		}
 	}
 	return found
 }
 
-// clashes is the pairs of a winning and a losing rule, with the roles for which they are that.
-type clashes struct {
+// disagreements is the pairs of a winning and a losing rule, with the roles for which they are that.
+type disagreements struct {
 	pairs [][2]aclsql.Rule
 	roles map[[2]aclsql.Rule][]string
 }
 
-func (l *linter) reportClashes(found *clashes) {
+func (l *linter) reportDisagreements(found *disagreements) {
 	for _, pair := range found.pairs {
 		roles := policyindex.Distinct(found.roles[pair])
 		f, who := Finding{Kind: ParentOrder, Rules: pair[:], MayWiden: pair[0].Effect == aclsql.EffectAllow}, fmt.Sprintf("%q", roles[0])
@@ -91,7 +91,7 @@ func (l *linter) reportClashes(found *clashes) {
 }
 
 // compareParents finds a parent whose own answer on the resource loses only for being listed earlier.
-func (l *linter) compareParents(roles []string, resource, privilege string, found *clashes) error {
+func (l *linter) compareParents(roles []string, resource, privilege string, found *disagreements) error {
 	parents := l.Parents[roles[0]]
 	if err := l.Spend(1); err != nil {
 		return err

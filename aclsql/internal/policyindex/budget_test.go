@@ -22,7 +22,7 @@ func TestAnAnalysisThatStopsEarlySaysSo(t *testing.T) {
 	if err := errors.Join(err1, err2); err != nil {
 		t.Fatal(err)
 	}
-	if d, err := accessdiff.Compare(t.Context(), empty, g, func(accessdiff.Way, accessdiff.Change) bool { return true }); err != nil || !d.Incomplete {
+	if d, err := accessdiff.Compare(t.Context(), empty, g, func(accessdiff.Direction, accessdiff.Change) bool { return true }); err != nil || !d.Incomplete {
 		t.Errorf("Diff = %+v, %v", d, err)
 	}
 	if found, err := lint.Run(t.Context(), g, lint.Options{Wanted: func(string) bool { return true }}); err != nil || len(found) != 1 || found[0].Kind != lint.Incomplete {
