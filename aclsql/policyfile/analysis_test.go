@@ -176,6 +176,7 @@ func answers(t *rapid.T, p aclsql.Policy, privileges ...string) map[[3]string]ou
 }
 
 func TestDiffFindsExactlyTheAnswersThatDiffer(t *testing.T) {
+	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		for range acltest.Size(3, 30) {
 			before := drawPolicy(t, aclsql.Policy{}, "owner")
@@ -226,6 +227,7 @@ func TestDiffFindsExactlyTheAnswersThatDiffer(t *testing.T) {
 }
 
 func TestDiffCountsBillionsWithoutAskingThem(t *testing.T) {
+	t.Parallel()
 	before := aclsql.Policy{Roles: []aclsql.RoleEntry{{Name: "staff"}}}
 	for i := range 50_000 {
 		before.Roles = append(before.Roles, aclsql.RoleEntry{Name: fmt.Sprint(i), Parents: []string{"staff"}})

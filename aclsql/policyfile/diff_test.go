@@ -38,6 +38,7 @@ func allower(t *rapid.T, p aclsql.Policy) func(now int, role aclsql.Role, resour
 }
 
 func TestDiffNeverHidesWhatASetOfRolesGainsOrLoses(t *testing.T) {
+	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		for range acltest.Size(1, 5) {
 			before := drawPolicy(t, aclsql.Policy{})
@@ -167,6 +168,7 @@ func company(users int) aclsql.Policy {
 }
 
 func TestOneBroadRuleIsOneGroupHoweverMuchItTouches(t *testing.T) {
+	t.Parallel()
 	const users, docs, drafts = 2000, 8000, 800
 	before := company(users)
 	for privilege, want := range map[string]struct {
@@ -191,6 +193,7 @@ func TestOneBroadRuleIsOneGroupHoweverMuchItTouches(t *testing.T) {
 }
 
 func TestWithNoLimitADiffListsAllOrSaysThatThereAreTooMany(t *testing.T) {
+	t.Parallel()
 	for users, whole := range map[int]bool{170: true, 1700: false} {
 		before := company(users)
 		after := before

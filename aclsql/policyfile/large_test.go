@@ -22,6 +22,7 @@ func listOf(n int) string {
 }
 
 func TestALargeFileIsReadLikeASmallOne(t *testing.T) {
+	t.Parallel()
 	p := grants(20_000)
 	want := yamlOf(t, p)
 	var json bytes.Buffer
@@ -59,6 +60,7 @@ func TestRowsAreCountedBeforeALargeFileIsParsed(t *testing.T) {
 }
 
 func TestALargeValueThatIsNoPolicyIsRefused(t *testing.T) {
+	t.Parallel()
 	_, err := policyfile.Read(t.Context(), source("p", padding+"? ["+strings.Repeat("? ,", 260_000)))
 	problems(t, err, "p:2: too large")
 	_, err = policyfile.Read(t.Context(), source("p", `{"junk": [[`+strings.Repeat("1,", policyfile.MaxRows)+"1]]}"))

@@ -66,6 +66,7 @@ func removable(t *rapid.T, p aclsql.Policy, r aclsql.Rule, roles []aclsql.Role) 
 }
 
 func TestLintFindsExactlyTheRulesThatNoRoleOrSetNeeds(t *testing.T) {
+	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		for range acltest.Size(1, 5) {
 			p := drawPolicy(t, aclsql.Policy{}, "owner")

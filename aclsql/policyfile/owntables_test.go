@@ -69,6 +69,7 @@ func dump(t *testing.T, e acltest.Env) (files [][]string) {
 }
 
 func TestOurOwnTablesImportAsTheShellPrintsThem(t *testing.T) {
+	t.Parallel()
 	for _, policy := range []string{awkwardYAML, "roles: [{name: ann}]"} {
 		from := applied(t, policy)
 		acltest.Exec(t, from.DB, "UPDATE acl_rule_expiry SET until = '2999-01-04 10:00:00.5+01:00'")

@@ -230,6 +230,7 @@ type endless struct{}
 func (endless) Read(p []byte) (int, error) { return len(p), nil }
 
 func TestInputBeyondTheLimitsIsRefused(t *testing.T) {
+	t.Parallel()
 	names := "[n0"
 	for i := 1; i < 200; i++ {
 		names += fmt.Sprint(", n", i)
