@@ -3,6 +3,7 @@ package generate
 import (
 	"fmt"
 	"go/token"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -116,16 +117,13 @@ var asText = map[string]string{
 }
 
 func (f *file) functions(all []*function, fileName string) {
-	constants := map[string]bool{}
-	for identifier := range f.owners {
-		constants[identifier] = true
-	}
+	constants := maps.Clone(f.owners)
 	for _, fn := range all {
 		identifier := fn.words
 		if !token.IsExported(identifier) {
 			identifier = fn.kind + identifier
 		}
-		if constants[identifier] || slices.ContainsFunc(all, func(o *function) bool { return o.words == fn.words && o.kind != fn.kind }) {
+		if constants[identifier] != "" || slices.ContainsFunc(all, func(o *function) bool { return o.words == fn.words && o.kind != fn.kind }) {
 			identifier += fn.kind
 		}
 		params := parameters(fn.columns)

@@ -29,18 +29,18 @@ func addedTo(ctx context.Context, acl *aclsql.ACL, p aclsql.Policy) (aclsql.Poli
 	}
 
 	p.Roles, p.Resources, p.Bundles, p.Expiries = slices.Clone(p.Roles), slices.Clone(p.Resources), slices.Clone(p.Bundles), slices.Clip(p.Expiries)
-	storedEnds, givenEnds, now := linkEnds(stored), linkEnds(p), time.Now()
+	storedEnds, givenEnds, now := endTimes(stored), endTimes(p), time.Now()
 	ended := func(until time.Time) bool { return !until.IsZero() && !until.After(now) }
 	for _, e := range stored.Roles {
 		given := p.Roles[roleAt[e.Name]].Parents
 		var parents []string
 		for _, parent := range e.Parents {
-			link := [2]string{e.Name, parent}
+			link := timedLink(e.Name, parent)
 			if ended(storedEnds[link]) && !ended(givenEnds[link]) && slices.Contains(given, parent) {
 				continue // it counts as absent, so it comes back as a new one
 			}
 			if parents = append(parents, parent); givenEnds[link].IsZero() && !storedEnds[link].IsZero() {
-				p.Expiries = append(p.Expiries, aclsql.Expiry{Role: e.Name, Parent: parent, Until: storedEnds[link]})
+				p.Expiries = append(p.Expiries, link.expiry(storedEnds[link]))
 			}
 		}
 		p.Roles[roleAt[e.Name]].Parents = extended(parents, given)
@@ -54,12 +54,10 @@ func addedTo(ctx context.Context, acl *aclsql.ACL, p aclsql.Policy) (aclsql.Poli
 	return p, nil
 }
 
-func linkEnds(p aclsql.Policy) map[[2]string]time.Time {
-	ends := map[[2]string]time.Time{}
+func endTimes(p aclsql.Policy) map[timed]time.Time {
+	ends := map[timed]time.Time{}
 	for _, e := range p.Expiries {
-		if e.Parent != "" {
-			ends[[2]string{e.Role, e.Parent}] = e.Until
-		}
+		ends[timedOf(e)] = e.Until
 	}
 	return ends
 }

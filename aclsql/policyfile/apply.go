@@ -90,15 +90,10 @@ type Preview struct {
 // [File.Apply] would change and the access that would be gained and lost. limit
 // is as in [Diff]. If the tests would fail, it returns the preview and a [*TestError].
 func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, limit int) (Preview, error) {
-	changes, err := f.Plan(ctx, acl, opts)
+	changes, before, after, err := f.asIfApplied(ctx, acl, opts)
 	if err != nil {
 		return Preview{}, err
 	}
-	before, err := acl.Export(ctx)
-	if err != nil {
-		return Preview{}, err
-	}
-	after := applied(before, changes)
 	now := time.Now()
 	old, err := policyindex.New(before, now)
 	if err != nil {
@@ -122,15 +117,18 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	return Preview{changes, access}, f.TestSnapshot(ctx, s)
 }
 
-// applied returns what some changes make of base.
-func applied(base aclsql.Policy, c aclsql.Changes) aclsql.Policy {
-	return aclsql.Policy{
+// asIfApplied returns what [File.Plan] does, with the stored policy and what those changes would make of it.
+func (f *File) asIfApplied(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (c aclsql.Changes, base, after aclsql.Policy, err error) {
+	if c, err = f.Plan(ctx, acl, opts); err == nil {
+		base, err = acl.Export(ctx)
+	}
+	return c, base, aclsql.Policy{
 		Roles:     swap(base.Roles, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry) string { return e.Name }),
 		Resources: swap(base.Resources, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry) string { return e.Name }),
 		Rules:     swap(base.Rules, c.Old.Rules, c.New.Rules, timedRule),
 		Bundles:   swap(base.Bundles, c.Old.Bundles, c.New.Bundles, func(e aclsql.BundleEntry) string { return e.Name }),
 		Expiries:  swap(base.Expiries, c.Old.Expiries, c.New.Expiries, timedOf),
-	}
+	}, err
 }
 
 // swap also takes out what has the key of a new entry, since base was read after the changes were worked out.

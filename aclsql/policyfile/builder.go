@@ -39,6 +39,10 @@ func (b *builder) fail(at Position, format string, args ...any) {
 	b.errs = append(b.errs, &Error{at, fmt.Errorf(format, args...)})
 }
 
+func (b *builder) note(at Position, format string, args ...any) {
+	b.notes = append(b.notes, Note{at, fmt.Sprintf(format, args...)})
+}
+
 // reserve counts rows before they are made, and reports whether there is room.
 func (b *builder) reserve(at Position, rows int) bool {
 	if b.rows <= MaxRows && rows > MaxRows-b.rows {
@@ -89,7 +93,7 @@ func (b *builder) addParent(at Position, role int, parent string, until time.Tim
 func (b *builder) addEnd(k timed, until time.Time) {
 	if !until.IsZero() {
 		b.ends[k] = until
-		b.policy.Expiries = append(b.policy.Expiries, aclsql.Expiry{Role: k.role, Parent: k.parent, Resource: k.resource, Privilege: k.privilege, Until: until})
+		b.policy.Expiries = append(b.policy.Expiries, k.expiry(until))
 	}
 }
 

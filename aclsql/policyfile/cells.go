@@ -3,7 +3,6 @@ package policyfile
 import (
 	"bytes"
 	"encoding/csv"
-	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -30,10 +29,7 @@ func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells [
 			continue
 		}
 		filled++
-		column := ""
-		if i < len(h.columns) {
-			column = h.columns[i]
-		}
+		column := cellAt(h.columns, i)
 		repeated = repeated && strings.EqualFold(cells[i], column)
 		switch {
 		case column == "":
@@ -54,6 +50,14 @@ func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells [
 		return t.oneSeparator(at, r, raw, h, cells, filled)
 	}
 	return false
+}
+
+// cellAt returns "" for a cell that the row lacks.
+func cellAt(cells []string, i int) string {
+	if i < 0 || i >= len(cells) {
+		return ""
+	}
+	return cells[i]
 }
 
 func quoted(r *csv.Reader, raw []byte, cell int) bool {
@@ -112,10 +116,6 @@ func (t *tables) unparsed(at Position, h *header, raw []byte, err error) {
 		}
 	}
 	t.fail(at, `%w: put a cell that has a " in quotes, and write that " twice`, err)
-}
-
-func (t *tables) note(at Position, format string, args ...any) {
-	t.notes = append(t.notes, Note{at, fmt.Sprintf(format, args...)})
 }
 
 // skipped shows a line that was not read, if it has any text.

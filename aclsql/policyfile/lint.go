@@ -104,14 +104,10 @@ func (l Linter) Stored(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) 
 func (l Linter) File(ctx context.Context, f *File, acl *aclsql.ACL) ([]Finding, error) {
 	p := f.policy
 	if acl != nil {
-		changes, err := f.Plan(ctx, acl, ApplyOptions{})
-		if err != nil {
+		var err error
+		if _, _, p, err = f.asIfApplied(ctx, acl, ApplyOptions{}); err != nil {
 			return nil, err
 		}
-		if p, err = acl.Export(ctx); err != nil {
-			return nil, err
-		}
-		p = applied(p, changes)
 	}
 	lines := &lineIndex{File: f}
 	found, err := l.run(ctx, p, lint.Options{

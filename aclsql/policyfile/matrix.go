@@ -100,15 +100,9 @@ func (t *tables) checkMatrixHeader(file string, h *header, line []byte, above []
 }
 
 func (t *tables) matrixRow(at Position, m *matrix, cells []string) {
-	cell := func(i int) string {
-		if i < len(cells) {
-			return cells[i]
-		}
-		return ""
-	}
-	resource, privilege := aclsql.All, cell(m.privilege)
+	resource, privilege := aclsql.All, cellAt(cells, m.privilege)
 	if m.resource >= 0 {
-		resource = cell(m.resource)
+		resource = cellAt(cells, m.resource)
 	}
 	allowed, ok := t.marked(at, m, cells)
 	switch {

@@ -167,7 +167,7 @@ func (d *document) bundle(n node) {
 		d.name(at, "privileges", aclsql.All, false)
 	}
 	if i, again := d.bundles[name]; again {
-		if !slices.Equal(distinct(d.policy.Bundles[i].Privileges), distinct(members)) {
+		if first := d.policy.Bundles[i].Privileges; !slices.Equal(first, members) && !slices.Equal(distinct(first), distinct(members)) {
 			d.fail(e.at, "bundle %q has other privileges at %v", name, d.bundleAt[i])
 		}
 		return

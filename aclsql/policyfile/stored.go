@@ -26,10 +26,6 @@ type givenTime struct {
 	at    Position
 }
 
-func (g givenTime) expiry() aclsql.Expiry {
-	return aclsql.Expiry{Role: g.role, Parent: g.parent, Resource: g.resource, Privilege: g.privilege, Until: g.until}
-}
-
 type placedName struct {
 	name string
 	at   Position
@@ -123,7 +119,7 @@ func (open partial) giveTimes(p *aclsql.Policy, stored storedNames, kept map[tim
 		} else if len(errs) < maxErrors {
 			errs = append(errs, &Error{g.at, fmt.Errorf("this row only gives a time to %v, which is neither in the input nor stored", g.timed)})
 		}
-		p.Expiries = append(p.Expiries, g.expiry())
+		p.Expiries = append(p.Expiries, g.expiry(g.until))
 	}
 	return errors.Join(sorted(errs)...)
 }

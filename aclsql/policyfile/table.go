@@ -115,12 +115,7 @@ func (t *tables) read(ctx context.Context, file string, data []byte) {
 }
 
 func (t *tables) row(at Position, h *header, cells []string) {
-	cell := func(column string) string {
-		if i := slices.Index(h.columns, column); i >= 0 && i < len(cells) {
-			return cells[i]
-		}
-		return ""
-	}
+	cell := func(column string) string { return cellAt(cells, slices.Index(h.columns, column)) }
 	switch h.kind {
 	case ruleTable:
 		t.ruleRow(at, cell)

@@ -99,13 +99,9 @@ func runTests[E explainer](ctx context.Context, tests []Test, assume func(func(a
 }
 
 func (t Test) request() aclsql.Request {
-	req := request(t.Role, t.Resource, t.Privilege)
+	req := aclsql.Request{Role: aclsql.RoleName(t.Role), Resource: aclsql.ResourceName(t.Resource), Privilege: t.Privilege}
 	if len(t.Roles) > 0 {
 		req.Role = aclsql.RoleSet(t.Roles)
 	}
 	return req
-}
-
-func request(role, resource, privilege string) aclsql.Request {
-	return aclsql.Request{Role: aclsql.RoleName(role), Resource: aclsql.ResourceName(resource), Privilege: privilege}
 }

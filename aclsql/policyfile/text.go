@@ -14,6 +14,13 @@ import (
 
 var errTooManyBytes = fmt.Errorf("%w: the limit is %d MiB", ErrTooLarge, MaxBytes>>20)
 
+// ReadText decodes a source as [Read] does, and returns it as UTF-8 with \n line
+// ends. It is for a file that another package parses, such as a bindings file.
+func ReadText(ctx context.Context, src Source) ([]byte, error) {
+	room := MaxBytes
+	return src.text(ctx, &room)
+}
+
 // text reads the source, at most *room bytes of it, as UTF-8 with \n line ends.
 func (s Source) text(ctx context.Context, room *int) ([]byte, error) {
 	fail := func(line int, err error) ([]byte, error) { return nil, &Error{Position{s.Name, line}, err} }

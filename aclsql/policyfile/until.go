@@ -17,6 +17,10 @@ func timedOf(e aclsql.Expiry) timed       { return timed{e.Role, e.Parent, e.Res
 func timedRule(r aclsql.Rule) timed       { return timed{r.Role, "", r.Resource, r.Privilege} }
 func timedLink(role, parent string) timed { return timed{role: role, parent: parent} }
 
+func (k timed) expiry(until time.Time) aclsql.Expiry {
+	return aclsql.Expiry{Role: k.role, Parent: k.parent, Resource: k.resource, Privilege: k.privilege, Until: until}
+}
+
 func (k timed) String() string {
 	if k.parent != "" {
 		return fmt.Sprintf("the link from %q to %q", k.role, k.parent)
@@ -55,7 +59,7 @@ func (b *builder) until(at Position, text, noEnd string) time.Time {
 	}
 	if m[4] == "" && !b.zoneless[text] {
 		b.zoneless[text] = true
-		b.notes = append(b.notes, Note{at, fmt.Sprintf("until %.60q has no time zone, and is read as %s", text, stamp(t))})
+		b.note(at, "until %.60q has no time zone, and is read as %s", text, stamp(t))
 	}
 	return t
 }
