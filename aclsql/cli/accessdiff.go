@@ -29,7 +29,7 @@ func firstGroups(d policyfile.AccessDiff, limit int) policyfile.AccessDiff {
 
 func (a *app) printAccessDiff(d policyfile.AccessDiff, limit int) {
 	shown := firstGroups(d, limit)
-	access := func(title, verb string, groups []policyfile.AccessGroup, all int, total int64) {
+	section := func(title, verb string, groups []policyfile.AccessGroup, all int, total int64) {
 		number := fmt.Sprint(total)
 		if d.Incomplete {
 			number = "at least " + number
@@ -42,8 +42,8 @@ func (a *app) printAccessDiff(d policyfile.AccessDiff, limit int) {
 			a.printf("  ... and %s. This is a summary: --limit 0 shows all.\n", count(all-len(groups), "more line"))
 		}
 	}
-	access("gained", "gain", shown.GainedGroups, len(d.GainedGroups), d.GainedTotal)
-	access("lost", "lose", shown.LostGroups, len(d.LostGroups), d.LostTotal)
+	section("gained", "gain", shown.GainedGroups, len(d.GainedGroups), d.GainedTotal)
+	section("lost", "lose", shown.LostGroups, len(d.LostGroups), d.LostTotal)
 	if d.Incomplete {
 		a.printf("\nThis is a summary of part of the policy: there are too many combinations to compare them all.\n")
 	}

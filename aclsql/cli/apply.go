@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
@@ -112,15 +113,15 @@ func (a *app) noteLostEnds(c aclsql.Changes) {
 	if len(c.Old.Expiries) == 0 {
 		return
 	}
-	old, next, lost := timesOf(c.Old.Expiries), timesOf(c.New.Expiries), 0
+	old, next, lost := access.TimesOf(c.Old.Expiries), access.TimesOf(c.New.Expiries), 0
 	for _, r := range c.New.Rules {
-		if !old.ofRule(r).IsZero() && next.ofRule(r).IsZero() {
+		if !old.OfRule(r).IsZero() && next.OfRule(r).IsZero() {
 			lost++
 		}
 	}
 	for _, e := range c.New.Roles {
 		for _, parent := range e.Parents {
-			if !old.ofLink(e.Name, parent).IsZero() && next.ofLink(e.Name, parent).IsZero() {
+			if !old.OfLink(e.Name, parent).IsZero() && next.OfLink(e.Name, parent).IsZero() {
 				lost++
 			}
 		}

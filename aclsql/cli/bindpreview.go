@@ -8,6 +8,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/bind"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
@@ -38,12 +39,12 @@ func (a *app) previewBinder(ctx context.Context, work binder, fileName string, l
 		before = after // both empty, so that there is nothing to compare
 	}
 	a.progress.start("comparing")
-	access, err := policyfile.Diff(ctx, before, after, a.listLimit(limit))
+	diff, err := policyfile.Diff(ctx, before, after, a.listLimit(limit))
 	if err != nil {
 		return err
 	}
 	defer a.noteRefusal(stopped)
-	return a.printBindPreview(r, policyfile.Preview{Changes: changesBetween(before, after), Access: access}, fileName, limit)
+	return a.printBindPreview(r, policyfile.Preview{Changes: access.ChangesBetween(before, after), Access: diff}, fileName, limit)
 }
 
 // refusal returns why checks fail on a database, or nil.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // This file has what the other commands need to know of bindings.
@@ -39,12 +40,12 @@ func withTables(ctx context.Context, acl *aclsql.ACL, touched aclsql.Policy, arg
 		keys = append(keys, aclsql.EntryKey{Resource: e.Name})
 	}
 	for _, r := range touched.Rules {
-		keys = append(keys, aclsql.EntryKey{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege})
+		keys = append(keys, access.KeyOf(r))
 	}
 	const most = 1000 // the write lock is held
 	// What the arguments name most exactly is what was refused: the link, and not its role as well.
 	for _, k := range slices.Backward(keys) {
-		if len(without([]string{k.Role, k.Parent, k.Resource, k.Privilege}, append(slices.Clip(args), ""))) > 0 {
+		if len(access.Without([]string{k.Role, k.Parent, k.Resource, k.Privilege}, append(slices.Clip(args), ""))) > 0 {
 			continue
 		}
 		if table, _ := acl.BoundTable(ctx, k); table != "" {
@@ -60,7 +61,7 @@ func withTables(ctx context.Context, acl *aclsql.ACL, touched aclsql.Policy, arg
 	if len(tables) == 0 {
 		return err
 	}
-	return fmt.Errorf("%w: look in %s", err, join(distinct(tables), ", "))
+	return fmt.Errorf("%w: look in %s", err, join(access.Distinct(tables), ", "))
 }
 
 // warnOfBindings is for an export of the past, which can give back access that no table then takes away.

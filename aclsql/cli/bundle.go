@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/suggest"
 )
 
@@ -60,7 +61,7 @@ func (a *app) setBundle(ctx context.Context, acl *aclsql.ACL, args []string) err
 	// A member is often much like its bundle, as edit is like editor.
 	a.noteNew(slices.DeleteFunc(named, func(p string) bool { return p == name }), members)
 	for _, old := range changes.Old.Bundles {
-		if gone := without(old.Privileges, members); len(gone) > 0 {
+		if gone := access.Without(old.Privileges, members); len(gone) > 0 {
 			a.note("note: this takes %s out of the bundle %q", summary(gone, 10), name)
 		}
 	}
@@ -121,7 +122,7 @@ func (a *app) showBundle(ctx context.Context, acl *aclsql.ACL, args []string) (e
 	if err != nil {
 		return err
 	}
-	b.Includes, b.IncludedIn = membersOf(all).reach(b.Name), membersOf(all).reversed().reach(b.Name)
+	b.Includes, b.IncludedIn = access.BundlesOf(all).Contents(b.Name), access.Including(all, b.Name)
 	if b.Rules, err = a.listRules(ctx, acl, "", ""); err != nil {
 		return err
 	}
@@ -153,4 +154,16 @@ func namesOf(bundles []aclsql.BundleEntry) []string {
 		names[i] = b.Name
 	}
 	return names
+}
+
+func (a *app) noteWeakerDenies(ctx context.Context, acl *aclsql.ACL, changes aclsql.Changes) error {
+	const most = 10
+	found, err := access.NarrowedDenies(ctx, acl, changes)
+	for _, d := range found[:min(len(found), most)] {
+		a.note("warning: the rule (%v) no longer denies %s", d.Rule, summary(d.Lost, most))
+	}
+	if len(found) > most {
+		a.note("warning: and so it is with %s", count(len(found)-most, "more deny rule"))
+	}
+	return err
 }

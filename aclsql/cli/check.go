@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // roleFlag adds --also, and returns who asks when ROLE is name.
@@ -22,18 +23,11 @@ func (a *app) roleFlag(cmd *cobra.Command) func(name string) aclsql.Role {
 	}
 }
 
-// answer is a question with its explanation, and the rules whose assertions could not change it.
-type answer struct {
-	aclsql.Explanation
-	req  aclsql.Request
-	open []aclsql.Rule
-}
-
 // question completes check and explain.
-func (a *app) question(cmd *cobra.Command, output func(context.Context, *aclsql.ACL, answer) error) *cobra.Command {
+func (a *app) question(cmd *cobra.Command, output func(context.Context, access.Judge, aclsql.Request, access.Reasons) error) *cobra.Command {
 	role := a.roleFlag(cmd)
 	path := cmd.Flags().Bool("path", false, "take RESOURCE as a path that need not be stored, and start at its longest stored prefix")
-	return a.asker(cmd, onSnapshot, func(ctx context.Context, j judge, args []string) error {
+	return a.asker(cmd, onSnapshot, func(ctx context.Context, j access.Judge, args []string) error {
 		req := aclsql.Request{Role: role(args[0]), Resource: aclsql.ResourceName(arg(args, 1)), Privilege: arg(args, 2)}
 		if *path {
 			if len(args) < 2 {
@@ -41,17 +35,22 @@ func (a *app) question(cmd *cobra.Command, output func(context.Context, *aclsql.
 			}
 			req.Resource = aclsql.ResourcePath(args[1])
 		}
-		x, open, err := j.explain(ctx, req)
+		x, err := j.Why(ctx, req)
 		if errors.Is(err, aclsql.ErrUnknownResource) && !*path {
 			return withPathHint(ctx, j, req, err)
 		}
-		if err == nil {
-			err = output(ctx, j.acl, answer{x, req, open})
+		if err != nil {
+			return err
+		}
+		if x.Verdict == access.Conditional {
+			r := x.Open[0]
+			err = fmt.Errorf("the answer depends on the assertion %q, in the rule (%v)\n"+
+				"Only the application can run it: add --assume %[3]s=true or --assume %[3]s=false", r.Assertion, r, show(r.Assertion))
+		} else if err := output(ctx, j, req, x); err != nil {
+			return err
 		}
 		// Also when it is allowed: a rule for '*' allows a typo that the real privilege's deny would stop.
-		if err == nil || errors.As(err, new(conditionalError)) {
-			a.notePrivileges(ctx, j.acl, req.Privilege)
-		}
+		a.notePrivileges(ctx, j, req.Privilege)
 		if err != nil || x.Allowed {
 			return err
 		}
@@ -60,9 +59,9 @@ func (a *app) question(cmd *cobra.Command, output func(context.Context, *aclsql.
 }
 
 // withPathHint points to --path if that would find the unknown resource.
-func withPathHint(ctx context.Context, j judge, req aclsql.Request, unknown error) error {
+func withPathHint(ctx context.Context, j access.Judge, req aclsql.Request, unknown error) error {
 	req.Resource = aclsql.ResourcePath(req.Resource.ResourceID())
-	if x, err := j.explainWith(ctx, req, func(aclsql.Rule) bool { return false }); err == nil {
+	if x, err := j.Explain(ctx, req); err == nil {
 		return fmt.Errorf("%w (with --path, the search would start at %q)", unknown, x.Resources[0])
 	}
 	return unknown
@@ -80,14 +79,7 @@ and exits with 2.`,
   aclsql check editor latest view --policy policy.yaml
   aclsql check staff /admin/users/7 GET --path
   aclsql check staff latest edit --assume owner=true`,
-	}, func(_ context.Context, _ *aclsql.ACL, x answer) error {
-		return a.print(x.Decision, func() { a.printf("%s\n", verdict(x.Decision)) })
+	}, func(_ context.Context, _ access.Judge, _ aclsql.Request, x access.Reasons) error {
+		return a.print(x.Decision, func() { a.printf("%s\n", x.Verdict) })
 	})
-}
-
-func verdict(d aclsql.Decision) string {
-	if d.Allowed {
-		return "allowed"
-	}
-	return "denied"
 }

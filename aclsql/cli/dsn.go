@@ -11,7 +11,7 @@ import (
 )
 
 // dsn says how to open a database so that no file is left beside it.
-func (a *app) dsn(path string, header []byte, mode access) (string, error) {
+func (a *app) dsn(path string, header []byte, mode openMode) (string, error) {
 	query := url.Values{"mode": {[]string{"ro", "rw", "rwc"}[mode]}, "_pragma": {"busy_timeout(10000)"}}
 	query.Add("_pragma", "foreign_keys(1)") // the application may have some on our tables
 

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
@@ -57,10 +58,10 @@ func (a *app) editor(cmd *cobra.Command, e edit) *cobra.Command {
 		defer a.holdNotes()()
 		var (
 			changes aclsql.Changes
-			access  *policyfile.AccessDiff
+			diff    *policyfile.AccessDiff
 		)
 		if *dryRun {
-			changes, access, err = a.rehearse(cmd.Context(), e, args, *limit)
+			changes, diff, err = a.rehearse(cmd.Context(), e, args, *limit)
 		} else {
 			err = a.with(cmd.Context(), writing, args, func(ctx context.Context, acl *aclsql.ACL, args []string) (err error) {
 				a.progress.start("writing")
@@ -71,7 +72,7 @@ func (a *app) editor(cmd *cobra.Command, e edit) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		r := newReport(changes, access, *limit)
+		r := newReport(changes, diff, *limit)
 		if e.amend != nil {
 			e.amend(&r)
 		}
@@ -99,8 +100,8 @@ func (a *app) rehearse(ctx context.Context, e edit, args []string, limit int) (c
 	if err != nil {
 		return changes, nil, err
 	}
-	access, err := policyfile.Diff(ctx, before, after, a.listLimit(limit))
-	return changes, &access, err
+	diff, err := policyfile.Diff(ctx, before, after, a.listLimit(limit))
+	return changes, &diff, err
 }
 
 func (e edit) run(ctx context.Context, acl *aclsql.ACL, args []string) (changes aclsql.Changes, _ error) {
@@ -121,23 +122,10 @@ func (e edit) run(ctx context.Context, acl *aclsql.ACL, args []string) (changes 
 			part.Roles = append(part.Roles, role.Name)
 		}
 		after, err := acl.ExportPart(ctx, part)
-		changes = changesBetween(withAdopted(before, after, part), after)
+		changes = access.ChangesBetween(access.WithAdopted(before, after, part), after)
 		return err
 	})
 	return changes, err
-}
-
-// withAdopted adds to before the roles that were stored, but outside the part:
-// those whose bound link was waiting for a parent that has now come.
-func withAdopted(before, after aclsql.Policy, part aclsql.Part) aclsql.Policy {
-	known, ends := distinct(slices.Concat(part.Roles, part.WholeRoles)), timesOf(after.Expiries)
-	for _, e := range after.Roles {
-		if _, found := slices.BinarySearch(known, e.Name); !found {
-			old := withTimes(aclsql.Policy{Roles: []aclsql.RoleEntry{{Name: e.Name, Parents: without(e.Parents, part.WholeRoles)}}}, ends)
-			before.Roles, before.Expiries = append(before.Roles, old.Roles...), append(before.Expiries, old.Expiries...)
-		}
-	}
-	return before
 }
 
 // renaming is the edit of a rename, which loses no deny and no parent: they follow.
@@ -147,6 +135,6 @@ func renaming(whole func([]string) aclsql.Part, rename func(*aclsql.ACL, context
 		do: func(ctx context.Context, acl *aclsql.ACL, args []string) error {
 			return rename(acl, ctx, args[0], args[1])
 		},
-		amend: func(r *report) { r.losses = losses{} },
+		amend: func(r *report) { r.Losses = access.Losses{} },
 	}
 }

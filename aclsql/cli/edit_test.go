@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 const office = `
@@ -52,7 +53,7 @@ func TestEachEditReportsAllThatDiffersBetweenTwoExports(t *testing.T) {
 		before := s.policy()
 		var got struct{ Changes aclsql.Changes }
 		must(t, json.Unmarshal([]byte(s.run(0, command, "--json").out), &got))
-		want := changesBetween(before, s.policy())
+		want := access.ChangesBetween(before, s.policy())
 		gotText, _ := json.Marshal(got.Changes)
 		if wantText, _ := json.Marshal(want); want.Empty() || string(gotText) != string(wantText) {
 			t.Errorf("%s: got\n%s\nwant\n%s", command, gotText, wantText)

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 func (a *app) expiryCmd() *cobra.Command {
@@ -103,10 +104,10 @@ type expiryRow struct {
 
 func (a *app) printExpiries(ctx context.Context, acl *aclsql.ACL, found []aclsql.Expiry) error {
 	list := make([]expiryRow, len(found))
-	rules, read := map[[3]string]aclsql.Rule{}, map[string]bool{}
+	rules, read := map[aclsql.EntryKey]aclsql.Rule{}, map[string]bool{}
 	if a.past != nil { // acl would leave out those that have ended since
 		for _, r := range a.past.frozen.Rules {
-			rules[ruleKey(r)] = r
+			rules[access.KeyOf(r)] = r
 		}
 	}
 	for i, e := range found {
@@ -117,10 +118,10 @@ func (a *app) printExpiries(ctx context.Context, acl *aclsql.ACL, found []aclsql
 				return err
 			}
 			for _, r := range own {
-				rules[ruleKey(r)] = r
+				rules[access.KeyOf(r)] = r
 			}
 		}
-		r := rules[[3]string{e.Role, e.Resource, e.Privilege}]
+		r := rules[access.ExpiryKey(e)]
 		list[i] = expiryRow{e, r.Effect, r.Assertion, over}
 	}
 	return a.print(list, func() {

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 func (a *app) explainCmd() *cobra.Command {
@@ -18,18 +19,16 @@ func (a *app) explainCmd() *cobra.Command {
 was reached, when that ends, the rules passed over because of an assertion, and
 the rules that it overrode. For a bound rule it names the table.`,
 		Example: "  aclsql explain marketing latest revise\n  aclsql explain marketing latest revise --json",
-	}, func(ctx context.Context, acl *aclsql.ACL, x answer) (err error) {
-		r := remarks{open: x.open}
-		if a.past != nil {
-			r.ending = a.past.ending(&x.Explanation)
-		} else if r.ending, err = whatEnds(ctx, acl, x.Explanation); err != nil {
+	}, func(ctx context.Context, j access.Judge, req aclsql.Request, x access.Reasons) (err error) {
+		r := remarks{open: x.Open}
+		if r.ending, err = whatEnds(ctx, j, x.Explanation); err != nil {
 			return err
 		}
-		if asked := x.req.Resource.ResourceID(); asked != x.Resources[0] {
+		if asked := req.Resource.ResourceID(); asked != x.Resources[0] {
 			r.start = show(x.Resources[0]) + ", the longest stored prefix of " + show(asked)
 		}
 		return a.print(x.Explanation, func() {
-			a.printf("%s\n", verdict(x.Decision))
+			a.printf("%s\n", x.Verdict)
 			a.printExplanation(x.Explanation, r)
 		})
 	})
@@ -43,17 +42,17 @@ type remarks struct {
 }
 
 // whatEnds tells the rule from the links, as Explanation.Until is the earliest of them all.
-func whatEnds(ctx context.Context, acl *aclsql.ACL, x aclsql.Explanation) (string, error) {
+func whatEnds(ctx context.Context, j access.Judge, x aclsql.Explanation) (string, error) {
 	if x.Until.IsZero() {
 		return "", nil
 	}
 	for i := 1; i < len(x.RolePath); i++ {
 		role, parent := x.RolePath[i-1], x.RolePath[i]
-		found, err := acl.Expiries(ctx, aclsql.ExpiryPage{Role: role})
+		found, err := j.Expiries(ctx, aclsql.ExpiryPage{Role: role})
 		if err != nil {
 			return "", err
 		}
-		if timesOf(found).ofLink(role, parent).Equal(x.Until) {
+		if access.TimesOf(found).OfLink(role, parent).Equal(x.Until) {
 			return ", when " + linkText(role, parent) + " ends", nil
 		}
 	}

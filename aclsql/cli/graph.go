@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 type graph struct {
@@ -87,12 +88,12 @@ func graphOf(p aclsql.Policy, kind string) graph {
 		}
 		return g
 	}
-	ends := timesOf(p.Expiries)
+	ends := access.TimesOf(p.Expiries)
 	for _, e := range p.Roles {
 		g.Nodes = append(g.Nodes, e.Name)
 		order := 0
 		for _, parent := range slices.Backward(e.Parents) {
-			if until := ends.ofLink(e.Name, parent); !ended(until) {
+			if until := ends.OfLink(e.Name, parent); !ended(until) {
 				order++
 				g.Edges = append(g.Edges, edge{e.Name, parent, order, until})
 			}

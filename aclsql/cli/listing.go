@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 func (a *app) whatCanCmd() *cobra.Command {
@@ -28,9 +29,9 @@ has those that hold wherever no nearer rule decides.
 	under := cmd.Flags().String("under", "", "list only this `RESOURCE` and what is below it")
 	a.completeFlags(cmd, map[string]string{"on": "RESOURCE", "under": "RESOURCE"})
 	part := func(p aclsql.Policy, args []string) aclsql.Policy {
-		return forRoles(p, heldRoles(role(args[0])), *on, *under)
+		return access.ForRoles(p, access.HeldRoles(role(args[0])), *on, *under)
 	}
-	return a.asker(cmd, a.onPart(part), func(ctx context.Context, j judge, args []string) error {
+	return a.asker(cmd, a.onPart(part), func(ctx context.Context, j access.Judge, args []string) error {
 		if err := refuseEmpty(cmd, "under"); err != nil {
 			return err
 		}
@@ -44,22 +45,10 @@ has those that hold wherever no nearer rule decides.
 			}
 			return a.printPrivileges(ctx, j, who, *on)
 		}
-		if isResource, _ := j.acl.HasResource(ctx, arg(args, 1)); isResource && !isNamed(ctx, j.acl, args[1]) {
+		if isResource, _ := j.HasResource(ctx, arg(args, 1)); isResource && !isNamed(ctx, j, args[1]) {
 			a.note("note: %q is taken as a privilege; for the resource, use --on or --under", args[1])
 		}
-		return a.listAccess(ctx, j, listing{
-			having: func(acl *aclsql.ACL, privilege string, p aclsql.Page) ([]string, error) {
-				if *under != "" {
-					return acl.As(who).AllowedResourcesUnder(ctx, *under, privilege, p)
-				}
-				return acl.As(who).AllowedResources(ctx, privilege, p)
-			},
-			pair: func(resource string) (aclsql.Role, string) { return who, resource },
-			inReach: func() ([]aclsql.Rule, error) {
-				return rulesInReach(ctx, heldRoles(who), j.acl.RoleAncestors, j.acl.RoleRules)
-			},
-			withAll: *under == "",
-		}, *page, args[1:])
+		return a.listAccess(ctx, listing{j, j.ResourcesOf(who, *under), *under == ""}, *page, args[1:])
 	})
 }
 
@@ -75,17 +64,8 @@ a role with no rules and no parents.
 		Example: "  aclsql who-can latest publish\n  aclsql who-can latest",
 	}
 	page := pageFlags(cmd)
-	part := func(p aclsql.Policy, args []string) aclsql.Policy { return forResources(p, args[:1]) }
-	return a.asker(cmd, a.onPart(part), func(ctx context.Context, j judge, args []string) error {
-		return a.listAccess(ctx, j, listing{
-			having: func(acl *aclsql.ACL, privilege string, p aclsql.Page) ([]string, error) {
-				return acl.AllowedRoles(ctx, args[0], privilege, p)
-			},
-			pair: func(role string) (aclsql.Role, string) { return aclsql.RoleName(role), args[0] },
-			inReach: func() ([]aclsql.Rule, error) {
-				return rulesInReach(ctx, args[:1], j.acl.ResourceAncestors, j.acl.ResourceRules)
-			},
-			withAll: true,
-		}, *page, args[1:])
+	part := func(p aclsql.Policy, args []string) aclsql.Policy { return access.ForResources(p, args[:1]) }
+	return a.asker(cmd, a.onPart(part), func(ctx context.Context, j access.Judge, args []string) error {
+		return a.listAccess(ctx, listing{j, j.RolesOn(args[0]), true}, *page, args[1:])
 	})
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 func TestTheManualNamesTheCommandsThatTakeNoJSON(t *testing.T) {
@@ -29,7 +31,7 @@ func TestTheManualNamesTheCommandsThatTakeNoJSON(t *testing.T) {
 	root := (&app{}).root()
 	visit(root)
 	lacking = append(lacking, "aclsql help", "aclsql completion") // cobra's own
-	if !slices.Equal(distinct(named), distinct(lacking)) {
+	if !slices.Equal(access.Distinct(named), access.Distinct(lacking)) {
 		t.Errorf("the manual names %q, and those without --json are %q", named, lacking)
 	}
 }

@@ -14,15 +14,14 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	_ "modernc.org/sqlite"
 
 	"github.com/aclsql/acl/aclsql"
 )
 
-type access int
+type openMode int
 
 const (
-	reading access = iota
+	reading openMode = iota
 	writing
 	creating
 )
@@ -54,7 +53,7 @@ func (a *app) policyFlag(cmd *cobra.Command) {
 	a.encodingFlag(cmd)
 }
 
-func (a *app) with(ctx context.Context, mode access, args []string, do action) error {
+func (a *app) with(ctx context.Context, mode openMode, args []string, do action) error {
 	db, err := a.open(ctx, mode)
 	if err != nil {
 		return err
@@ -88,7 +87,7 @@ func (a *app) path() string { return cmp.Or(a.db, os.Getenv("ACLSQL_DB")) }
 
 func (a *app) migrateCommand() string { return "aclsql migrate --db " + shellWord(a.path()) }
 
-func (a *app) open(ctx context.Context, mode access) (*sql.DB, error) {
+func (a *app) open(ctx context.Context, mode openMode) (*sql.DB, error) {
 	path := a.path()
 	switch {
 	case a.policy != "" && a.db != "":

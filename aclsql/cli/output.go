@@ -9,6 +9,8 @@ import (
 	"unicode"
 
 	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 func (a *app) jsonFlag(cmd *cobra.Command) {
@@ -84,16 +86,7 @@ func show(name string) string {
 	return name
 }
 
-// shellWord quotes text unless every shell would take it as one plain word.
-func shellWord(text string) string {
-	special := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("/._-:+@,", r)
-	}
-	if text != "" && !strings.ContainsFunc(text, special) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-}
+func shellWord(text string) string { return access.ShellWord(text, ",") }
 
 // join shows names in a list, and so also quotes those that hold its separator.
 func join(names []string, separator string) string {

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
@@ -39,19 +37,11 @@ func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), outp
 func oneMore(limit int) (int, error) {
 	switch {
 	case limit < 0:
-		return 0, usageError{errors.New("--limit cannot be negative")}
+		return 0, errNegativeLimit
 	case limit == 0:
 		return 0, nil
 	}
 	return max(limit, limit+1), nil
-}
-
-func (a *app) printNames(names []string) error {
-	return a.print(names, func() {
-		for _, name := range names {
-			a.printf("%s\n", show(name))
-		}
-	})
 }
 
 // justBefore returns what a page must start after to start at name. No name has the byte 0xff.

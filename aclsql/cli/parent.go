@@ -40,7 +40,7 @@ searched first. One that is there keeps its place, and gets the new time or none
 			return err
 		}
 		if a.noteDeadline(*until, "link"); slices.Contains(before, parent) {
-			a.noteNewEnd(linkText(role, parent), ends.ofLink(role, parent), until.Time)
+			a.noteNewEnd(linkText(role, parent), ends.OfLink(role, parent), until.Time)
 		}
 		return nil
 	})

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
@@ -18,7 +18,7 @@ import (
 // questions go to the frozen policy, and the times are put back for output.
 type past struct {
 	exact, frozen aclsql.Policy
-	ends          times // those that were still to come
+	ends          access.Times // those that were still to come
 }
 
 // pastAction is the work of a command under --at.
@@ -51,8 +51,8 @@ func (a *app) withPast(ctx context.Context, args []string, do pastAction) error 
 		return err
 	}
 	a.past, present = p, func() time.Time { return a.at.Time }
-	p.frozen, p.ends = p.exact.FrozenAt(a.at.Time), timesOf(p.exact.Expiries)
-	maps.DeleteFunc(p.ends, func(_ aclsql.Expiry, until time.Time) bool { return ended(until) })
+	p.frozen, p.ends = p.exact.FrozenAt(a.at.Time), access.TimesOf(p.exact.Expiries)
+	maps.DeleteFunc(p.ends, func(_ aclsql.EntryKey, until time.Time) bool { return ended(until) })
 
 	err = do(ctx, p, args)
 	if errors.As(err, new(*aclsql.NameError)) && !errors.As(err, new(*policyfile.TestError)) {
@@ -89,34 +89,4 @@ func (a *app) withLoaded(ctx context.Context, p aclsql.Policy, args []string, do
 	}
 	defer acl.Close()
 	return do(ctx, acl, args)
-}
-
-// ending gives an explanation the Until that freezing took away, and says what it is that ends.
-func (p *past) ending(x *aclsql.Explanation) (what string) {
-	if x.Rule == nil {
-		return ""
-	}
-	x.Until, what = p.ends.ofRule(*x.Rule), ", when the rule ends"
-	for i := len(x.RolePath) - 1; i > 0; i-- {
-		role, parent := x.RolePath[i-1], x.RolePath[i]
-		if until := p.ends.ofLink(role, parent); !until.IsZero() && (x.Until.IsZero() || !until.After(x.Until)) {
-			x.Until, what = until, ", when "+linkText(role, parent)+" ends"
-		}
-	}
-	return what
-}
-
-// privileges returns those that a rule or a bundle named, in order.
-func (p *past) privileges() []string {
-	named := map[string]bool{}
-	for _, r := range p.frozen.Rules {
-		named[r.Privilege] = true
-	}
-	for _, b := range p.frozen.Bundles {
-		for _, name := range append([]string{b.Name}, b.Privileges...) {
-			named[name] = true
-		}
-	}
-	delete(named, aclsql.All)
-	return slices.Sorted(maps.Keys(named))
 }

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
@@ -124,10 +125,12 @@ func (a *app) noteUnlistedRules(ctx context.Context, acl *aclsql.ACL, file *poli
 	if err != nil {
 		return // the file is empty, and says nothing about any rule
 	}
-	replaced := successors(c.Old.Rules, c.New.Rules, ruleKey)
-	unlisted := slices.DeleteFunc(timesOf(c.Old.Expiries).rules(c.Old.Rules), func(r timedRule) bool {
-		_, listed := replaced[ruleKey(r.Rule)]
-		return listed || ended(r.Until)
+	replaced := map[aclsql.EntryKey]bool{}
+	for _, r := range c.New.Rules {
+		replaced[access.KeyOf(r)] = true
+	}
+	unlisted := slices.DeleteFunc(timedRules(access.TimesOf(c.Old.Expiries), c.Old.Rules), func(r timedRule) bool {
+		return replaced[access.KeyOf(r.Rule)] || ended(r.Until)
 	})
 	if len(unlisted) == 0 {
 		return

@@ -66,7 +66,7 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 		return err
 	}
 	for _, parent := range r.Parents {
-		if until := ends.ofLink(r.Name, parent); !until.IsZero() {
+		if until := ends.OfLink(r.Name, parent); !until.IsZero() {
 			r.ParentsUntil[parent] = until
 		}
 	}
@@ -82,7 +82,7 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 	return a.print(r, func() {
 		a.table(append([][]string{
 			{"role", show(r.Name)},
-			{"parents", cmp.Or(ends.parents(r.Name, r.Parents), "(none)")},
+			{"parents", cmp.Or(parentsText(ends, r.Name, r.Parents), "(none)")},
 			{"search order", summary(r.Ancestors, len(r.Ancestors))},
 			{"children", summary(r.Children, 20)},
 		}, ruleRows("rules", r.Rules)...))
@@ -119,6 +119,7 @@ func (a *app) listCmd(kind string, find func(*aclsql.ACL, context.Context, strin
 	})
 	page, text := pageFlags(cmd), cmd.Flags().String("contains", "", "list only the names that contain this `TEXT`")
 	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
-		return a.page(*page, func(p aclsql.Page) ([]string, error) { return find(acl, ctx, *text, p) }, a.printNames)
+		return a.page(*page, func(p aclsql.Page) ([]string, error) { return find(acl, ctx, *text, p) },
+			func(names []string) error { return a.printMarked(names, nil) })
 	})
 }

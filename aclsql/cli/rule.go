@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // setRuleCmds are allow, deny, remove-allow and remove-deny.
@@ -45,7 +46,7 @@ func (a *app) setRuleCmd(effect aclsql.Effect, short string) *cobra.Command {
 			return err
 		}
 		var p aclsql.Policy
-		for _, privilege := range distinct(args[2:]) {
+		for _, privilege := range access.Distinct(args[2:]) {
 			p.Rules = append(p.Rules, aclsql.Rule{Effect: effect, Role: args[0], Resource: args[1], Privilege: privilege, Assertion: *assertion})
 			if !until.IsZero() {
 				p.Expiries = append(p.Expiries, aclsql.Expiry{Role: args[0], Resource: args[1], Privilege: privilege, Until: until.Time})
@@ -57,12 +58,12 @@ func (a *app) setRuleCmd(effect aclsql.Effect, short string) *cobra.Command {
 			return err
 		}
 		a.noteDeadline(*until, "rule")
-		for _, old := range timesOf(changes.Old.Expiries).rules(changes.Old.Rules) {
+		for _, old := range timedRules(access.TimesOf(changes.Old.Expiries), changes.Old.Rules) {
 			a.noteReplaced(old, old.Effect == effect && old.Assertion == *assertion, until.Time)
 		}
 		// With an assertion, or a time that has passed, a deny is not meant to decide always.
 		if effect == aclsql.EffectDeny && *assertion == "" && !ended(until.Time) {
-			a.noteDespite(ctx, acl, p.Rules)
+			a.noteFindings(access.Despite(ctx, acl, p.Rules))
 		}
 		return nil
 	})
@@ -133,7 +134,7 @@ func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, contex
 			}
 			asked = append(asked, removed...)
 		}
-		a.noteStill(ctx, acl, effect, asked)
+		a.noteFindings(access.Still(ctx, acl, effect, asked))
 		return nil
 	})
 }
@@ -166,9 +167,17 @@ func (a *app) removeRule(ctx context.Context, acl *aclsql.ACL, args []string) er
 		return err
 	}
 	for _, r := range stored.Rules {
-		a.noteStill(ctx, acl, r.Effect, stored.Rules)
+		a.noteFindings(access.Still(ctx, acl, r.Effect, stored.Rules))
 	}
 	return nil
 }
 
-func ruleKey(r aclsql.Rule) [3]string { return [3]string{r.Role, r.Resource, r.Privilege} }
+func (a *app) noteFindings(found []access.Finding) {
+	const most = 5
+	for _, f := range found[:min(len(found), most)] {
+		a.note("note: %s %s %s on %s, %s", show(f.Role), f.Verb, summary(f.Privileges, most), show(f.Resource), f.Why)
+	}
+	if len(found) > most {
+		a.note("note: there are more like these; 'aclsql what-can' and 'aclsql who-can' list what is allowed")
+	}
+}

@@ -58,7 +58,7 @@ func (a *app) listRules(ctx context.Context, acl *aclsql.ACL, role, resource str
 	default:
 		rules, err = acl.Rules(ctx, aclsql.RulePage{})
 	}
-	return ends.rules(rules), err
+	return timedRules(ends, rules), err
 }
 
 func onlyFor(privilege string, rules []timedRule) []timedRule {

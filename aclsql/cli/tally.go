@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // totals counts the entries that differ.
@@ -48,10 +49,10 @@ func (k kinds) sum() (t totals) {
 
 // tally counts the changes and gives line each one: removals first, as they are the easiest to regret.
 func tally(c aclsql.Changes, line func(format string, args ...any)) (k kinds) {
-	ends := map[bool]times{false: timesOf(c.Old.Expiries), true: timesOf(c.New.Expiries)}
+	ends := map[bool]access.Times{false: access.TimesOf(c.Old.Expiries), true: access.TimesOf(c.New.Expiries)}
 	for _, removals := range []bool{true, false} {
 		pair(&k.Roles, line, removals, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry, isNew bool) (string, lazy) {
-			return e.Name, func() string { return "role " + show(e.Name) + under(ends[isNew].parents(e.Name, e.Parents)) }
+			return e.Name, func() string { return "role " + show(e.Name) + under(parentsText(ends[isNew], e.Name, e.Parents)) }
 		})
 		pair(&k.Resources, line, removals, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry, _ bool) (string, lazy) {
 			return e.Name, func() string { return "resource " + show(e.Name) + under(join([]string{e.Parent}, ", ")) }
@@ -59,8 +60,8 @@ func tally(c aclsql.Changes, line func(format string, args ...any)) (k kinds) {
 		pair(&k.Bundles, line, removals, c.Old.Bundles, c.New.Bundles, func(e aclsql.BundleEntry, _ bool) (string, lazy) {
 			return e.Name, func() string { return "bundle " + show(e.Name) + " of " + join(e.Privileges, ", ") }
 		})
-		pair(&k.Rules, line, removals, c.Old.Rules, c.New.Rules, func(r aclsql.Rule, isNew bool) ([3]string, lazy) {
-			return ruleKey(r), func() string { return "rule " + r.String() + untilText(ends[isNew].ofRule(r)) }
+		pair(&k.Rules, line, removals, c.Old.Rules, c.New.Rules, func(r aclsql.Rule, isNew bool) (aclsql.EntryKey, lazy) {
+			return access.KeyOf(r), func() string { return "rule " + r.String() + untilText(ends[isNew].OfRule(r)) }
 		})
 	}
 	return k

@@ -6,19 +6,24 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/policyfile"
 	"github.com/aclsql/acl/aclsql/suggest"
 )
 
+type privilegeLister interface {
+	Privileges(context.Context, aclsql.Page) ([]string, error)
+}
+
 // notePrivileges points out likely typos, which are no errors: privileges are free text.
-func (a *app) notePrivileges(ctx context.Context, acl *aclsql.ACL, privileges ...string) {
-	for _, privilege := range distinct(privileges) {
+func (a *app) notePrivileges(ctx context.Context, acl privilegeLister, privileges ...string) {
+	for _, privilege := range access.Distinct(privileges) {
 		if strings.Contains(privilege, ",") && !a.literal {
 			a.note("note: %q is one privilege, not a list", privilege)
 		}
 	}
 	if a.past != nil {
-		a.noteNew(a.past.privileges(), without(privileges, []string{aclsql.All}))
+		a.noteNew(access.Privileges(a.past.frozen), access.Without(privileges, []string{aclsql.All}))
 		return
 	}
 	// Most are named, and for those one look is cheaper than the whole list.
@@ -29,7 +34,7 @@ func (a *app) notePrivileges(ctx context.Context, acl *aclsql.ACL, privileges ..
 }
 
 // isNamed reports whether a rule or a bundle names the privilege.
-func isNamed(ctx context.Context, acl *aclsql.ACL, privilege string) bool {
+func isNamed(ctx context.Context, acl privilegeLister, privilege string) bool {
 	next, _ := acl.Privileges(ctx, aclsql.Page{After: justBefore(privilege), Limit: 1})
 	return slices.Contains(next, privilege)
 }
@@ -49,16 +54,16 @@ func (a *app) noteFile(stored []string, file *policyfile.File) {
 	for _, t := range file.Tests() {
 		tested = append(tested, t.Privilege)
 	}
-	a.noteNew(without(stored, bundles), without(bundled, bundles))
-	named := distinct(slices.Concat(stored, bundles, bundled))
+	a.noteNew(access.Without(stored, bundles), access.Without(bundled, bundles))
+	named := access.Distinct(slices.Concat(stored, bundles, bundled))
 	a.noteNew(named, ruled)
-	a.noteNew(distinct(append(ruled, named...)), tested)
+	a.noteNew(access.Distinct(append(ruled, named...)), tested)
 }
 
 // noteNew takes named in order.
 func (a *app) noteNew(named, privileges []string) {
 	const most = 20 // each is a pass over all names
-	fresh := slices.DeleteFunc(distinct(privileges), func(name string) bool {
+	fresh := slices.DeleteFunc(access.Distinct(privileges), func(name string) bool {
 		_, known := slices.BinarySearch(named, name)
 		return known
 	})
@@ -78,5 +83,3 @@ func (a *app) printWarnings(warnings []policyfile.Note) {
 		a.note("warning: and %s; 'aclsql lint' lists them all", count(len(warnings)-most, "more name"))
 	}
 }
-
-func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 const untilHelp = `With --until it ends at a time, and from then on counts as absent. Give a time
@@ -117,7 +119,7 @@ func (a *app) noteNewEnd(what string, old, next time.Time) {
 
 func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
-func ended(t time.Time) bool { return !t.IsZero() && !t.After(present()) }
+func ended(t time.Time) bool { return access.Ended(t, present()) }
 
 // untilText follows the text of a rule or a parent that may have a time.
 func untilText(t time.Time) string {

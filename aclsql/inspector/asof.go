@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 var errBadTime = errors.New("is not a time: write it as 2026-03-01 or 2026-03-01 09:30, in UTC")
@@ -36,38 +37,38 @@ func (p *page) travel() (err error) {
 		return err
 	}
 	p.Past, p.now = true, at
-	p.sources, err = p.pasts.load(p.ctx, p.live, at, p.Periods)
+	p.acl, err = p.pasts.load(p.ctx, p.live, at, p.Periods)
 	return err
 }
 
 // lastPast keeps the past that was last asked for, since a large one takes seconds to rebuild.
 type lastPast struct {
 	sync.Mutex
-	key string
-	sources
+	key    string
+	acl    access.Judge
 	forget *time.Timer
 }
 
 const keepPastFor = 10 * time.Minute
 
-func (l *lastPast) load(ctx context.Context, acl *aclsql.ACL, at time.Time, periods []aclsql.HistoryPeriod) (sources, error) {
+func (l *lastPast) load(ctx context.Context, acl *aclsql.ACL, at time.Time, periods []aclsql.HistoryPeriod) (access.Judge, error) {
 	// The past changes if it is trimmed, or if a transaction of that time commits late.
 	last, err := acl.History(ctx, aclsql.HistoryPage{Until: at.Add(time.Millisecond), Limit: 1})
 	if err != nil {
-		return sources{}, err
+		return access.Judge{}, err
 	}
 	key := fmt.Sprint(at, periods, last)
 
 	l.Lock() // held while loading, so that many requests cannot hold many copies
 	defer l.Unlock()
 	if l.key != key {
-		l.key, l.sources = "", sources{}
+		l.key, l.acl = "", access.Judge{}
 		p, err := acl.ExportAt(ctx, at)
 		if err == nil {
-			l.sources, err = newPast(p, at)
+			l.acl, err = access.At(p, at)
 		}
 		if err != nil {
-			return sources{}, err
+			return access.Judge{}, err
 		}
 		l.key = key
 	}
@@ -77,7 +78,7 @@ func (l *lastPast) load(ctx context.Context, acl *aclsql.ACL, at time.Time, peri
 	l.forget = time.AfterFunc(keepPastFor, func() {
 		l.Lock()
 		defer l.Unlock()
-		l.key, l.sources = "", sources{}
+		l.key, l.acl = "", access.Judge{}
 	})
-	return l.sources, nil
+	return l.acl, nil
 }

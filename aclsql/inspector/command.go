@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // command writes one for a POSIX shell, in which each name is one word and can do nothing.
-func command(verb string, names ...string) string {
+func command(r access.Remedy) string {
+	verb, names := r.Command[0], r.Command[1:]
 	words := []string{"aclsql", verb}
 	if last := names[len(names)-1]; verb == "allow" && (last == "if" || strings.Contains(last, ",")) {
 		words = append(words, "--literal")
@@ -23,13 +25,8 @@ func command(verb string, names ...string) string {
 }
 
 func shellWord(name string) string {
-	if !strings.ContainsFunc(name, func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("/._-:+@", r)
-	}) {
-		return name
-	}
 	if visible(name) == name {
-		return "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"
+		return access.ShellWord(name, "")
 	}
 	// It has characters that would hide, or make the command look like another.
 	var octal strings.Builder

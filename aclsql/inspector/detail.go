@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // detail is what the pages of a role and of a resource have in common.
@@ -16,20 +17,17 @@ type detail struct {
 	Table                              string // the application's, if this is bound
 	Tables                             tables
 	History                            changes
-	Times                              times
-	Access                             []access
+	Times                              access.Times
+	Access                             []accessRow
 	ChildPager, RulePager, AccessPager pager
 }
 
-// access is an answer for the chosen privilege, with all else that the role may do there.
-type access struct {
+// accessRow is an answer for the chosen privilege, with all else that the role may do there.
+type accessRow struct {
 	Cell     cell
 	Resource placed // beside the nearest row above it whose name it repeats
-	Rest     string // for the privileges that no rule names: allowed, conditional or denied
-	Names    []privilegeAnswer
+	access.Abilities
 }
-
-type privilegeAnswer struct{ Name, Verdict string }
 
 type roleView struct {
 	detail
@@ -54,7 +52,7 @@ func (p *page) role() (_ string, _ any, err error) {
 		},
 		func(at aclsql.RulePage) ([]aclsql.Rule, error) { return p.acl.RoleRules(p.ctx, name, at) },
 		func(privilege string, at aclsql.Page) ([]string, error) {
-			return p.best.AllowedResources(p.ctx, name, privilege, at)
+			return p.acl.Best().AllowedResources(p.ctx, name, privilege, at)
 		},
 		func(resources []string, privilege string) ([]cell, error) {
 			return p.cells([]string{name}, resources, privilege)
@@ -107,7 +105,7 @@ func (p *page) resource() (_ string, _ any, err error) {
 			if v.Sharing.Filter != "" {
 				return v.Sharing.matching(at), nil
 			}
-			return p.best.AllowedRoles(p.ctx, name, privilege, at)
+			return p.acl.Best().AllowedRoles(p.ctx, name, privilege, at)
 		},
 		func(roles []string, privilege string) ([]cell, error) {
 			return p.cells(roles, []string{name}, privilege)
@@ -132,7 +130,7 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 ) (d detail, err error) {
 	d.picker, d.View, d.Name = k, p.View, of.Role+of.Resource
 	p.Title = visible(d.Name)
-	if d.Times, err = p.times(aclsql.ExpiryPage{Role: of.Role, Resource: of.Resource}); err != nil {
+	if d.Times, err = p.acl.Times(p.ctx, aclsql.ExpiryPage{Role: of.Role, Resource: of.Resource}, p.now); err != nil {
 		return d, err
 	}
 	if d.Rules, d.RulePager, err = p.rules(rules); err != nil {
@@ -140,7 +138,7 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 	}
 	d.Tables = tables{}
 	for _, r := range d.Rules {
-		err = cmp.Or(err, d.Tables.add(p, keyOf(r)))
+		err = cmp.Or(err, d.Tables.add(p, access.KeyOf(r)))
 	}
 	if err = cmp.Or(err, d.Tables.add(p, of)); err != nil {
 		return d, err
@@ -168,11 +166,11 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 		if !c.mayAllow() {
 			continue
 		}
-		a, err := p.access(c)
+		can, err := p.acl.Abilities(p.ctx, aclsql.RoleName(c.Role), c.Resource)
 		if err != nil {
 			return d, err
 		}
-		a.Resource = placed{Name: c.Resource}
+		a := accessRow{c, placed{Name: c.Resource}, can}
 		for _, above := range d.Access {
 			if short := under(c.Resource, above.Cell.Resource); short.Rest != "" {
 				a.Resource = short
@@ -181,25 +179,4 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 		d.Access = append(d.Access, a)
 	}
 	return d, nil
-}
-
-func (p *page) access(c cell) (access, error) {
-	best, err := p.best.AllowedPrivileges(p.ctx, c.Role, c.Resource)
-	if err != nil {
-		return access{}, err
-	}
-	worst, err := p.worst.AllowedPrivileges(p.ctx, c.Role, c.Resource)
-	judge := func(always, ever bool) string {
-		if always {
-			return "allowed"
-		} else if ever {
-			return "conditional"
-		}
-		return "denied"
-	}
-	a := access{Cell: c, Rest: judge(worst.AllBut, best.AllBut)}
-	for _, name := range slices.Compact(slices.Sorted(slices.Values(append(best.Names, worst.Names...)))) {
-		a.Names = append(a.Names, privilegeAnswer{name, judge(worst.Contains(name), best.Contains(name))})
-	}
-	return a, err
 }

@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // download is a whole file, so that a failure is never half of one with status 200.
@@ -26,15 +27,15 @@ func (d download) send(w http.ResponseWriter) {
 
 // whoCan has a row for each role that has a privilege on a resource, or may have it.
 func (p *page) whoCan(resource, privilege string) (download, error) {
-	in, err := p.inReach(resource, privilege)
+	in, err := p.acl.Reach(p.ctx, resource, privilege, p.now)
 	if err != nil {
 		return nil, err
 	}
-	roles, err := p.best.AllowedRoles(p.ctx, resource, privilege, aclsql.Page{})
+	roles, err := p.acl.Best().AllowedRoles(p.ctx, resource, privilege, aclsql.Page{})
 	if err != nil {
 		return nil, err
 	}
-	roles = pageOfNames(roles, aclsql.Page{}, containing(strings.TrimSpace(p.query.Get("who"))))
+	roles = access.PageOfNames(roles, aclsql.Page{}, access.Containing(strings.TrimSpace(p.query.Get("who"))))
 	cells, err := p.cells(roles, []string{resource}, privilege)
 	if err != nil {
 		return nil, err
@@ -47,13 +48,13 @@ func (p *page) whoCan(resource, privilege string) (download, error) {
 			continue
 		}
 		r, until := *c.Rule, ""
-		if err := from.add(p, keyOf(r)); err != nil {
+		if err := from.add(p, access.KeyOf(r)); err != nil {
 			return nil, err
 		}
-		if end := in.times[keyOf(r)]; !end.IsZero() {
+		if end := in.Times.OfRule(r); !end.IsZero() {
 			until = end.Format(time.RFC3339)
 		}
-		row := []string{c.Role, resource, privilege, c.Verdict, string(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion, until, from.OfRule(r)}
+		row := []string{c.Role, resource, privilege, string(c.Verdict), string(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion, until, from.OfRule(r)}
 		for i := range row {
 			row[i] = formulaStart.ReplaceAllString(row[i], "$1'$2")
 		}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 type expiriesView struct {
@@ -40,7 +41,7 @@ func (p *page) expiries() (string, any, error) {
 		return strings.Join([]string{strconv.FormatInt(e.Until.Unix(), 10), e.Role, e.Parent, e.Resource, e.Privilege}, "\n")
 	})
 	for _, e := range found {
-		row, k := expiryRow{Expiry: e, Ended: !e.Until.After(p.now)}, aclsql.EntryKey{Role: e.Role, Parent: e.Parent, Resource: e.Resource, Privilege: e.Privilege}
+		row, k := expiryRow{Expiry: e, Ended: !e.Until.After(p.now)}, access.ExpiryKey(e)
 		if row.Table, err = p.acl.BoundTable(p.ctx, k); err == nil && e.Parent == "" {
 			row.Effect, err = p.effect(k)
 		}
@@ -54,14 +55,14 @@ func (p *page) expiries() (string, any, error) {
 
 // effect returns that of a rule, or "" if it has ended. It matters here, since a deny that ends gives access.
 func (p *page) effect(k aclsql.EntryKey) (aclsql.Effect, error) {
-	x, err := p.acl.Explain(p.ctx, request(k.Role, k.Resource, k.Privilege))
-	if isDamage(err) || errors.As(err, new(*aclsql.NameError)) || err == nil && x.Rule == nil {
+	x, err := p.acl.Explain(p.ctx, access.Request(k.Role, k.Resource, k.Privilege))
+	if access.IsDamage(err) || errors.As(err, new(*aclsql.NameError)) || err == nil && x.Rule == nil {
 		return "", nil
 	} else if err != nil {
 		return "", err
 	}
 	for _, r := range append(x.Overridden, *x.Rule) {
-		if keyOf(r) == k {
+		if access.KeyOf(r) == k {
 			return r.Effect, nil
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/suggest"
 )
 
@@ -58,7 +59,7 @@ func (p *page) lookUp(keys [2]string) (found []*lookup, _ error) {
 		if names[i] = p.query.Get(key); key == "" {
 			continue
 		}
-		_, err := p.acl.Check(p.ctx, request(names[0], names[1], aclsql.All))
+		_, err := p.acl.Check(p.ctx, access.Request(names[0], names[1], aclsql.All))
 		if errors.Is(err, aclsql.ErrUnknownRole) || errors.Is(err, aclsql.ErrUnknownResource) {
 			l, err := p.similar([]string{"role", "resource"}[i], key)
 			if err != nil {

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 //go:embed assets
@@ -24,7 +25,7 @@ var assets embed.FS
 func (l links) templates() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"visible": visible, "segments": segments, "stamp": stamp, "exactStamp": exactStamp,
-		"count": count, "under": under, "downwards": downwards, "upwards": upwards,
+		"command": command, "count": count, "under": under, "downwards": downwards, "upwards": upwards,
 		"url": l.to, "roleURL": l.roleURL, "resourceURL": l.resourceURL, "whyURL": l.whyURL, "at": func() string { return l.at },
 	}).ParseFS(assets, "assets/*.html"))
 }
@@ -43,20 +44,20 @@ const contentSecurityPolicy = "default-src 'none'; style-src 'self'; form-action
 //
 // If the history is on, any page can be shown as of a past time: add "at" to its query.
 func New(acl *aclsql.ACL) http.Handler {
-	return &inspector{live: acl, current: newSources(func(holds func(aclsql.Rule) (bool, error)) source { return acl.Assume(holds) })}
+	return &inspector{live: acl, current: access.New(acl)}
 }
 
 type inspector struct {
 	live    *aclsql.ACL // only for its history
-	current sources
+	current access.Judge
 	pasts   lastPast
 }
 
 // page is one request.
 type page struct {
 	*inspector
-	sources
 	links
+	acl   access.Judge
 	ctx   context.Context
 	query url.Values
 	now   time.Time // the time that it shows
@@ -118,7 +119,7 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "The inspector is read-only.", http.StatusMethodNotAllowed)
 		return
 	}
-	p := &page{inspector: in, sources: in.current, ctx: r.Context(), query: r.URL.Query(), now: time.Now()}
+	p := &page{inspector: in, acl: in.current, ctx: r.Context(), query: r.URL.Query(), now: time.Now()}
 	p.at = p.query.Get("at")
 	if p.View = p.query.Get("view"); p.View == "style" {
 		css, _ := assets.ReadFile("assets/style.css")

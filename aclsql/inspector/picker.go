@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // picker is the choice of a privilege.
@@ -49,7 +50,7 @@ func (p *page) picker(id string, reset ...string) (picker, error) {
 func (p *page) askable(named []string) (kept []string, err error) {
 	for _, name := range named {
 		if len(kept) < maxTabs || name == "view" || name == "read" {
-			if _, err := p.acl.Check(p.ctx, request(aclsql.All, aclsql.All, name)); errors.Is(err, aclsql.ErrUnknownPrivilege) {
+			if _, err := p.acl.Check(p.ctx, access.Request(aclsql.All, aclsql.All, name)); errors.Is(err, aclsql.ErrUnknownPrivilege) {
 				continue
 			} else if err != nil {
 				return nil, err

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // sharing answers "who can do this here?" by rule, as a share dialog does.
@@ -40,7 +41,7 @@ const maxCounted = 10_000
 func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	s.Filter = strings.TrimSpace(p.query.Get("who"))
 	s.CSV = p.to("view", "resource", "name", resource, "privilege", privilege, "who", s.Filter, "format", "csv")
-	in, err := p.inReach(resource, privilege)
+	in, err := p.acl.Reach(p.ctx, resource, privilege, p.now)
 	if err != nil {
 		return s, err
 	}
@@ -48,7 +49,7 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	if err != nil {
 		return s, err
 	}
-	s.Others, s.Cut = in.others, len(roles) > maxCounted
+	s.Others, s.Cut = in.Others, len(roles) > maxCounted
 	if s.cells, err = p.cells(roles[:min(len(roles), maxCounted)], []string{resource}, privilege); err != nil {
 		return s, err
 	}
@@ -58,15 +59,15 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 			decided[*c.Rule] = append(decided[*c.Rule], c.Role)
 		}
 		switch c.Verdict {
-		case "allowed":
+		case access.Allowed:
 			s.Allowed++
-		case "conditional":
+		case access.Conditional:
 			s.Conditional++
 		}
 	}
 
 	// Denies come first, so that thousands of shares cannot push one off the page.
-	rules := slices.DeleteFunc(in.rules, func(r aclsql.Rule) bool { return len(decided[r]) == 0 && !containing(s.Filter)(r.Role) })
+	rules := slices.DeleteFunc(in.Rules, func(r aclsql.Rule) bool { return len(decided[r]) == 0 && !access.Containing(s.Filter)(r.Role) })
 	slices.SortStableFunc(rules, func(x, y aclsql.Rule) int {
 		return cmp.Or(cmp.Compare(y.Effect, x.Effect), cmp.Compare(len(decided[y]), len(decided[x])))
 	})
@@ -74,9 +75,9 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	rules = rules[1+slices.IndexFunc(rules, func(r aclsql.Rule) bool { return ruleID(r) == p.query.Get(of.key) }):]
 	rules, s.Pager = turn(p, of, rules, ruleID)
 	for i, r := range rules {
-		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Until: in.times.OfRule(r), Includes: in.bundles.contents(r.Privilege), Count: len(decided[r])}
+		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Until: stamp(in.Times.OfRule(r)), Includes: in.Bundles.Contents(r.Privilege), Count: len(decided[r])}
 		p.listRoles(&one, decided[r], s.Filter != "")
-		if one.Table, err = p.acl.BoundTable(p.ctx, keyOf(r)); err != nil {
+		if one.Table, err = p.acl.BoundTable(p.ctx, access.KeyOf(r)); err != nil {
 			return s, err
 		}
 		s.Shares = append(s.Shares, one)
@@ -86,19 +87,19 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 
 // concerned returns, in order, the roles that a rule in reach may decide for, or those that
 // the filter finds. It returns more than maxCounted only to say that there are more.
-func (p *page) concerned(resource, privilege, filter string, in inReach) ([]string, error) {
+func (p *page) concerned(resource, privilege, filter string, in access.Reach) ([]string, error) {
 	some := aclsql.Page{Limit: maxCounted + 1}
-	if filter != "" || slices.ContainsFunc(in.rules, func(r aclsql.Rule) bool { return r.Role == aclsql.All }) {
+	if filter != "" || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool { return r.Role == aclsql.All }) {
 		return p.acl.FindRoles(p.ctx, filter, some)
 	}
-	roles, err := p.best.AllowedRoles(p.ctx, resource, privilege, some)
+	roles, err := p.acl.Best().AllowedRoles(p.ctx, resource, privilege, some)
 	denied := map[string]bool{}
-	for _, r := range in.rules {
+	for _, r := range in.Rules {
 		if r.Effect == aclsql.EffectDeny && err == nil {
 			err = p.heirs(r.Role, denied, maxCounted)
 		}
 	}
-	return distinct(slices.AppendSeq(roles, maps.Keys(denied))), err
+	return access.Distinct(slices.AppendSeq(roles, maps.Keys(denied))), err
 }
 
 // listRoles gives a share its page of roles. The query can turn the pages of one share at a time.
@@ -113,7 +114,7 @@ func (p *page) listRoles(s *share, roles []string, open bool) {
 		own.query.Set(key, ruleID(s.Rule))
 	}
 	s.Roles, s.Pager, _ = own.names(paging{after, "roles", s.ID, 2 * pageSize}, func(at aclsql.Page) ([]string, error) {
-		return pageOfNames(roles, at, nil), nil
+		return access.PageOfNames(roles, at, nil), nil
 	})
 }
 
@@ -125,5 +126,5 @@ func (s sharing) matching(at aclsql.Page) []string {
 			roles = append(roles, c.Role)
 		}
 	}
-	return pageOfNames(roles, at, nil)
+	return access.PageOfNames(roles, at, nil)
 }

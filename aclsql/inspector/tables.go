@@ -1,6 +1,9 @@
 package inspector
 
-import "github.com/aclsql/acl/aclsql"
+import (
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
+)
 
 // tables holds the application's table that each bound entry comes from.
 type tables map[aclsql.EntryKey]string
@@ -13,7 +16,7 @@ func (t tables) add(p *page, k aclsql.EntryKey) (err error) {
 }
 
 // OfRule returns "" for a rule that was set by hand.
-func (t tables) OfRule(r aclsql.Rule) string { return t[keyOf(r)] }
+func (t tables) OfRule(r aclsql.Rule) string { return t[access.KeyOf(r)] }
 
 // OfLink is OfRule for a role's link to a parent.
 func (t tables) OfLink(role, parent string) string {

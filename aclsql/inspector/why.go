@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 type whyView struct {
@@ -13,8 +14,8 @@ type whyView struct {
 	Roles, Resources, Privileges []string // for the form to complete
 	Problem                      string
 
-	Verdict                string // "" until a question is asked
-	EitherWay              bool   // the search reaches an assertion, which cannot change the verdict
+	Verdict                access.Verdict // "" until a question is asked
+	EitherWay              bool           // the search reaches an assertion, which cannot change the verdict
 	Steps                  []step
 	ByDefault              bool // no rule without an assertion matches
 	RolePath, ResourcePath []string
@@ -24,6 +25,11 @@ type whyView struct {
 	Grid                   grid
 	HiddenSteps            int
 	Remedies               *remedies
+}
+
+type remedies struct {
+	*access.Remedies
+	History string // a link to the role's, if there is one
 }
 
 // step is a matching rule, and its part in the answer.
@@ -65,60 +71,50 @@ func (p *page) why() (string, any, error) {
 	if v.Role+v.Resource+v.Privilege == "" {
 		return "why", v, nil
 	}
-	x, err := p.acl.Explain(p.ctx, request(v.Role, v.Resource, v.Privilege))
+	req := access.Request(v.Role, v.Resource, v.Privilege)
+	why, err := p.acl.Why(p.ctx, req)
 	if err != nil {
 		v.Problem = visible(err.Error())
-		if isDamage(err) { // which is the reason that was asked for
+		if access.IsDamage(err) { // which is the reason that was asked for
 			err = nil
 		}
 		return "why", v, err
 	}
 
-	v.Verdict, v.ByDefault = verdict(x.Rule), true
-	if x.Rule != nil {
-		for i, r := range append([]aclsql.Rule{*x.Rule}, x.Overridden...) {
-			s := step{r, i + 1, "overridden"}
-			if v.ByDefault && r.Assertion != "" {
-				s.Part = "conditional"
-			} else if v.ByDefault {
-				s.Part, v.ByDefault = "decides", false
-			}
-			v.Steps = append(v.Steps, s)
+	x := why.Explanation
+	v.Verdict, v.ByDefault, v.EitherWay = why.Verdict, x.Rule == nil, len(why.Open) > 0 && why.Verdict != access.Conditional
+	add := func(part string, rules ...aclsql.Rule) {
+		for _, r := range rules {
+			v.Steps = append(v.Steps, step{r, len(v.Steps) + 1, part})
 		}
 	}
-	if err := p.settleWhy(v, &x); err != nil {
-		return "", nil, err
+	if add("conditional", x.PassedOver...); x.Rule != nil {
+		add("decides", *x.Rule)
+	}
+	add("overridden", x.Overridden...)
+	if why.Verdict == access.Conditional { // the paths are then those to the first rule that matches
+		if x, err = p.acl.Explain(p.ctx, req); err != nil {
+			return "", nil, err
+		}
 	}
 	v.RolePath, v.ResourcePath, v.PrivilegePath, v.Until = x.RolePath, x.ResourcePath, x.PrivilegePath, x.Until
 	v.Table, v.Grid = x.Table, newGrid(x, v.Steps)
-	if v.Verdict == "denied" && !p.Past {
-		if v.Remedies, err = p.remedies(v.Role, v.Resource, v.Privilege); p.despiteDamage(err) != nil {
+	if v.Verdict == access.Denied && !p.Past {
+		found, err := p.acl.Remedies(p.ctx, v.Role, v.Resource, v.Privilege, p.now)
+		if p.despiteDamage(err) != nil {
 			return "", nil, err
+		}
+		if found != nil {
+			v.Remedies = &remedies{Remedies: found}
+			if len(p.Periods) > 0 {
+				v.Remedies.History = p.to("view", "history", "role", v.Role)
+			}
 		}
 	}
 	if len(v.Steps) > maxSteps {
 		v.Steps, v.HiddenSteps = v.Steps[:maxSteps], len(v.Steps)-maxSteps
 	}
 	return "why", v, nil
-}
-
-// settleWhy gives the verdict if no assertion can change it. x then becomes the
-// search in which none holds, since its rule is the one that the verdict rests on.
-func (p *page) settleWhy(v *whyView, x *aclsql.Explanation) (err error) {
-	could := func(effect aclsql.Effect) bool {
-		return slices.ContainsFunc(v.Steps, func(s step) bool { return s.Part != "overridden" && s.Effect == effect })
-	}
-	req := request(v.Role, v.Resource, v.Privilege)
-	switch {
-	case v.Verdict != "conditional":
-	case !could(aclsql.EffectAllow):
-		v.Verdict, v.EitherWay = "denied", true
-		*x, err = p.best.Explain(p.ctx, req)
-	case !could(aclsql.EffectDeny) && !v.ByDefault:
-		v.Verdict, v.EitherWay = "allowed", true
-		*x, err = p.worst.Explain(p.ctx, req)
-	}
-	return err
 }
 
 func newGrid(x aclsql.Explanation, steps []step) grid {

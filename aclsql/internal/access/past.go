@@ -1,4 +1,4 @@
-package inspector
+package access
 
 import (
 	"cmp"
@@ -10,7 +10,7 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
-// past is a [source] in memory. It only looks names up: every answer comes from the snapshot.
+// past is a [Source] in memory. It only looks names up: every answer comes from the snapshot.
 type past struct {
 	*aclsql.Snapshot
 	*pastNames
@@ -25,19 +25,20 @@ type pastNames struct {
 	byRole, byResource           map[string][]aclsql.Rule
 	bundles                      []aclsql.BundleEntry
 	expiries                     []aclsql.Expiry // also those that had ended
-	ends                         times
+	ends                         Times
 }
 
-func newPast(exact aclsql.Policy, at time.Time) (sources, error) {
+// At returns the judge of a policy, in memory, as it stood at a time.
+func At(exact aclsql.Policy, at time.Time) (Judge, error) {
 	p := exact.FrozenAt(at)
 	snapshot, err := aclsql.NewSnapshot(p)
 	if err != nil {
-		return sources{}, err
+		return Judge{}, err
 	}
 	n := &pastNames{
 		parents: map[string][]string{}, heirs: map[string][]string{}, parent: map[string]string{}, children: map[string][]string{},
 		byRole: map[string][]aclsql.Rule{}, byResource: map[string][]aclsql.Rule{},
-		bundles: p.Bundles, expiries: slices.SortedFunc(slices.Values(exact.Expiries), byEnd), ends: timesOf(exact.Expiries),
+		privileges: Privileges(p), bundles: p.Bundles, expiries: slices.SortedFunc(slices.Values(exact.Expiries), byEnd), ends: TimesOf(exact.Expiries),
 	}
 	for _, e := range p.Roles {
 		n.roles, n.parents[e.Name] = append(n.roles, e.Name), e.Parents
@@ -50,18 +51,8 @@ func newPast(exact aclsql.Policy, at time.Time) (sources, error) {
 	}
 	for _, r := range p.Rules {
 		n.byRole[r.Role], n.byResource[r.Resource] = append(n.byRole[r.Role], r), append(n.byResource[r.Resource], r)
-		n.privileges = append(n.privileges, r.Privilege)
 	}
-	for _, e := range p.Bundles {
-		n.privileges = append(append(n.privileges, e.Name), e.Privileges...)
-	}
-	n.privileges = slices.Clone(slices.DeleteFunc(distinct(n.privileges), func(name string) bool { return name == aclsql.All }))
-	return newSources(func(holds func(aclsql.Rule) (bool, error)) source { return past{snapshot.Assume(holds), n} }), nil
-}
-
-func distinct(names []string) []string {
-	slices.Sort(names)
-	return slices.Compact(names)
+	return newJudge(func(h holds) Source { return past{snapshot.Assume(h), n} }), nil
 }
 
 // byEnd is the order of [aclsql.ACL.Expiries].
@@ -84,7 +75,8 @@ func pageOf[T any](items []T, after T, limit int, compare func(x, y T) int, keep
 	return found
 }
 
-func pageOfNames(names []string, p aclsql.Page, keep func(string) bool) []string {
+// PageOfNames returns a page of those sorted names that keep accepts, if there is a keep.
+func PageOfNames(names []string, p aclsql.Page, keep func(string) bool) []string {
 	return pageOf(names, p.After, p.Limit, strings.Compare, keep)
 }
 
@@ -94,19 +86,20 @@ func pageOfRules(rules []aclsql.Rule, p aclsql.RulePage) []aclsql.Rule {
 	}, nil)
 }
 
-func containing(text string) func(string) bool {
+// Containing matches names as [aclsql.ACL.FindRoles] does.
+func Containing(text string) func(string) bool {
 	text = strings.ToLower(text)
 	return func(name string) bool { return strings.Contains(strings.ToLower(name), text) }
 }
 
 // require fails for an unknown name as the database would.
 func (p past) require(ctx context.Context, role, resource string) error {
-	_, err := p.Check(ctx, request(role, resource, aclsql.All))
+	_, err := p.Check(ctx, Request(role, resource, aclsql.All))
 	return err
 }
 
 func (p past) FindRoles(_ context.Context, text string, at aclsql.Page) ([]string, error) {
-	return pageOfNames(p.roles, at, containing(text)), nil
+	return PageOfNames(p.roles, at, Containing(text)), nil
 }
 
 func (p past) RoleParents(ctx context.Context, name string) ([]string, error) {
@@ -114,7 +107,7 @@ func (p past) RoleParents(ctx context.Context, name string) ([]string, error) {
 }
 
 func (p past) RoleAncestors(ctx context.Context, name string) ([]string, error) {
-	x, err := p.Explain(ctx, request(name, aclsql.All, aclsql.All))
+	x, err := p.Explain(ctx, Request(name, aclsql.All, aclsql.All))
 	return between(x.Roles), err
 }
 
@@ -127,7 +120,7 @@ func between(order []string) []string {
 }
 
 func (p past) RoleChildren(ctx context.Context, name string, at aclsql.Page) ([]string, error) {
-	return pageOfNames(p.heirs[name], at, nil), p.require(ctx, name, aclsql.All)
+	return PageOfNames(p.heirs[name], at, nil), p.require(ctx, name, aclsql.All)
 }
 
 func (p past) RoleRules(ctx context.Context, role string, at aclsql.RulePage) ([]aclsql.Rule, error) {
@@ -135,17 +128,21 @@ func (p past) RoleRules(ctx context.Context, role string, at aclsql.RulePage) ([
 	return pageOfRules(p.byRole[role], at), p.require(ctx, role, aclsql.All)
 }
 
+func (p past) HasResource(_ context.Context, name string) (bool, error) {
+	return p.parent[name] != "", nil
+}
+
 func (p past) FindResources(_ context.Context, text string, at aclsql.Page) ([]string, error) {
-	return pageOfNames(p.resources, at, containing(text)), nil
+	return PageOfNames(p.resources, at, Containing(text)), nil
 }
 
 func (p past) ResourceAncestors(ctx context.Context, name string) ([]string, error) {
-	x, err := p.Explain(ctx, request(aclsql.All, name, aclsql.All))
+	x, err := p.Explain(ctx, Request(aclsql.All, name, aclsql.All))
 	return between(x.Resources), err
 }
 
 func (p past) ResourceChildren(ctx context.Context, name string, at aclsql.Page) ([]string, error) {
-	return pageOfNames(p.children[name], at, nil), p.require(ctx, aclsql.All, name)
+	return PageOfNames(p.children[name], at, nil), p.require(ctx, aclsql.All, name)
 }
 
 func (p past) ResourceRules(ctx context.Context, resource string, at aclsql.RulePage) ([]aclsql.Rule, error) {
@@ -154,7 +151,7 @@ func (p past) ResourceRules(ctx context.Context, resource string, at aclsql.Rule
 }
 
 func (p past) Privileges(_ context.Context, at aclsql.Page) ([]string, error) {
-	return pageOfNames(p.privileges, at, nil), nil
+	return PageOfNames(p.privileges, at, nil), nil
 }
 
 func (p past) Bundles(_ context.Context, at aclsql.Page) ([]aclsql.BundleEntry, error) {
@@ -187,9 +184,9 @@ func (p past) Explain(ctx context.Context, req aclsql.Request) (aclsql.Explanati
 	if x.Rule == nil {
 		return x, err
 	}
-	x.Until = p.ends[keyOf(*x.Rule)]
+	x.Until = p.ends.OfRule(*x.Rule)
 	for i := 1; i < len(x.RolePath); i++ {
-		if until := p.ends[aclsql.EntryKey{Role: x.RolePath[i-1], Parent: x.RolePath[i]}]; !until.IsZero() && (x.Until.IsZero() || until.Before(x.Until)) {
+		if until := p.ends.OfLink(x.RolePath[i-1], x.RolePath[i]); sooner(until, x.Until) {
 			x.Until = until
 		}
 	}
@@ -203,23 +200,21 @@ func (p past) allows(ctx context.Context, role, resource, privilege string) bool
 }
 
 func (p past) AllowedRoles(ctx context.Context, resource, privilege string, at aclsql.Page) ([]string, error) {
-	names := pageOfNames(p.roles, at, func(role string) bool { return p.allows(ctx, role, resource, privilege) })
-	_, err := p.Check(ctx, request(aclsql.All, resource, privilege))
+	names := PageOfNames(p.roles, at, func(role string) bool { return p.allows(ctx, role, resource, privilege) })
+	_, err := p.Check(ctx, Request(aclsql.All, resource, privilege))
 	return names, cmp.Or(err, ctx.Err())
 }
 
 func (p past) AllowedResources(ctx context.Context, role, privilege string, at aclsql.Page) ([]string, error) {
-	names := pageOfNames(p.resources, at, func(resource string) bool { return p.allows(ctx, role, resource, privilege) })
-	_, err := p.Check(ctx, request(role, aclsql.All, privilege))
+	names := PageOfNames(p.resources, at, func(resource string) bool { return p.allows(ctx, role, resource, privilege) })
+	_, err := p.Check(ctx, Request(role, aclsql.All, privilege))
 	return names, cmp.Or(err, ctx.Err())
 }
 
-func (p past) AllowedPrivileges(ctx context.Context, role, resource string) (aclsql.PrivilegeSet, error) {
-	unnamed := "?"
-	for slices.Contains(p.privileges, unnamed) {
-		unnamed += "?"
-	}
-	set := aclsql.PrivilegeSet{AllBut: p.allows(ctx, role, resource, unnamed)}
-	set.Names = pageOfNames(p.privileges, aclsql.Page{}, func(privilege string) bool { return p.allows(ctx, role, resource, privilege) != set.AllBut })
+// allowedPrivileges takes a single role, and fails for a set.
+func (p past) allowedPrivileges(ctx context.Context, who aclsql.Role, resource string) (aclsql.PrivilegeSet, error) {
+	role := who.RoleID()
+	set := aclsql.PrivilegeSet{AllBut: p.allows(ctx, role, resource, unnamedAmong(p.privileges))}
+	set.Names = PageOfNames(p.privileges, aclsql.Page{}, func(privilege string) bool { return p.allows(ctx, role, resource, privilege) != set.AllBut })
 	return set, cmp.Or(p.require(ctx, role, resource), ctx.Err())
 }

@@ -1,14 +1,19 @@
-package cli
+package access
 
 import (
+	"bytes"
+	"os"
 	"slices"
 	"testing"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
 func TestAPartOfAPolicyAnswersAsTheWholeDoes(t *testing.T) {
-	file, err := (&app{progress: &progress{}}).readPolicy(t.Context(), "../../docs/examples/cms.yaml")
+	text, err := os.ReadFile("../../../docs/examples/cms.yaml")
+	must(t, err)
+	file, err := policyfile.Read(t.Context(), policyfile.Source{Name: "cms.yaml", Reader: bytes.NewReader(text)})
 	must(t, err)
 	whole := file.Policy()
 	whole.Roles = append(whole.Roles, aclsql.RoleEntry{Name: "reporter"})
@@ -27,12 +32,19 @@ func TestAPartOfAPolicyAnswersAsTheWholeDoes(t *testing.T) {
 		for _, resource := range whole.Resources {
 			for _, privilege := range []string{"view", "revise", "archive", aclsql.All} {
 				want := allowed(whole, role.Name, resource.Name, privilege)
-				for _, part := range []aclsql.Policy{forRoles(whole, []string{role.Name}), forResources(whole, []string{resource.Name})} {
+				for _, part := range []aclsql.Policy{ForRoles(whole, []string{role.Name}), ForResources(whole, []string{resource.Name})} {
 					if allowed(part, role.Name, resource.Name, privilege) != want {
 						t.Errorf("%s %s %s: want %v from %+v", role.Name, resource.Name, privilege, want, part)
 					}
 				}
 			}
 		}
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
 }

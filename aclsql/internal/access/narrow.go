@@ -1,4 +1,4 @@
-package cli
+package access
 
 import (
 	"maps"
@@ -10,9 +10,9 @@ import (
 // Loading a large policy takes long, so a listing of the past loads only the
 // part that can bear on it. These functions take a policy with no expiries.
 
-// forRoles keeps the rules that the roles can reach, and the resources that
+// ForRoles keeps the rules that the roles can reach, and the resources that
 // those could allow. The named resources stay too.
-func forRoles(p aclsql.Policy, roles []string, named ...string) aclsql.Policy {
+func ForRoles(p aclsql.Policy, roles []string, named ...string) aclsql.Policy {
 	parents := make(map[string][]string, len(p.Roles))
 	for _, e := range p.Roles {
 		parents[e.Name] = e.Parents
@@ -30,11 +30,11 @@ func forRoles(p aclsql.Policy, roles []string, named ...string) aclsql.Policy {
 	for _, e := range p.Resources {
 		children[e.Parent] = append(children[e.Parent], e.Name)
 	}
-	return forResources(p, slices.AppendSeq(named, maps.Keys(reachable(allowed, children))))
+	return ForResources(p, slices.AppendSeq(named, maps.Keys(reachable(allowed, children))))
 }
 
-// forResources keeps the resources with their ancestors, and the rules on those or on all.
-func forResources(p aclsql.Policy, resources []string) aclsql.Policy {
+// ForResources keeps the resources with their ancestors, and the rules on those or on all.
+func ForResources(p aclsql.Policy, resources []string) aclsql.Policy {
 	parents := make(map[string][]string, len(p.Resources))
 	for _, e := range p.Resources {
 		parents[e.Name] = []string{e.Parent}

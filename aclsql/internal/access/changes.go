@@ -1,4 +1,4 @@
-package cli
+package access
 
 import (
 	"slices"
@@ -6,21 +6,21 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
-// changesBetween returns the entries that differ between two exports, as Apply would.
-func changesBetween(before, after aclsql.Policy) aclsql.Changes {
+// ChangesBetween returns the entries that differ between two exports, as Apply would.
+func ChangesBetween(before, after aclsql.Policy) aclsql.Changes {
 	return aclsql.Changes{Old: notIn(before, after), New: notIn(after, before)}
 }
 
 // notIn returns the entries of p that other lacks or has in another form.
 func notIn(p, other aclsql.Policy) aclsql.Policy {
-	ends, otherEnds := timesOf(p.Expiries), timesOf(other.Expiries)
-	return withTimes(aclsql.Policy{
+	ends, otherEnds := TimesOf(p.Expiries), TimesOf(other.Expiries)
+	return WithTimes(aclsql.Policy{
 		Roles: differing(p.Roles, other.Roles, roleName, func(e, o aclsql.RoleEntry) bool {
 			return slices.Equal(e.Parents, o.Parents) &&
-				!slices.ContainsFunc(e.Parents, func(parent string) bool { return !ends.ofLink(e.Name, parent).Equal(otherEnds.ofLink(e.Name, parent)) })
+				!slices.ContainsFunc(e.Parents, func(parent string) bool { return !ends.OfLink(e.Name, parent).Equal(otherEnds.OfLink(e.Name, parent)) })
 		}),
 		Resources: differing(p.Resources, other.Resources, resourceName, func(e, o aclsql.ResourceEntry) bool { return e == o }),
-		Rules:     differing(p.Rules, other.Rules, ruleKey, func(r, o aclsql.Rule) bool { return r == o && ends.ofRule(r).Equal(otherEnds.ofRule(r)) }),
+		Rules:     differing(p.Rules, other.Rules, KeyOf, func(r, o aclsql.Rule) bool { return r == o && ends.OfRule(r).Equal(otherEnds.OfRule(r)) }),
 		Bundles:   differing(p.Bundles, other.Bundles, bundleName, func(e, o aclsql.BundleEntry) bool { return slices.Equal(e.Privileges, o.Privileges) }),
 	}, ends)
 }
@@ -43,10 +43,10 @@ func differing[E any, K comparable](these, others []E, key func(E) K, same func(
 	return found
 }
 
-// withTimes gives the links and rules of p their times.
-func withTimes(p aclsql.Policy, ends times) aclsql.Policy {
+// WithTimes gives the links and rules of p their times.
+func WithTimes(p aclsql.Policy, ends Times) aclsql.Policy {
 	add := func(e aclsql.Expiry) {
-		if e.Until = ends[e]; !e.Until.IsZero() {
+		if e.Until = ends[ExpiryKey(e)]; !e.Until.IsZero() {
 			p.Expiries = append(p.Expiries, e)
 		}
 	}
@@ -61,15 +61,15 @@ func withTimes(p aclsql.Policy, ends times) aclsql.Policy {
 	return p
 }
 
-// firstChanges keeps at most limit entries of each list, or all if limit is 0.
-func firstChanges(c aclsql.Changes, limit int) aclsql.Changes {
-	if limit == 0 {
-		return c
+// WithAdopted adds to before the roles that were stored, but outside the part:
+// those whose bound link was waiting for a parent that has now come.
+func WithAdopted(before, after aclsql.Policy, part aclsql.Part) aclsql.Policy {
+	known, ends := Distinct(slices.Concat(part.Roles, part.WholeRoles)), TimesOf(after.Expiries)
+	for _, e := range after.Roles {
+		if _, found := slices.BinarySearch(known, e.Name); !found {
+			old := WithTimes(aclsql.Policy{Roles: []aclsql.RoleEntry{{Name: e.Name, Parents: Without(e.Parents, part.WholeRoles)}}}, ends)
+			before.Roles, before.Expiries = append(before.Roles, old.Roles...), append(before.Expiries, old.Expiries...)
+		}
 	}
-	first := func(p aclsql.Policy) aclsql.Policy {
-		return withTimes(aclsql.Policy{
-			Roles: p.Roles[:min(len(p.Roles), limit)], Resources: p.Resources[:min(len(p.Resources), limit)], Rules: p.Rules[:min(len(p.Rules), limit)],
-		}, timesOf(p.Expiries))
-	}
-	return aclsql.Changes{Old: first(c.Old), New: first(c.New)}
+	return before
 }

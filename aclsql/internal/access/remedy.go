@@ -1,0 +1,189 @@
+package access
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// Remedies is what would turn a denial into "allowed", whatever the assertions return.
+type Remedies struct {
+	Groups     []Remedy
+	MoreGroups bool
+	Leave      *Remedy // the group that brings the deny
+	Lift       *Remedy // removing the deny
+	Own        *Remedy // a rule for just this question
+	Ended      []aclsql.Expiry
+}
+
+// Remedy is one change. It is made by its command, or in its table if it has one.
+type Remedy struct {
+	Group    string
+	Rule     aclsql.Rule // that would then decide
+	Replaces *aclsql.Rule
+	Command  []string // the name of one of aclsql's, and its arguments
+	Table    string
+}
+
+// Remedies is for a request that is denied at now.
+func (j Judge) Remedies(ctx context.Context, role, resource, privilege string, now time.Time) (*Remedies, error) {
+	x, err := j.worst().Explain(ctx, Request(role, resource, privilege))
+	if err != nil {
+		return nil, err
+	}
+	r := &Remedies{}
+	if r.Lift, err = j.lift(ctx, x); err != nil {
+		return nil, err
+	}
+	if r.Own, err = j.ownRule(ctx, aclsql.Rule{Effect: aclsql.EffectAllow, Role: role, Resource: resource, Privilege: privilege}, x); err != nil || role == aclsql.All {
+		return r, err
+	}
+	if r.Leave, err = j.leave(ctx, x, resource, privilege); err != nil {
+		return nil, err
+	}
+	in, err := j.Reach(ctx, resource, privilege, now)
+	if err != nil {
+		return nil, err
+	}
+	if r.Ended, err = j.ended(ctx, role, privilege, x, in, now); err != nil {
+		return nil, err
+	}
+	return r, j.findGroups(ctx, r, role, resource, privilege, in)
+}
+
+// lift finds a deny with an allow right behind it.
+func (j Judge) lift(ctx context.Context, x aclsql.Explanation) (r *Remedy, err error) {
+	if x.Rule == nil || len(x.Overridden) == 0 || x.Overridden[0].Effect != aclsql.EffectAllow || x.Overridden[0].Assertion != "" {
+		return r, nil
+	}
+	r = &Remedy{Rule: x.Overridden[0], Replaces: x.Rule, Command: []string{"rule remove", x.Rule.Role, x.Rule.Resource, x.Rule.Privilege}}
+	r.Table, err = j.BoundTable(ctx, KeyOf(*x.Rule))
+	return r, err
+}
+
+// leave returns nil unless the role would be allowed without the parent through which it is denied.
+func (j Judge) leave(ctx context.Context, x aclsql.Explanation, resource, privilege string) (none *Remedy, _ error) {
+	if len(x.RolePath) < 2 || x.RolePath[1] == aclsql.All {
+		return none, nil
+	}
+	role, group := x.RolePath[0], x.RolePath[1]
+	parents, err := j.RoleParents(ctx, role)
+	if err != nil {
+		return none, err
+	}
+	req := Request(aclsql.All, resource, privilege)
+	if rest := slices.DeleteFunc(parents, func(name string) bool { return name == group }); len(rest) > 0 {
+		req.Role = aclsql.RoleSet(rest)
+	}
+	// The other parents stand in for the role, so none of its own denies may come before their rule.
+	without, err := j.worst().Explain(ctx, req)
+	if err != nil || !without.Allowed || deniesItself(x, role, without.ResourcePath...) {
+		return none, err
+	}
+	r := &Remedy{Group: group, Rule: *without.Rule, Command: []string{"role remove-parent", role, group}}
+	r.Table, err = j.BoundTable(ctx, aclsql.EntryKey{Role: role, Parent: group})
+	return r, err
+}
+
+// deniesItself reports whether a deny of the role's own, on one of the resources, comes after the deciding rule.
+func deniesItself(x aclsql.Explanation, role string, resources ...string) bool {
+	return slices.ContainsFunc(x.Overridden, func(r aclsql.Rule) bool {
+		return r.Role == role && r.Effect == aclsql.EffectDeny && slices.Contains(resources, r.Resource)
+	})
+}
+
+// ownRule is searched before all others, but for the role's own denies when All is asked.
+func (j Judge) ownRule(ctx context.Context, rule aclsql.Rule, x aclsql.Explanation) (r *Remedy, err error) {
+	matches := slices.Concat(x.PassedOver, x.Overridden)
+	if x.Rule != nil {
+		matches = append(matches, *x.Rule)
+	}
+	var replaces *aclsql.Rule
+	for _, m := range matches {
+		if KeyOf(m) == KeyOf(rule) {
+			replaces = &m
+		} else if rule.Privilege == aclsql.All && m.Role == rule.Role && m.Resource == rule.Resource {
+			return r, nil
+		}
+	}
+	r = &Remedy{Rule: rule, Replaces: replaces, Command: []string{"allow", rule.Role, rule.Resource, rule.Privilege}}
+	r.Table, err = j.BoundTable(ctx, KeyOf(rule))
+	return r, err
+}
+
+// findGroups tries the roles that have an allow in reach and have children, the nearest rule first.
+func (j Judge) findGroups(ctx context.Context, r *Remedies, role, resource, privilege string, in Reach) error {
+	const shown, tried = 5, 1000
+	parents, err := j.RoleParents(ctx, role)
+	if err != nil {
+		return err
+	}
+	seen := map[string]bool{role: true, aclsql.All: true}
+	for _, rule := range in.Rules {
+		if rule.Effect != aclsql.EffectAllow || rule.Assertion != "" || seen[rule.Role] || slices.Contains(parents, rule.Role) {
+			continue
+		}
+		if seen[rule.Role] = true; len(seen) > tried {
+			r.MoreGroups = true
+			return nil
+		}
+		one, err := j.join(ctx, role, rule.Role, resource, privilege)
+		switch {
+		case err != nil && !IsDamage(err) && !errors.Is(err, aclsql.ErrUnknownRole):
+			return err
+		case one == nil:
+		case len(r.Groups) == shown:
+			r.MoreGroups = true
+			return nil
+		default:
+			r.Groups = append(r.Groups, *one)
+		}
+	}
+	return nil
+}
+
+// join returns nil unless the group, as a new parent, would get the role allowed.
+func (j Judge) join(ctx context.Context, role, group, resource, privilege string) (none *Remedy, _ error) {
+	members, err := j.RoleChildren(ctx, group, aclsql.Page{Limit: 1})
+	if err != nil || len(members) == 0 { // most likely another user
+		return none, err
+	}
+	above, err := j.RoleAncestors(ctx, group)
+	if err != nil || slices.Contains(above, role) {
+		return none, err
+	}
+	// A new parent is searched right after the role itself. A set puts it before, which
+	// makes a difference only to the role's own rules on the resource that decides.
+	x, err := j.worst().Explain(ctx, aclsql.Request{Role: aclsql.RoleSet{role, group}, Resource: aclsql.ResourceName(resource), Privilege: privilege})
+	if err != nil || !x.Allowed || deniesItself(x, role, x.Rule.Resource) {
+		return none, err
+	}
+	r := &Remedy{Group: group, Rule: *x.Rule, Command: []string{"role add-parent", role, group}}
+	r.Table, err = j.BoundTable(ctx, aclsql.EntryKey{Role: members[0], Parent: group})
+	return r, err
+}
+
+// ended returns the last few of the role's own rules and links that bear on the question and have ended.
+func (j Judge) ended(ctx context.Context, role, privilege string, x aclsql.Explanation, in Reach, now time.Time) (found []aclsql.Expiry, _ error) {
+	const most = 3
+	all, err := j.Expiries(ctx, aclsql.ExpiryPage{Role: role})
+	for _, e := range slices.Backward(all) {
+		if e.Until.After(now) || len(found) == most {
+			continue
+		}
+		groups := []string{e.Parent}
+		if e.Parent != "" {
+			above, _ := j.RoleAncestors(ctx, e.Parent) // this is only a hint
+			groups = append(groups, above...)
+		}
+		if in.Bundles.covers(e.Privilege, privilege) && slices.Contains(x.Resources, e.Resource) || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool {
+			return r.Effect == aclsql.EffectAllow && slices.Contains(groups, r.Role) && !slices.Contains(x.Roles, r.Role)
+		}) {
+			found = append(found, e)
+		}
+	}
+	return found, err
+}

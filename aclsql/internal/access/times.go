@@ -1,0 +1,52 @@
+package access
+
+import (
+	"context"
+	"time"
+
+	"github.com/aclsql/acl/aclsql"
+)
+
+// Times holds when rules and links end. The zero time is no end.
+type Times map[aclsql.EntryKey]time.Time
+
+// KeyOf returns the three names of a rule.
+func KeyOf(r aclsql.Rule) aclsql.EntryKey {
+	return aclsql.EntryKey{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}
+}
+
+// ExpiryKey returns the rule or link that e is about.
+func ExpiryKey(e aclsql.Expiry) aclsql.EntryKey {
+	return aclsql.EntryKey{Role: e.Role, Parent: e.Parent, Resource: e.Resource, Privilege: e.Privilege}
+}
+
+// TimesOf indexes the expiries.
+func TimesOf(expiries []aclsql.Expiry) Times {
+	t := make(Times, len(expiries))
+	for _, e := range expiries {
+		t[ExpiryKey(e)] = e.Until
+	}
+	return t
+}
+
+// Times reads those that come after now. Call it before listing the rules or
+// parents, so that one which ends in between is not shown with no end.
+func (j Judge) Times(ctx context.Context, of aclsql.ExpiryPage, now time.Time) (Times, error) {
+	of.After.Until = now
+	found, err := j.Expiries(ctx, of)
+	return TimesOf(found), err
+}
+
+// OfRule returns when a rule ends.
+func (t Times) OfRule(r aclsql.Rule) time.Time { return t[KeyOf(r)] }
+
+// OfLink returns when a role's link to a parent ends.
+func (t Times) OfLink(role, parent string) time.Time {
+	return t[aclsql.EntryKey{Role: role, Parent: parent}]
+}
+
+// Ended reports whether what holds until a time is over at now.
+func Ended(until, now time.Time) bool { return !until.IsZero() && !until.After(now) }
+
+// sooner compares two ends, of which the zero time is none.
+func sooner(a, b time.Time) bool { return !a.IsZero() && (b.IsZero() || a.Before(b)) }
