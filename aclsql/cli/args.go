@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"io/fs"
 	"math"
@@ -116,4 +117,79 @@ func refuseEmpty(cmd *cobra.Command, flags ...string) error {
 		}
 	}
 	return nil
+}
+
+var listers = map[string]func(*aclsql.ACL, context.Context, aclsql.Page) ([]string, error){
+	"ROLE":      (*aclsql.ACL).Roles,
+	"RESOURCE":  (*aclsql.ACL).Resources,
+	"PRIVILEGE": (*aclsql.ACL).Privileges,
+	"BUNDLE":    bundleNames,
+}
+
+func (a *app) complete(ctx context.Context, word, prefix string) (names []string) {
+	_ = a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
+		names, err = listers[word](acl, ctx, aclsql.Page{After: justBefore(prefix), Limit: 1000})
+		return err
+	})
+	return slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, prefix) || show(name) != name })
+}
+
+// completeFlags completes each flag with the names of a kind, such as ROLE.
+func (a *app) completeFlags(cmd *cobra.Command, words map[string]string) {
+	for flag, word := range words {
+		_ = cmd.RegisterFlagCompletionFunc(flag, func(cmd *cobra.Command, _ []string, prefix string) ([]string, cobra.ShellCompDirective) {
+			return a.complete(cmd.Context(), word, prefix), cobra.ShellCompDirectiveNoFileComp
+		})
+	}
+}
+
+func pageFlags(cmd *cobra.Command) *aclsql.Page {
+	p := &aclsql.Page{}
+	cmd.Flags().IntVar(&p.Limit, "limit", 0, "print at most `N` names (default all)")
+	cmd.Flags().StringVar(&p.After, "after", "", "start after this `NAME`")
+	return p
+}
+
+// page runs a listing, and says so if --limit cut it short.
+func (a *app) page(p aclsql.Page, list func(aclsql.Page) ([]string, error), output func([]string) error) (err error) {
+	limit := p.Limit
+	if p.Limit, err = oneMore(limit); err != nil {
+		return err
+	}
+	names, err := list(p)
+	if err != nil {
+		return err
+	}
+	return printPage(a, names, limit, shellWord, output)
+}
+
+// printPage takes the rows that were read with [oneMore]. after gives the value of --after for a row.
+func printPage[T any](a *app, rows []T, limit int, after func(T) string, output func([]T) error) error {
+	if limit == 0 || len(rows) <= limit {
+		return output(append([]T{}, rows...))
+	}
+	err := output(rows[:limit])
+	if err == nil {
+		a.note("there are more: continue with --after %s", after(rows[limit-1]))
+	}
+	return err
+}
+
+// oneMore returns how many rows to read for --limit, so as to know whether there are more.
+func oneMore(limit int) (int, error) {
+	switch {
+	case limit < 0:
+		return 0, errNegativeLimit
+	case limit == 0:
+		return 0, nil
+	}
+	return max(limit, limit+1), nil
+}
+
+// justBefore returns what a page must start after to start at name. No name has the byte 0xff.
+func justBefore(name string) string {
+	if last := len(name) - 1; last >= 0 {
+		return name[:last] + string([]byte{name[last] - 1, 0xff})
+	}
+	return ""
 }

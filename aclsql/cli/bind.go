@@ -4,10 +4,14 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/bind"
+	"github.com/aclsql/acl/aclsql/internal/access"
+	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
 // binder is a bind or an unbind, which may be given a copy of the database.
@@ -126,7 +130,150 @@ func (a *app) printWaiting(r bind.Result, fileName string) {
 	for _, w := range shown {
 		a.printf("  %s:%d: the row (%s) of the table %q waits for %q\n", harmless(fileName), w.Line, show(w.Key), w.Table, w.Missing)
 	}
-	if rest := r.WaitingTotal - len(shown); rest > 0 {
-		a.printf("  ... and %d more\n", rest)
+	a.printRest(len(shown), r.WaitingTotal)
+}
+
+func (a *app) unbindCmd() *cobra.Command {
+	cmd := a.withArgs(&cobra.Command{
+		Use:   "unbind",
+		Short: "Remove every binding, and keep or drop its rows",
+		Long: `Remove the triggers of every binding, in one transaction. Your own tables keep
+their rows. You must choose what becomes of the bound rows of the policy. Kept
+rows go on giving access, whatever happens to the rows that they came from.`,
+		Example: `  aclsql unbind --keep-rows --db app.db
+  aclsql unbind --drop-rows --db app.db --dry-run`,
+	})
+	keep := cmd.Flags().Bool("keep-rows", false, "leave the bound rows in the policy, as if set by hand")
+	drop := cmd.Flags().Bool("drop-rows", false, "remove them, and with a role or resource all that was set on it")
+	dryRun, limit := dryRunFlags(cmd)
+	a.jsonFlag(cmd)
+	a.actorFlag(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *keep == *drop {
+			return usageError{errors.New("choose what becomes of the bound rows: give either --keep-rows or --drop-rows")}
+		}
+		rows := bind.KeepRows
+		if *drop {
+			rows = bind.DropRows
+		}
+		work := func(ctx context.Context, db *sql.DB) (bind.Result, error) {
+			return bind.Unbind(ctx, db, rows, bind.Options{Progress: a.progress.step})
+		}
+		if *dryRun {
+			return a.previewBinder(cmd.Context(), work, "", *limit)
+		}
+		r, err := a.commitBinder(cmd.Context(), work)
+		if err != nil {
+			return err
+		}
+		return a.print(r, func() {
+			switch {
+			case !r.Changed:
+				a.printf("nothing is bound\n")
+			case *keep:
+				a.printf("unbound: the rows stay in the policy, and no longer follow your tables\n")
+			default:
+				a.printf("unbound: %d removed, with all that was set on them\n", r.Removed)
+			}
+		})
 	}
+	return cmd
+}
+
+// previewBinder runs work on a copy, and compares the policy before and after.
+func (a *app) previewBinder(ctx context.Context, work binder, fileName string, limit int) error {
+	if limit < 0 {
+		return errNegativeLimit
+	}
+	var (
+		r             bind.Result
+		before, after aclsql.Policy
+		stopped       error
+	)
+	err := a.onCopy(ctx, func(db *sql.DB) (err error) {
+		stopped = refusal(ctx, db)
+		if before, err = a.storedPolicy(ctx, db, stopped != nil); err != nil {
+			return a.adviseSchema(ctx, db, err)
+		}
+		if r, err = a.runBinder(ctx, db, work); err == nil && r.Changed {
+			after, err = a.storedPolicy(ctx, db, false)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if !r.Changed {
+		before = after // both empty, so that there is nothing to compare
+	}
+	a.progress.start("comparing")
+	diff, err := policyfile.Diff(ctx, before, after, a.listLimit(limit))
+	if err != nil {
+		return err
+	}
+	defer a.noteRefusal(stopped)
+	return a.printBindPreview(r, policyfile.Preview{Changes: access.ChangesBetween(before, after), Access: diff}, fileName, limit)
+}
+
+// refusal returns why checks fail on a database, or nil.
+func refusal(ctx context.Context, db *sql.DB) error {
+	acl, err := aclsql.New(ctx, db)
+	if err != nil {
+		return err
+	}
+	return acl.Close()
+}
+
+func (a *app) noteRefusal(why error) {
+	if errors.Is(why, aclsql.ErrSchema) {
+		a.note("note: every check fails for now: %v", why)
+	}
+}
+
+// storedPolicy exports a copy. One that refuses to answer, as when a bound table
+// has lost its triggers, is copied again and unbound, which leaves its rows as they are.
+func (a *app) storedPolicy(ctx context.Context, db *sql.DB, refuses bool) (p aclsql.Policy, err error) {
+	if refuses {
+		err = a.onCopyOf(ctx, db, func(db *sql.DB) error {
+			if _, err = bind.Unbind(ctx, db, bind.KeepRows, bind.Options{}); err == nil {
+				p, err = a.storedPolicy(ctx, db, false)
+			}
+			return err
+		})
+		return p, err
+	}
+	a.progress.start("reading the policy")
+	acl, err := aclsql.New(ctx, db)
+	if err != nil {
+		return p, err
+	}
+	defer acl.Close()
+	return acl.Export(ctx)
+}
+
+func (a *app) printBindPreview(r bind.Result, p policyfile.Preview, fileName string, limit int) error {
+	if a.json {
+		rows := tally(p.Changes, func(string, ...any) {}).sum()
+		p.Changes = firstChanges(p.Changes, limit)
+		return a.printWithAccess(struct {
+			bind.Result
+			SQL  []string `json:"sql"`
+			Rows totals   `json:"rows"` // of all the changes, of which the preview may have only the first
+			*policyfile.Preview
+		}{r, append([]string{}, r.SQL...), rows, &p}, &p.Access, limit, nil)
+	}
+	for _, statement := range r.SQL {
+		a.printf("%s;\n\n", harmless(strings.TrimRight(statement, ";\n")))
+	}
+	switch {
+	case !r.Changed:
+		a.printf("Triggers: no changes\n")
+	case len(r.SQL) == 0:
+		a.printf("Triggers: all would be dropped\n")
+	default:
+		a.printf("Triggers: would be as above\n")
+	}
+	a.printWaiting(r, fileName)
+	return a.printReport(newReport(p.Changes, &p.Access, limit))
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -82,4 +84,137 @@ and exits with 2.`,
 	}, func(_ context.Context, _ access.Judge, _ aclsql.Request, x access.Reasons) error {
 		return a.print(x.Decision, func() { a.printf("%s\n", x.Verdict) })
 	})
+}
+
+func (a *app) explainCmd() *cobra.Command {
+	return a.question(&cobra.Command{
+		Use:   "explain ROLE [RESOURCE [PRIVILEGE]]",
+		Short: "Check, and show why",
+		Long: `Check, and show the rule that decided, the parents and bundles through which it
+was reached, when that ends, the rules passed over because of an assertion, and
+the rules that it overrode. For a bound rule it names the table.`,
+		Example: "  aclsql explain marketing latest revise\n  aclsql explain marketing latest revise --json",
+	}, func(ctx context.Context, j access.Judge, req aclsql.Request, x access.Reasons) (err error) {
+		r := remarks{open: x.Open}
+		if r.ending, err = whatEnds(ctx, j, x.Explanation); err != nil {
+			return err
+		}
+		if asked := req.Resource.ResourceID(); asked != x.Resources[0] {
+			r.start = show(x.Resources[0]) + ", the longest stored prefix of " + show(asked)
+		}
+		return a.print(x.Explanation, func() {
+			a.printf("%s\n", x.Verdict)
+			a.printExplanation(x.Explanation, r)
+		})
+	})
+}
+
+// remarks is what explain knows beyond an Explanation.
+type remarks struct {
+	start  string        // where the search for a path starts
+	ending string        // what it is that ends
+	open   []aclsql.Rule // passed over, though their assertions may hold
+}
+
+// whatEnds tells the rule from the links, as Explanation.Until is the earliest of them all.
+func whatEnds(ctx context.Context, j access.Judge, x aclsql.Explanation) (string, error) {
+	if x.Until.IsZero() {
+		return "", nil
+	}
+	for i := 1; i < len(x.RolePath); i++ {
+		role, parent := x.RolePath[i-1], x.RolePath[i]
+		found, err := j.Expiries(ctx, aclsql.ExpiryPage{Role: role})
+		if err != nil {
+			return "", err
+		}
+		if access.TimesOf(found).OfLink(role, parent).Equal(x.Until) {
+			return ", when " + linkText(role, parent) + " ends", nil
+		}
+	}
+	return ", when the rule ends", nil
+}
+
+func (a *app) printExplanation(x aclsql.Explanation, more remarks) {
+	rows := [][]string{
+		{"  decided by", "no rule: denied by default"},
+		{"  roles searched", summary(x.Roles, 20)},
+		{"  resources searched", summary(x.Resources, 20)},
+	}
+	if x.Rule != nil {
+		rows = [][]string{
+			{"  decided by", x.Rule.String()},
+			{"  role path", join(x.RolePath, " -> ")},
+			{"  resource path", join(x.ResourcePath, " -> ")},
+		}
+	}
+	if x.Table != "" {
+		rows = slices.Insert(rows, 1, []string{"  from table", show(x.Table)})
+	}
+	if more.start != "" {
+		rows = slices.Insert(rows, 0, []string{"  starts at", more.start})
+	}
+	if len(x.PrivilegePath) > 0 {
+		steps := make([]string, len(x.PrivilegePath))
+		for i, name := range x.PrivilegePath {
+			steps[i] = join([]string{name}, ", ")
+		}
+		rows = append(rows, []string{"  privilege", strings.Join(steps, ", through ")})
+	}
+	if !x.Until.IsZero() {
+		rows = append(rows, []string{"  until", stamp(x.Until) + more.ending})
+	}
+	for _, r := range x.PassedOver {
+		why := " (the assertion is false)"
+		if slices.Contains(more.open, r) {
+			why = " (the answer is the same if the assertion holds)"
+		}
+		rows = append(rows, []string{"  passed over", r.String() + why})
+	}
+	a.table(append(rows, ruleRows("  overrides", x.Overridden)...))
+}
+
+// asking is the work of a command that asks questions.
+type asking func(ctx context.Context, j access.Judge, args []string) error
+
+// asker completes a command that asks questions, and so may reach assertions.
+// Under --at, then gives it the past to ask.
+func (a *app) asker(cmd *cobra.Command, then func(asking) pastAction, do asking) *cobra.Command {
+	assume := cmd.Flags().StringArray("assume", nil, "take an assertion to return this: `NAME=true|false` (repeatable; the name * is any other)")
+	assuming := func(ctx context.Context, j access.Judge, args []string) error {
+		j.Assumed = map[string]bool{}
+		for _, pair := range *assume {
+			at := strings.LastIndexByte(pair, '=')
+			result, ok := map[string]bool{"true": true, "false": false}[strings.ToLower(pair[at+1:])]
+			if at < 1 || !ok {
+				return usageError{fmt.Errorf("--assume %q: write NAME=true or NAME=false", pair)}
+			}
+			j.Assumed[pair[:at]] = result
+		}
+		return do(ctx, j, args)
+	}
+	return a.readerWithPast(a.withArgs(cmd), onDatabase(assuming), then(assuming))
+}
+
+func onDatabase(do asking) action {
+	return func(ctx context.Context, acl *aclsql.ACL, args []string) error { return do(ctx, access.New(acl), args) }
+}
+
+// onPart asks a part of the past in a database, which a listing needs.
+func (a *app) onPart(part func(p aclsql.Policy, args []string) aclsql.Policy) func(asking) pastAction {
+	return func(do asking) pastAction {
+		return func(ctx context.Context, p *past, args []string) error {
+			return a.withLoaded(ctx, part(p.frozen, args), args, onDatabase(do))
+		}
+	}
+}
+
+// onSnapshot asks the past in a snapshot, which is much quicker to make.
+func onSnapshot(do asking) pastAction {
+	return func(ctx context.Context, p *past, args []string) error {
+		j, err := access.At(p.exact, present())
+		if err != nil {
+			return err
+		}
+		return do(ctx, j, args)
+	}
 }

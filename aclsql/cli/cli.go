@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"os/user"
 	"runtime/debug"
 	"syscall"
 
@@ -71,6 +72,9 @@ func (a *app) run(ctx context.Context, args []string) int {
 	return 2
 }
 
+const boundAdvice = "A binding keeps this equal to one of your tables. Change the row that it comes from, " +
+	"or edit the bindings file and run 'aclsql bind FILE'."
+
 // usageError is a mistake in the command line itself.
 type usageError struct{ error }
 
@@ -79,7 +83,7 @@ type app struct {
 	db, policy, encoding, actor string
 	json, literal               bool
 
-	at   moment
+	at   deadline
 	past *past // set once --at has been read
 
 	serving   bool         // the database stays open for long
@@ -163,4 +167,38 @@ func version() string {
 		return info.Main.Version
 	}
 	return "(devel)"
+}
+
+// actorFlag marks a command as one that writes.
+func (a *app) actorFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.actor, "actor", "", "the `NAME` that the history records for this change (default your login name)")
+	cmd.Annotations = map[string]string{"writes": "yes"}
+}
+
+// nameActor puts the actor in the context of a command that writes.
+func (a *app) nameActor(cmd *cobra.Command) error {
+	if cmd.Annotations["writes"] == "" {
+		return nil
+	}
+	if !cmd.Flags().Changed("actor") {
+		a.actor = loginName()
+	} else if err := aclsql.ValidateName(a.actor); err != nil {
+		return usageError{fmt.Errorf("--actor: %w", err)}
+	}
+	cmd.SetContext(aclsql.WithActor(cmd.Context(), a.actor))
+	return nil
+}
+
+// loginName is empty if there is no valid one, which must not stop a write.
+func loginName() string {
+	name := cmp.Or(os.Getenv("LOGNAME"), os.Getenv("USER"))
+	if name == "" {
+		if u, err := user.Current(); err == nil {
+			name = u.Username
+		}
+	}
+	if aclsql.ValidateName(name) != nil {
+		return ""
+	}
+	return name
 }

@@ -3,6 +3,8 @@ package cli
 import (
 	"context"
 	"database/sql"
+	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -137,4 +139,44 @@ func renaming(whole func([]string) aclsql.Part, rename func(*aclsql.ACL, context
 		},
 		amend: func(r *report) { r.Losses = access.Losses{} },
 	}
+}
+
+// withTables names, in a refusal to change a bound row, the tables behind the part that an edit touches.
+func withTables(ctx context.Context, acl *aclsql.ACL, touched aclsql.Policy, args []string, err error) error {
+	if !errors.Is(err, aclsql.ErrBound) {
+		return err
+	}
+	var keys []aclsql.EntryKey
+	for _, e := range touched.Roles {
+		keys = append(keys, aclsql.EntryKey{Role: e.Name})
+		for _, parent := range e.Parents {
+			keys = append(keys, aclsql.EntryKey{Role: e.Name, Parent: parent})
+		}
+	}
+	for _, e := range touched.Resources {
+		keys = append(keys, aclsql.EntryKey{Resource: e.Name})
+	}
+	for _, r := range touched.Rules {
+		keys = append(keys, access.KeyOf(r))
+	}
+	const most = 1000 // the write lock is held
+	// What the arguments name most exactly is what was refused: the link, and not its role as well.
+	for _, k := range slices.Backward(keys) {
+		if len(access.Without([]string{k.Role, k.Parent, k.Resource, k.Privilege}, append(slices.Clip(args), ""))) > 0 {
+			continue
+		}
+		if table, _ := acl.BoundTable(ctx, k); table != "" {
+			return fmt.Errorf("%w: look in %s", err, show(table))
+		}
+	}
+	var tables []string
+	for _, k := range keys[:min(len(keys), most)] {
+		if table, _ := acl.BoundTable(ctx, k); table != "" {
+			tables = append(tables, table)
+		}
+	}
+	if len(tables) == 0 {
+		return err
+	}
+	return fmt.Errorf("%w: look in %s", err, join(access.Distinct(tables), ", "))
 }

@@ -51,14 +51,7 @@ that have ended count as absent, and are listed here until they are deleted.`,
 		if err != nil {
 			return err
 		}
-		if *limit == 0 || len(found) <= *limit {
-			return a.printExpiries(ctx, acl, found)
-		}
-		if err := a.printExpiries(ctx, acl, found[:*limit]); err != nil {
-			return err
-		}
-		a.note("there are more: continue with --after %s", cursor(found[*limit-1]))
-		return nil
+		return printPage(a, found, *limit, cursor, func(found []aclsql.Expiry) error { return a.printExpiries(ctx, acl, found) })
 	}
 	return a.readerWithPast(cmd, list, func(ctx context.Context, p *past, args []string) error { return a.withLoaded(ctx, p.exact, args, list) })
 }
@@ -88,8 +81,8 @@ func (a *app) parseCursor(text string) (e aclsql.Expiry, err error) {
 		text = parts[0]
 	}
 	d, err := parseDeadline(text, present())
-	if e.Until = d.Time; err == nil && d.reading != "" {
-		a.note("note: %s", d.reading)
+	if e.Until = d.Time; err == nil {
+		a.noteMoments(d)
 	}
 	return e, err
 }

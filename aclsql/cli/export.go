@@ -44,3 +44,17 @@ func (a *app) exportCmd() *cobra.Command {
 		return write(p.exact)
 	})
 }
+
+// warnOfBindings is for an export of the past, which can give back access that no table then takes away.
+func (a *app) warnOfBindings(ctx context.Context) {
+	db, err := a.open(ctx, reading)
+	if err != nil {
+		return
+	}
+	defer db.Close()
+	var bound bool
+	if err := db.QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM acl_internal_bindings)").Scan(&bound); err == nil && bound {
+		a.note("warning: this includes bound rows, which apply cannot restore. Those that have gone would come back as set by hand, " +
+			"and those added since would stay. Restore your own tables first.")
+	}
+}

@@ -76,8 +76,7 @@ func graphOf(p aclsql.Policy, kind string) graph {
 				g.Edges = append(g.Edges, edge{Child: member, Parent: b.Name})
 			}
 		}
-		slices.Sort(g.Nodes)
-		g.Nodes = slices.Compact(g.Nodes)
+		g.Nodes = append([]string{}, access.Distinct(g.Nodes)...)
 		return g
 	}
 	if kind == "resources" {

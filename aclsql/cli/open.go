@@ -9,11 +9,13 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"modernc.org/sqlite"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -31,7 +33,7 @@ type action func(ctx context.Context, acl *aclsql.ACL, args []string) error
 
 // reader completes a command that only reads, from --db or --policy, or from the past.
 func (a *app) reader(cmd *cobra.Command, do action) *cobra.Command {
-	return a.readerWithPast(cmd, do, a.loaded(do))
+	return a.readerWithPast(cmd, do, func(ctx context.Context, p *past, args []string) error { return a.withLoaded(ctx, p.frozen, args, do) })
 }
 
 // readerWithPast is reader for a command that has its own way with --at.
@@ -176,5 +178,123 @@ func (a *app) load(ctx context.Context, p aclsql.Policy) (*sql.DB, error) {
 		defer a.progress.stop()
 		_, err = acl.Apply(ctx, p, aclsql.ApplyOptions{Progress: a.progress.count})
 		return err
+	})
+}
+
+// dsn says how to open a database so that no file is left beside it.
+func (a *app) dsn(path string, header []byte, mode openMode) (string, error) {
+	query := url.Values{"mode": {[]string{"ro", "rw", "rwc"}[mode]}, "_pragma": {"busy_timeout(10000)"}}
+	query.Add("_pragma", "foreign_keys(1)") // the application may have some on our tables
+
+	// To read a WAL database that nobody has open, SQLite makes two files beside
+	// it, and only a connection that can write removes them again.
+	const walFormat = 2
+	if target, err := filepath.EvalSymlinks(path); err == nil && len(header) > 18 && header[18] == walFormat && !hasLog(target) {
+		switch err := writable(target); {
+		case err == nil && mode == reading:
+			query.Set("mode", "rw")
+			query.Add("_pragma", "query_only(1)")
+		case err == nil:
+		case mode != reading:
+			return "", err
+		case a.serving:
+			return "", fmt.Errorf("%s is in WAL mode and you cannot write to it, so keeping it open could lock its owner out: run this as the owner", path)
+		default:
+			// Those files would be ours, and would lock the owner out. So read with no lock, and look afterwards.
+			query.Set("immutable", "1")
+			if a.unchanged, err = watch(target); err != nil {
+				return "", err
+			}
+		}
+	}
+	return fileDSN(path, query)
+}
+
+func fileDSN(path string, query url.Values) (string, error) {
+	abs, err := filepath.Abs(path)
+	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/"), RawQuery: query.Encode()}
+	return dsn.String(), err
+}
+
+func hasLog(path string) bool {
+	_, err := os.Stat(path + "-wal")
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+func writable(path string) error {
+	f, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return err
+	}
+	return f.Close()
+}
+
+// watch returns a check that nobody has written to a WAL database since now.
+func watch(path string) (func() error, error) {
+	before, err := os.Stat(path)
+	return func() error {
+		logged := hasLog(path) // first, since a log that has gone is in the file
+		if now, err := os.Stat(path); err != nil || logged || !now.ModTime().Equal(before.ModTime()) || now.Size() != before.Size() {
+			return fmt.Errorf("%s changed while it was being read, so the answer may be wrong: run the command again", path)
+		}
+		return nil
+	}, err
+}
+
+// onCopy runs do on a temporary copy of the database, which it only reads. do must
+// not print: a closed pipe would end the process, and leave the copy behind.
+func (a *app) onCopy(ctx context.Context, do func(*sql.DB) error) error {
+	db, err := a.open(ctx, reading)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	return a.onCopyOf(ctx, db, do)
+}
+
+func (a *app) onCopyOf(ctx context.Context, db *sql.DB, do func(*sql.DB) error) error {
+	dir, err := os.MkdirTemp("", "aclsql-") // which only its owner can read
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	dsn, err := fileDSN(filepath.Join(dir, "copy.db"), url.Values{"_pragma": {"foreign_keys(1)", "synchronous(OFF)", "journal_mode(MEMORY)"}})
+	if err != nil {
+		return err
+	}
+	a.progress.start("copying")
+	if err := backUp(ctx, db, dsn); err != nil {
+		return fmt.Errorf("copying %s into %s: %w", a.path(), os.TempDir(), err)
+	}
+	copied, err := sql.Open("sqlite", dsn)
+	if err != nil {
+		return err
+	}
+	defer copied.Close()
+	copied.SetMaxOpenConns(1) // leaving WAL mode needs the file to itself
+	return do(copied)
+}
+
+// backUp copies pages. VACUUM INTO would build each index again, and so would
+// need the collations and functions that only the application has.
+func backUp(ctx context.Context, db *sql.DB, dsn string) error {
+	conn, err := db.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	return conn.Raw(func(driverConn any) error {
+		source, ok := driverConn.(interface {
+			NewBackup(string) (*sqlite.Backup, error)
+		})
+		if !ok {
+			return errors.New("the driver cannot make a backup")
+		}
+		backup, err := source.NewBackup(dsn)
+		if err != nil {
+			return err
+		}
+		_, err = backup.Step(-1) // in one step, since a write between two would start it again
+		return cmp.Or(err, backup.Finish())
 	})
 }

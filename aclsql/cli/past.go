@@ -72,11 +72,7 @@ func (a *app) exportAt(ctx context.Context, acl *aclsql.ACL, at time.Time) (acls
 	return p, err
 }
 
-// loaded runs an action that needs a database on the past, which is slow for a large policy.
-func (a *app) loaded(do action) pastAction {
-	return func(ctx context.Context, p *past, args []string) error { return a.withLoaded(ctx, p.frozen, args, do) }
-}
-
+// withLoaded runs an action that needs a database on the past, which is slow for a large policy.
 func (a *app) withLoaded(ctx context.Context, p aclsql.Policy, args []string, do action) error {
 	db, err := a.load(ctx, p)
 	if err != nil {

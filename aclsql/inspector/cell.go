@@ -63,3 +63,13 @@ func (p *page) oneByOne(reqs []aclsql.Request) (answers []access.Answer, _ error
 	}
 	return answers, nil
 }
+
+// despiteDamage turns such an error into a notice: the rest of the page is
+// still right, and is what the reader needs to mend the row.
+func (p *page) despiteDamage(err error) error {
+	if !access.IsDamage(err) {
+		return err
+	}
+	p.Damage = cmp.Or(p.Damage, visible(err.Error()))
+	return nil
+}

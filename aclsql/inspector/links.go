@@ -4,6 +4,9 @@ import (
 	"maps"
 	"net/url"
 	"slices"
+	"strings"
+
+	"github.com/aclsql/acl/aclsql"
 )
 
 // links makes the links of a page, which all keep the time that it shows.
@@ -39,3 +42,47 @@ func (p *page) with(pairs ...string) string {
 	}
 	return "?" + query.Encode()
 }
+
+// pager is the links under one paged list; "" where there is nowhere to go.
+type pager struct{ What, First, Next string }
+
+// paging is how one list of a page is paged.
+type paging struct {
+	key  string // of the query; its value is where the list starts
+	what string
+	id   string // of the element that holds the list, to which its links scroll
+	size int
+}
+
+// turn cuts a list that was read with one item more than fits.
+func turn[T any](p *page, of paging, items []T, after func(T) string) ([]T, pager) {
+	links := pager{What: of.what}
+	if p.query.Has(of.key) {
+		links.First = p.with(of.key, "") + "#" + of.id
+	}
+	if len(items) > of.size {
+		items, links.Next = items[:of.size], p.with(of.key, after(items[of.size-1]))+"#"+of.id
+	}
+	return items, links
+}
+
+// names reads one page of a listing.
+func (p *page) names(of paging, list func(aclsql.Page) ([]string, error)) ([]string, pager, error) {
+	names, err := list(aclsql.Page{After: p.query.Get(of.key), Limit: of.size + 1})
+	names, links := turn(p, of, names, func(name string) string { return name })
+	return names, links, err
+}
+
+// rules is names for the rules of one role or resource.
+func (p *page) rules(list func(aclsql.RulePage) ([]aclsql.Rule, error)) ([]aclsql.Rule, pager, error) {
+	of := paging{"rules_after", "rules", "rules", pageSize}
+	after := append(strings.Split(p.query.Get(of.key), "\n"), "", "")
+	rules, err := list(aclsql.RulePage{After: aclsql.Rule{Role: after[0], Resource: after[1], Privilege: after[2]}, Limit: of.size + 1})
+	rules, links := turn(p, of, rules, ruleID)
+	return rules, links, err
+}
+
+// ruleID stands for a rule in a query. No name has a line break.
+func ruleID(r aclsql.Rule) string { return r.Role + "\n" + r.Resource + "\n" + r.Privilege }
+
+const pageSize = 30

@@ -1,7 +1,11 @@
 package inspector
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 	"github.com/aclsql/acl/aclsql/suggest"
 )
 
@@ -39,4 +43,43 @@ func (p *page) list(title string, link func(string) string, find func(string, ac
 		}
 	}
 	return "list", v, nil
+}
+
+type bundlesView struct {
+	Text    string
+	Bundles []bundleRow
+	Pager   pager
+}
+
+type bundleRow struct {
+	aclsql.BundleEntry
+	Covers []string // all that it includes, if that is more than its members
+}
+
+// bundles lists those that have the text in their name or include a privilege that does.
+func (p *page) bundles() (string, any, error) {
+	p.Title = "Bundles"
+	v := bundlesView{Text: p.query.Get("q")}
+	entries, err := p.acl.Bundles(p.ctx, aclsql.Page{})
+	if err != nil {
+		return "", nil, err
+	}
+	all, members := access.BundlesOf(entries), make(map[string][]string, len(entries))
+	for _, e := range entries {
+		members[e.Name] = e.Privileges
+	}
+	var names []string
+	names, v.Pager, _ = p.names(paging{"after", "bundles", "list", pageSize}, func(at aclsql.Page) ([]string, error) {
+		return access.PageOfNames(slices.Sorted(maps.Keys(members)), at, func(name string) bool {
+			return slices.ContainsFunc(append(all.Contents(name), name), access.Containing(v.Text))
+		}), nil
+	})
+	for _, name := range names {
+		row := bundleRow{aclsql.BundleEntry{Name: name, Privileges: members[name]}, all.Contents(name)}
+		if len(row.Covers) == len(row.Privileges) {
+			row.Covers = nil
+		}
+		v.Bundles = append(v.Bundles, row)
+	}
+	return "bundles", v, nil
 }
