@@ -25,6 +25,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	examples, err := filepath.Abs("../../docs/examples")
 	must(t, err)
 	testscript.Run(t, testscript.Params{
@@ -33,6 +34,8 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("EXAMPLES", examples)
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Setenv("ACLSQL_FULL", os.Getenv("ACLSQL_FULL"))
+			env.Setenv("GOGC", "400") // a command is over before it needs the memory back
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
@@ -92,6 +95,7 @@ func command(t *testing.T, args ...string) *exec.Cmd {
 }
 
 func TestCtrlCLeavesTheDatabaseAsItWas(t *testing.T) {
+	t.Parallel()
 	if runtime.GOOS == "windows" {
 		t.Skip("no SIGINT")
 	}
@@ -125,6 +129,7 @@ func TestCtrlCLeavesTheDatabaseAsItWas(t *testing.T) {
 }
 
 func TestInspectServesOnLoopbackToLocalHostsOnly(t *testing.T) {
+	t.Parallel()
 	cmd := command(t, "inspect", "--policy", "../../docs/examples/cms.yaml", "--addr", "127.0.0.1:0")
 	stdout, err := cmd.StdoutPipe()
 	must(t, err)
@@ -152,6 +157,7 @@ func TestInspectServesOnLoopbackToLocalHostsOnly(t *testing.T) {
 }
 
 func TestInspectWarnsWhenItIsNotOnLoopback(t *testing.T) {
+	t.Parallel()
 	cmd := command(t, "inspect", "--policy", "../../docs/examples/cms.yaml", "--addr", ":0")
 	out, err := cmd.StdoutPipe()
 	must(t, err)

@@ -20,6 +20,8 @@ import (
 	"github.com/aclsql/acl/aclsql"
 )
 
+var driverName = "sqlite" // tests wrap it
+
 type openMode int
 
 const (
@@ -122,7 +124,7 @@ func (a *app) open(ctx context.Context, mode openMode) (*sql.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	return sql.Open("sqlite", dsn)
+	return sql.Open(driverName, dsn)
 }
 
 func readHeader(path string) ([]byte, error) {
@@ -151,7 +153,7 @@ func (a *app) openPolicy(ctx context.Context) (*sql.DB, error) {
 
 // inMemory returns a database in memory, once fill has succeeded on it.
 func inMemory(fill func(*sql.DB) error) (*sql.DB, error) {
-	db, err := sql.Open("sqlite", ":memory:")
+	db, err := sql.Open(driverName, ":memory:")
 	if err != nil {
 		return nil, err
 	}
@@ -266,7 +268,7 @@ func (a *app) onCopyOf(ctx context.Context, db *sql.DB, do func(*sql.DB) error) 
 	if err := backUp(ctx, db, dsn); err != nil {
 		return fmt.Errorf("copying %s into %s: %w", a.path(), os.TempDir(), err)
 	}
-	copied, err := sql.Open("sqlite", dsn)
+	copied, err := sql.Open(driverName, dsn)
 	if err != nil {
 		return err
 	}

@@ -26,7 +26,7 @@ func newSession(t *testing.T, policy string) *session {
 	t.Parallel()
 	s := &session{T: t, path: filepath.Join(t.TempDir(), "app.db")}
 	var err error
-	s.db, err = sql.Open("sqlite", s.path+"?_pragma=synchronous(OFF)")
+	s.db, err = sql.Open(driverName, s.path+"?_pragma=synchronous(OFF)")
 	must(t, err)
 	t.Cleanup(func() { _ = s.db.Close() })
 	must(t, aclsql.Migrate(t.Context(), s.db))

@@ -64,8 +64,9 @@ func TestEveryPageOfThePastIsThePageThatWasShownThen(t *testing.T) {
 		return joints.Replace(ofTime.ReplaceAllString(page, ""))
 	}
 	then, pages := moment(), map[string]string{}
+	skipped := regexp.MustCompile(`\bat=|format=|=n\d|privilege=x|=x\d`)
 	crawlLinks(t, h, "?", func(link string) bool {
-		return !regexp.MustCompile(`\bat=|format=|=n\d|privilege=x|=x\d`).MatchString(link) || strings.Contains(link, "after=") && !strings.Contains(link, "privilege=")
+		return !skipped.MatchString(link) || strings.Contains(link, "after=") && !strings.Contains(link, "privilege=")
 	}, func(link, page string) { pages[link] = body(page) })
 
 	acltest.Must(t, e.ACL.RemoveAllRoles(t.Context()))

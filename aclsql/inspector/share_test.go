@@ -21,10 +21,12 @@ import (
 
 var tags = regexp.MustCompile(`</?(wbr|bdi|a|b|i|code)\b[^>]*>|<span class="(mark|elided)"[^>]*>[^<]*</span>`)
 
+var anyTag = regexp.MustCompile(`<[^>]*>`)
+
 // read returns the text of each part of a page that a pattern matches.
 func read(page, pattern string) (parts []string) {
 	for _, part := range regexp.MustCompile("(?s)"+pattern).FindAllString(page, -1) {
-		part = regexp.MustCompile(`<[^>]*>`).ReplaceAllString(tags.ReplaceAllString(part, ""), " ")
+		part = anyTag.ReplaceAllString(tags.ReplaceAllString(part, ""), " ")
 		parts = append(parts, strings.Join(strings.Fields(html.UnescapeString(part)), " "))
 	}
 	return parts
