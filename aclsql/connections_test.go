@@ -15,7 +15,7 @@ func twoPools(t *testing.T) (e acltest.Env, readers *sql.DB) {
 	t.Helper()
 	e = acltest.New(t)
 	e.DB.SetMaxOpenConns(1)
-	readers = acltest.Open(t, "sqlite", e.Path, "mode=ro&_pragma=busy_timeout(20000)")
+	readers = acltest.Open(t, acltest.Lazy, e.Path, "mode=ro&_pragma=busy_timeout(20000)")
 	e.ACL = acltest.NewACL(t, e.DB, aclsql.WithReaders(readers))
 	return e, readers
 }

@@ -9,12 +9,9 @@ import (
 )
 
 func TestEveryEntryPointPassesTheCorpus(t *testing.T) {
-	for _, entry := range append(slices.Clone(acltest.Everywhere), acltest.Exported) {
-		t.Run(entry.Name, func(t *testing.T) {
-			t.Parallel()
-			acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t) }, entry)
-		})
-	}
+	acltest.Apart(t, append(slices.Clone(acltest.Everywhere), acltest.Exported), func(t *testing.T, entries []acltest.EntryPoint) {
+		acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t) }, entries...)
+	})
 }
 
 func TestTheCorpusPassesInOneTransactionOnOneConnection(t *testing.T) {

@@ -132,7 +132,7 @@ func TestADamagedFile(t *testing.T) {
 		} {
 			path := filepath.Join(t.TempDir(), "damaged.db")
 			must(t, os.WriteFile(path, damaged, 0o600))
-			db := acltest.Open(t, "sqlite", path, "")
+			db := acltest.Open(t, acltest.Lazy, path, "")
 			acl, err := aclsql.New(t.Context(), db)
 			for i := 0; i < 2 && acl != nil; i++ {
 				var allowed bool

@@ -32,7 +32,7 @@ func TestThePolicyAsOfEachEarlierPointIsTheExportTakenThen(t *testing.T) {
 	for name, dsn := range pragmas {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			m := &machine{ctx: t.Context(), env: acltest.NewWith(t, "sqlite", acltest.Fast+dsn)}
+			m := &machine{ctx: t.Context(), env: acltest.NewWith(t, acltest.Lazy, acltest.Fast+dsn)}
 			rapid.Check(t, m.withHistory)
 		})
 	}

@@ -15,7 +15,7 @@ import (
 
 func recording(t *testing.T, pragmas string) acltest.Env {
 	t.Helper()
-	e := acltest.NewWith(t, "sqlite", acltest.Fast+pragmas)
+	e := acltest.NewWith(t, acltest.Lazy, acltest.Fast+pragmas)
 	acltest.Script(t, e, newsroom)
 	must(t, e.ACL.StartHistory(t.Context()))
 	return e

@@ -16,7 +16,7 @@ import (
 
 func emptyDB(t *testing.T) *sql.DB {
 	t.Helper()
-	return acltest.Open(t, "sqlite", filepath.Join(t.TempDir(), "app.db"), acltest.Fast)
+	return acltest.Open(t, acltest.Lazy, filepath.Join(t.TempDir(), "app.db"), acltest.Fast)
 }
 
 func versions(t *testing.T, db *sql.DB) (current, latest int) {

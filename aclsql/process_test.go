@@ -38,7 +38,7 @@ func TestProcessesCanMigrateAtOnce(t *testing.T) {
 		for _, c := range children {
 			equal(t, c.line(), "migrated")
 		}
-		db := acltest.Open(t, "sqlite", path, dsn)
+		db := acltest.Open(t, acltest.Lazy, path, dsn)
 		acltest.NewACL(t, db)
 		equal(t, acltest.Strings(t, db, "SELECT count(*) = count(DISTINCT version_id) FROM acl_goose_db_version"), []string{"1"})
 	}
@@ -71,11 +71,11 @@ func TestAKilledWriterLosesNothingAndLeavesNothingHalfDone(t *testing.T) {
 			t.Parallel()
 			rng := rand.New(rand.NewPCG(1, 2))
 			for i := range kills {
-				e := acltest.NewWith(t, "sqlite", journal(i))
+				e := acltest.NewWith(t, acltest.Lazy, journal(i))
 				acltest.Script(t, e, newsroom)
 				must(t, e.DB.Close()) // so that the next connection has to recover
 				acknowledged := kill(t, rng, job, e.Path, journal(i))
-				e.DB = acltest.Open(t, "sqlite", e.Path, journal(i))
+				e.DB = acltest.Open(t, acltest.Lazy, e.Path, journal(i))
 				equal(t, acltest.Strings(t, e.DB, "PRAGMA integrity_check"), []string{"ok"})
 				check(t, e, acknowledged)
 				must(t, e.DB.Close())

@@ -172,7 +172,7 @@ func TestACopyOfTheSchemaAloneCarriesOverAndCanBeMigrated(t *testing.T) {
 			equal(t, value(shell(t, copied, `INSERT INTO acl_roles VALUES ('a'); INSERT INTO acl_rules VALUES ('a', '*', 'x', 'allow', NULL);
 				DELETE FROM acl_roles; SELECT count(*) FROM acl_rules`))(t), "0\n")
 		}
-		copied.DB = acltest.Open(t, "sqlite", copied.Path, acltest.Fast)
+		copied.DB = acltest.Open(t, acltest.Lazy, copied.Path, acltest.Fast)
 		must(t, aclsql.Migrate(t.Context(), copied.DB))
 		copied.ACL = acltest.NewACL(t, copied.DB)
 		acltest.Script(t, copied, bots+"expect * * -view", acltest.Everywhere...)

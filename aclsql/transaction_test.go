@@ -18,7 +18,7 @@ func TestADocumentAndItsGrantCommitOrRollBackTogether(t *testing.T) {
 	for _, mode := range []string{"WAL", "DELETE"} {
 		for _, commit := range []bool{true, false} {
 			t.Run(fmt.Sprint(mode, " commit ", commit), func(t *testing.T) {
-				e, ctx := acltest.NewWith(t, "sqlite", "_pragma=journal_mode("+mode+")"), t.Context()
+				e, ctx := acltest.NewWith(t, acltest.Lazy, "_pragma=journal_mode("+mode+")"), t.Context()
 				acltest.Script(t, e, newsroom+"expect editor vault -view")
 				acltest.Exec(t, e.DB, "CREATE TABLE docs (id INTEGER PRIMARY KEY)")
 
@@ -115,10 +115,10 @@ func TestUpdateKeepsOtherCallsOutOfTheTransaction(t *testing.T) {
 
 func TestACheckThatTimesOutLeavesTheCallersRowsAlone(t *testing.T) {
 	e := acltest.New(t)
-	value(e.ACL.Apply(t.Context(), shapes[0].build(300), aclsql.ApplyOptions{}))(t)
+	value(e.ACL.Apply(t.Context(), shapes[0].build(100), aclsql.ApplyOptions{}))(t)
 	in := e.In(value(e.DB.BeginTx(t.Context(), nil))(t))
 	defer in.Tx.Rollback()
-	rows := value(in.Tx.QueryContext(t.Context(), "SELECT name FROM acl_roles"))(t)
+	rows := value(in.Tx.QueryContext(t.Context(), "SELECT name FROM acl_roles, (VALUES (1), (2), (3))"))(t)
 	defer rows.Close()
 	seen := 0
 	for ; rows.Next(); seen++ {

@@ -188,7 +188,7 @@ func TestRandomWritesHoldBesideRandomTriggers(t *testing.T) {
 	for name, dsn := range pragmas {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			m := &machine{ctx: t.Context(), env: acltest.NewWith(t, "sqlite", acltest.Fast+dsn)}
+			m := &machine{ctx: t.Context(), env: acltest.NewWith(t, acltest.Lazy, acltest.Fast+dsn)}
 			damaged := 0
 			rapid.Check(t, func(rt *rapid.T) {
 				damaged += m.besideTrigger(t, rt, aTrigger.Draw(rt, "trigger"))

@@ -74,14 +74,14 @@ var template struct {
 func app(t testing.TB, pragmas string) acltest.Env {
 	t.Helper()
 	template.Do(func() {
-		e := acltest.NewWith(t, "sqlite", "_pragma=synchronous(OFF)")
+		e := acltest.NewWith(t, acltest.Lazy, "_pragma=synchronous(OFF)")
 		acltest.Exec(t, e.DB, tables+rows)
 		apply(t, e, bindings, bind.Options{})
 		var err error
 		template.content, err = os.ReadFile(e.Path)
 		must(t, err)
 	})
-	return acltest.FromBytes(t, template.content, "sqlite", acltest.Fast+pragmas)
+	return acltest.FromBytes(t, template.content, acltest.Lazy, acltest.Fast+pragmas)
 }
 
 func apply(t testing.TB, e acltest.Env, text string, opts bind.Options) bind.Result {

@@ -53,7 +53,7 @@ func child(t testing.TB, path, query string) *exec.Cmd {
 // withDocs returns the tables, not bound, with n more documents that each have a rule.
 func withDocs(t testing.TB, query string, n int) acltest.Env {
 	t.Helper()
-	e := acltest.NewWith(t, "sqlite", query)
+	e := acltest.NewWith(t, acltest.Lazy, query)
 	acltest.Exec(t, e.DB, tables+rows)
 	acltest.Exec(t, e.DB, `WITH RECURSIVE n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i <= ?1)
 		INSERT INTO docs SELECT i, 1 + i * 7919 % (2 + ?1 / 20), 1 + i * 7919 % (2 + ?1 / 20), 'draft', 'Document ' || i FROM n`, n)

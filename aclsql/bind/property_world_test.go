@@ -96,7 +96,7 @@ type world struct {
 func newWorld(t testing.TB, seed uint64) *world {
 	w := &world{dice: dice{rand.New(rand.NewPCG(seed, 0))}, tally: map[string]int{}, ids: []any{1, 2, 3, 4, 5, 6}}
 	pragmas := fmt.Sprintf("&_pragma=recursive_triggers(%d)&_pragma=foreign_keys(%d)&_pragma=temp_store(2)", seed%2, 1-(seed+1)/2%2)
-	e := acltest.NewWith(t, "sqlite", acltest.Fast)
+	e := acltest.NewWith(t, acltest.Lazy, acltest.Fast)
 	w.bound = side{t, acltest.Open(t, "sqlite", e.Path, acltest.Fast+pragmas), map[string]*sql.Stmt{}}
 	w.twin = side{t, acltest.Open(t, "sqlite", ":memory:", pragmas[1:]), map[string]*sql.Stmt{}}
 	w.bound.db.SetMaxOpenConns(1)

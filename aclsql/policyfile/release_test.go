@@ -53,7 +53,7 @@ func eachRelease(t *testing.T, file string, test func(t *testing.T, dir string))
 // upgraded returns the database of a release after Migrate, and nothing else.
 func upgraded(t *testing.T, dir string) acltest.Env {
 	t.Helper()
-	db := acltest.Open(t, "sqlite", filepath.Join(t.TempDir(), "old.db"), acltest.Fast)
+	db := acltest.Open(t, acltest.Lazy, filepath.Join(t.TempDir(), "old.db"), acltest.Fast)
 	acltest.Exec(t, db, content(t, dir, "database.sql"))
 	must(t, aclsql.Migrate(t.Context(), db))
 	return acltest.Env{DB: db, ACL: acltest.NewACL(t, db)}

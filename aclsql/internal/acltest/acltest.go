@@ -46,10 +46,10 @@ func (e Env) In(tx *sql.Tx) Env {
 	return e
 }
 
-// New returns an Env on a new file, through the driver "sqlite" and the Fast DSN.
+// New returns an Env on a new file, through the driver Lazy and the Fast DSN.
 func New(t testing.TB, opts ...aclsql.Option) Env {
 	t.Helper()
-	return NewWith(t, "sqlite", Fast, opts...)
+	return NewWith(t, Lazy, Fast, opts...)
 }
 
 // NewWith returns an Env on a new file, with a driver and a DSN query.
@@ -88,6 +88,9 @@ func migrated(t testing.TB, driver string) []byte {
 // Open opens a pool that closes with the test.
 func Open(t testing.TB, driver, path, query string) *sql.DB {
 	t.Helper()
+	if _, timed := t.(*testing.B); timed && driver == Lazy {
+		driver = "sqlite"
+	}
 	db, err := sql.Open(driver, "file:"+filepath.ToSlash(path)+"?"+query)
 	Must(t, err)
 	t.Cleanup(func() { _ = db.Close() })

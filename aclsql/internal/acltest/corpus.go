@@ -34,6 +34,25 @@ func Corpus(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
 	corpus(t, open, math.MaxInt32, entries...)
 }
 
+// Apart runs a parallel test for each entry point, so that none fills the cache for another.
+// Those that ask in SQL use no closure from it, and share one test, and so its writes.
+func Apart(t *testing.T, entries []EntryPoint, test func(*testing.T, []EntryPoint)) {
+	groups := map[string][]EntryPoint{}
+	for _, entry := range entries {
+		name := entry.Name
+		if entry.Static {
+			name = "in SQL"
+		}
+		groups[name] = append(groups[name], entry)
+	}
+	for name, group := range groups {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, group)
+		})
+	}
+}
+
 // corpus runs at most so many scenarios of each file, even in a long run.
 func corpus(t *testing.T, open func(*testing.T) Env, most int, entries ...EntryPoint) {
 	e := open(t)
@@ -61,10 +80,12 @@ func Script(t testing.TB, e Env, text string, entries ...EntryPoint) {
 	var (
 		cases  []Case
 		number int
+		// A context that can end costs a goroutine for each statement.
+		ctx = context.WithoutCancel(t.Context())
 	)
 	flush := func() {
 		t.Helper()
-		if err := Verify(t.Context(), e, cases, entries...); err != nil {
+		if err := Verify(ctx, e, cases, entries...); err != nil {
 			t.Fatalf("before line %d: %v", number, err)
 		}
 		cases = nil
@@ -80,7 +101,7 @@ func Script(t testing.TB, e Env, text string, entries ...EntryPoint) {
 			}
 		default:
 			flush()
-			if err := step(t.Context(), e.ACL, w); err != nil {
+			if err := step(ctx, e.ACL, w); err != nil {
 				t.Fatalf("line %d: %s: %v", number, strings.TrimSpace(line), err)
 			}
 		}

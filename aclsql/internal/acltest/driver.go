@@ -24,12 +24,9 @@ func SlowDriver(t *testing.T, driver, query, impatient string) {
 }
 
 func testDriver(t *testing.T, driver, query, impatient string, scenarios int) {
-	for _, entry := range Everywhere {
-		t.Run(entry.Name, func(t *testing.T) {
-			t.Parallel()
-			corpus(t, func(t *testing.T) Env { return NewWith(t, driver, query) }, scenarios, entry)
-		})
-	}
+	Apart(t, Everywhere, func(t *testing.T, entries []EntryPoint) {
+		corpus(t, func(t *testing.T) Env { return NewWith(t, driver, query) }, scenarios, entries...)
+	})
 	const policy = `
 		role 2024-01-01T00:00:00Z
 		role ann 2024-01-01T00:00:00Z
