@@ -1,6 +1,7 @@
 package aclsql_test
 
 import (
+	"database/sql"
 	"fmt"
 	"os"
 	"os/exec"
@@ -27,9 +28,14 @@ func shell(t *testing.T, e acltest.Env, script string) (string, error) {
 	return string(out), nil
 }
 
+// driver keeps its pools, since a new connection has to read the whole schema.
 func driver(pragmas string) client {
+	pools := map[string]*sql.DB{}
 	return func(t *testing.T, e acltest.Env, script string) (string, error) {
-		return "", errOf(acltest.Open(t, "sqlite", e.Path, acltest.Fast+pragmas).ExecContext(t.Context(), script))
+		if pools[e.Path] == nil {
+			pools[e.Path] = acltest.Open(t, "sqlite", e.Path, acltest.Fast+pragmas)
+		}
+		return "", errOf(pools[e.Path].ExecContext(t.Context(), script))
 	}
 }
 
@@ -128,6 +134,8 @@ func TestTheNextCheckSeesWhateverPlainSQLDid(t *testing.T) {
 	// Before each change these hold, and their closures are cached.
 	before := []string{"editor latest +view +edit", "editor vault -view +edit", "editor secret -view", "guest vault +view"}
 	eachClient(t, func(t *testing.T, run client) {
+		e := newEnv(t, newsroom+"resource secret vault\nrole banned\ndeny banned news *")
+		start := exported(t, e)
 		for statement, after := range map[string]string{
 			"UPDATE acl_role_parents SET parent = 'guest' WHERE role = 'editor'":   "editor vault +view -edit",
 			"REPLACE INTO acl_role_parents VALUES ('editor', 'guest', 0)":          "editor vault +view -edit",
@@ -158,7 +166,7 @@ func TestTheNextCheckSeesWhateverPlainSQLDid(t *testing.T) {
 				DELETE FROM acl_resources WHERE name = 'vault'; DELETE FROM acl_roles WHERE name = 'staff'; END;
 			REPLACE INTO t VALUES (1); INSERT INTO acl_resources VALUES ('secret', NULL); INSERT INTO acl_roles VALUES ('staff')`: "staff latest -view -edit",
 		} {
-			e := newEnv(t, newsroom+"resource secret vault\nrole banned\ndeny banned news *")
+			value(e.ACL.Apply(t.Context(), start, aclsql.ApplyOptions{Prune: true}))(t)
 			expect(t, e, before...)
 			if _, err := run(t, e, statement); err != nil {
 				t.Fatalf("%s: %v", statement, err)
