@@ -78,11 +78,11 @@ func TestWhatSchemaPrintsIsSafeInTheShellAndReadableBySqlc(t *testing.T) {
 	host.run(sqlc, "compile")
 }
 
-// released is the commit of the last release, whose schema is version 3.
-const released = "b2978b1"
+// releases has the commit of each release, by its schema version.
+var releases = map[string]string{"3": "b2978b1", "4": "6060f34"}
 
-// checkout returns a folder with the release, and in it a program that answers each line it is sent.
-func checkout(t *testing.T) string {
+// checkout returns a folder with a release, and in it a program that answers each line it is sent.
+func checkout(t *testing.T, released string) string {
 	t.Helper()
 	old := shell{t: t, dir: t.TempDir()}
 	archive := filepath.Join(t.TempDir(), "release.tar")
@@ -111,9 +111,16 @@ func start(t *testing.T, old, path string) func() string {
 	}
 }
 
-func TestUpgradingADatabaseOfTheLastRelease(t *testing.T) {
-	goose, old := acltest.Program(t, "goose"), checkout(t)
-	oldCommand, command := build(t, old), build(t, acltest.Root())
+func TestUpgradingADatabaseOfEachRelease(t *testing.T) {
+	command := build(t, acltest.Root())
+	for version, commit := range releases {
+		t.Run("schema "+version, func(t *testing.T) { upgrade(t, version, commit, command) })
+	}
+}
+
+func upgrade(t *testing.T, version, commit, command string) {
+	goose, old := acltest.Program(t, "goose"), checkout(t, commit)
+	oldCommand := build(t, old)
 
 	for name, way := range map[string]struct {
 		up   func(host shell, command string)
@@ -121,14 +128,14 @@ func TestUpgradingADatabaseOfTheLastRelease(t *testing.T) {
 	}{
 		"through Migrate": {
 			func(host shell, command string) { host.run(command, "migrate") },
-			func(host shell) { host.run(command, "migrate", "--to", "3", "--yes") },
+			func(host shell) { host.run(command, "migrate", "--to", version, "--yes") },
 		},
 		"through the application's goose": {
 			func(host shell, command string) {
 				host.run(command, "schema", "--dir", "migrations")
 				host.run(goose, "-dir", "migrations", "sqlite3", "app.db", "up")
 			},
-			func(host shell) { host.run(goose, "-dir", "migrations", "sqlite3", "app.db", "down-to", "3") },
+			func(host shell) { host.run(goose, "-dir", "migrations", "sqlite3", "app.db", "down-to", version) },
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -152,7 +159,9 @@ func TestUpgradingADatabaseOfTheLastRelease(t *testing.T) {
 			expect(allowed)
 
 			way.up(host, command)
-			expect(stopped)
+			db := acltest.Open(t, "sqlite", filepath.Join(host.dir, "app.db"), "")
+			admitted := acltest.Strings(t, db, "SELECT oldest_program <= "+version+" FROM acl_compatibility ORDER BY schema_version DESC")[0]
+			expect(map[string]string{"0": stopped, "1": allowed}[admitted])
 			if after := state(command); after != before {
 				t.Errorf("after the upgrade:\n%s\nbefore:\n%s", after, before)
 			}

@@ -1,4 +1,4 @@
-// This program is built against the last release. For each line "ROLE RESOURCE
+// This program is built against a release. For each line "ROLE RESOURCE
 // PRIVILEGE" it prints what each way of asking says.
 package main
 
