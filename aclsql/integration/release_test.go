@@ -174,7 +174,8 @@ func TestARelease(t *testing.T) {
 		t.Run("for "+target[0], func(t *testing.T) {
 			out := filepath.Join(t.TempDir(), "aclsql")
 			s := shell{t, repo, []string{"GOOS=" + target[0], "GOARCH=" + target[1], "CGO_ENABLED=0"}}
-			s.run("go", "build", "-trimpath", "-o", out, "./cmd/aclsql")
+			// It is never run, and compiles in half the time when it is not optimised.
+			s.run("go", "build", "-trimpath", "-gcflags=all=-N -l -dwarf=false", "-o", out, "./cmd/aclsql")
 			if info := s.run("go", "version", "-m", out); !strings.Contains(info, "GOOS="+target[0]) {
 				t.Errorf("built:\n%s", info)
 			}
