@@ -24,7 +24,7 @@ func (a *app) readFiles(ctx context.Context, paths []string, read func(context.C
 	}
 	file, err := readSources(ctx, a, paths, read)
 	if err == nil {
-		a.printNotes(file.Notes())
+		noteSome(a, file.Notes(), 10, "note: %v", "note: and %s like these", "more note") // a table may have a million
 		spareMemory(file.Policy())
 	}
 	return file, err
@@ -80,16 +80,6 @@ func readSources[File any](ctx context.Context, a *app, paths []string, read fun
 		return file, err
 	case <-ctx.Done():
 		return none, ctx.Err()
-	}
-}
-
-func (a *app) printNotes(notes []policyfile.Note) {
-	const most = 10 // a table may have a million
-	for _, n := range notes[:min(len(notes), most)] {
-		a.note("note: %v", n)
-	}
-	if len(notes) > most {
-		a.note("note: and %s like these", count(len(notes)-most, "more note"))
 	}
 }
 

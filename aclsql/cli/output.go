@@ -56,6 +56,16 @@ func (a *app) note(format string, args ...any) {
 	fmt.Fprintln(a.errs, "aclsql:", text)
 }
 
+// noteSome notes the first few items, and gives rest the count of the others.
+func noteSome[T any](a *app, items []T, most int, each, rest, noun string) {
+	for _, item := range items[:min(len(items), most)] {
+		a.note(each, item)
+	}
+	if len(items) > most {
+		a.note(rest, count(len(items)-most, noun))
+	}
+}
+
 // holdNotes keeps the notes back until release. So they follow the rows that they are
 // about, and a full or closed pipe cannot stop a command that has a lock or a temporary copy.
 func (a *app) holdNotes() (release func()) {

@@ -107,7 +107,7 @@ func isNamed(ctx context.Context, acl privilegeLister, privilege string) bool {
 // noteFile is notePrivileges for a file: its bundles' members against the stored
 // privileges, its rules against both, and its tests against all of those.
 func (a *app) noteFile(stored []string, file *policyfile.File) {
-	a.printWarnings(file.Warnings(stored))
+	noteSome(a, file.Warnings(stored), 20, "warning: %v", "warning: and %s; 'aclsql lint' lists them all", "more name")
 	var bundled, ruled, tested []string
 	bundles := namesOf(file.Policy().Bundles)
 	for _, b := range file.Policy().Bundles {
@@ -136,16 +136,6 @@ func (a *app) noteNew(named, privileges []string) {
 		if like := suggest.Nearest(privilege, named); like != "" {
 			a.note("note: the privilege %q is new to this policy; %s", privilege, didYouMean(privilege, like))
 		}
-	}
-}
-
-func (a *app) printWarnings(warnings []policyfile.Note) {
-	const most = 20
-	for _, w := range warnings[:min(len(warnings), most)] {
-		a.note("warning: %v", w)
-	}
-	if len(warnings) > most {
-		a.note("warning: and %s; 'aclsql lint' lists them all", count(len(warnings)-most, "more name"))
 	}
 }
 

@@ -1,6 +1,7 @@
 package inspector
 
 import (
+	"context"
 	"maps"
 	"slices"
 
@@ -16,18 +17,16 @@ type listView struct {
 	Pager             pager
 }
 
-func (p *page) roles() (string, any, error) {
-	return p.list("Roles", p.roleURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindRoles(p.ctx, text, at) })
-}
+func (p *page) roles() (string, any, error) { return p.list("Roles", p.roleURL, p.acl.FindRoles) }
 
 func (p *page) resources() (string, any, error) {
-	return p.list("Resources", p.resourceURL, func(text string, at aclsql.Page) ([]string, error) { return p.acl.FindResources(p.ctx, text, at) })
+	return p.list("Resources", p.resourceURL, p.acl.FindResources)
 }
 
-func (p *page) list(title string, link func(string) string, find func(string, aclsql.Page) ([]string, error)) (string, any, error) {
+func (p *page) list(title string, link func(string) string, find func(context.Context, string, aclsql.Page) ([]string, error)) (string, any, error) {
 	p.Title = title
 	v := listView{View: p.View, Title: title, Text: p.query.Get("q")}
-	names, links, err := p.names(paging{"after", p.View, "list", 4 * pageSize}, func(at aclsql.Page) ([]string, error) { return find(v.Text, at) })
+	names, links, err := p.names(paging{"after", p.View, "list", 4 * pageSize}, func(at aclsql.Page) ([]string, error) { return find(p.ctx, v.Text, at) })
 	if err != nil {
 		return "", nil, err
 	}
@@ -35,7 +34,7 @@ func (p *page) list(title string, link func(string) string, find func(string, ac
 		v.Items = append(v.Items, tab{name, link(name)})
 	}
 	if v.Pager = links; len(names) == 0 && v.Text != "" {
-		if names, err = find("", aclsql.Page{}); err != nil {
+		if names, err = find(p.ctx, "", aclsql.Page{}); err != nil {
 			return "", nil, err
 		}
 		if like := suggest.Nearest(v.Text, names); like != "" {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/csv"
-	"errors"
 	"maps"
 	"net/http"
 	"regexp"
@@ -52,7 +51,7 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	if err != nil {
 		return s, err
 	}
-	roles, err := p.concerned(resource, privilege, s.Filter, in)
+	roles, err := p.acl.Concerned(p.ctx, resource, privilege, s.Filter, in, maxCounted)
 	if err != nil {
 		return s, err
 	}
@@ -92,23 +91,6 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	return s, nil
 }
 
-// concerned returns, in order, the roles that a rule in reach may decide for, or those that
-// the filter finds. It returns more than maxCounted only to say that there are more.
-func (p *page) concerned(resource, privilege, filter string, in access.Reach) ([]string, error) {
-	some := aclsql.Page{Limit: maxCounted + 1}
-	if filter != "" || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool { return r.Role == aclsql.All }) {
-		return p.acl.FindRoles(p.ctx, filter, some)
-	}
-	roles, err := p.acl.Best().AllowedRoles(p.ctx, resource, privilege, some)
-	denied := map[string]bool{}
-	for _, r := range in.Rules {
-		if r.Effect == aclsql.EffectDeny && err == nil {
-			err = p.heirs(r.Role, denied, maxCounted)
-		}
-	}
-	return access.Distinct(slices.AppendSeq(roles, maps.Keys(denied))), err
-}
-
 // listRoles gives a share its page of roles. The query can turn the pages of one share at a time.
 func (p *page) listRoles(s *share, roles []string, open bool) {
 	const key, after = "rule", "rule_after"
@@ -134,24 +116,6 @@ func (s sharing) matching(at aclsql.Page) []string {
 		}
 	}
 	return access.PageOfNames(roles, at, nil)
-}
-
-// heirs adds to found the role and those that inherit from it, until found has more than most.
-func (p *page) heirs(role string, found map[string]bool, most int) error {
-	if _, err := p.acl.Check(p.ctx, access.Request(role, aclsql.All, aclsql.All)); errors.Is(err, aclsql.ErrUnknownRole) {
-		return nil // a dangling rule
-	}
-	for queue := []string{role}; len(queue) > 0 && len(found) <= most; queue = queue[1:] {
-		if found[queue[0]] {
-			continue
-		}
-		children, err := p.acl.RoleChildren(p.ctx, queue[0], aclsql.Page{Limit: most + 1})
-		if err != nil {
-			return err
-		}
-		found[queue[0]], queue = true, append(queue, children...)
-	}
-	return nil
 }
 
 // download is a whole file, so that a failure is never half of one with status 200.

@@ -2,6 +2,7 @@ package access
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -197,4 +198,39 @@ func (j Judge) Reach(ctx context.Context, resource, privilege string, now time.T
 		}
 	}
 	return in, nil
+}
+
+// Concerned returns, in order, the roles that a rule in reach may decide for, or those that
+// the filter finds. It returns more than most only to say that there are more.
+func (j Judge) Concerned(ctx context.Context, resource, privilege, filter string, in Reach, most int) ([]string, error) {
+	some := aclsql.Page{Limit: most + 1}
+	if filter != "" || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool { return r.Role == aclsql.All }) {
+		return j.FindRoles(ctx, filter, some)
+	}
+	roles, err := j.Best().AllowedRoles(ctx, resource, privilege, some)
+	denied := map[string]bool{}
+	for _, r := range in.Rules {
+		if r.Effect == aclsql.EffectDeny && err == nil {
+			err = j.heirs(ctx, r.Role, denied, most)
+		}
+	}
+	return Distinct(slices.AppendSeq(roles, maps.Keys(denied))), err
+}
+
+// heirs adds to found the role and those that inherit from it, until found has more than most.
+func (j Judge) heirs(ctx context.Context, role string, found map[string]bool, most int) error {
+	if _, err := j.Check(ctx, Request(role, aclsql.All, aclsql.All)); errors.Is(err, aclsql.ErrUnknownRole) {
+		return nil // a dangling rule
+	}
+	for queue := []string{role}; len(queue) > 0 && len(found) <= most; queue = queue[1:] {
+		if found[queue[0]] {
+			continue
+		}
+		children, err := j.RoleChildren(ctx, queue[0], aclsql.Page{Limit: most + 1})
+		if err != nil {
+			return err
+		}
+		found[queue[0]], queue = true, append(queue, children...)
+	}
+	return nil
 }
