@@ -25,14 +25,17 @@ func (lazyDriver) Open(dsn string) (driver.Conn, error) {
 	}
 	defer db.Close()
 	c, err := db.Driver().Open(dsn)
-	if c, ok := c.(conn); ok {
-		return lazyConn{c, map[string]*lazyStmt{}}, err
+	if err != nil {
+		return nil, err
 	}
-	return c, err
+	return Lazily(c), nil
 }
 
-// conn is all that database/sql looks for in a connection of modernc.org/sqlite.
-type conn interface {
+// Lazily returns a connection of modernc.org/sqlite as Lazy would give it.
+func Lazily(c driver.Conn) Conn { return lazyConn{c.(Conn), map[string]*lazyStmt{}} }
+
+// Conn is all that database/sql looks for in a connection of modernc.org/sqlite.
+type Conn interface {
 	driver.Conn
 	driver.ConnBeginTx
 	driver.ConnPrepareContext
@@ -44,7 +47,7 @@ type conn interface {
 }
 
 type lazyConn struct {
-	conn
+	Conn
 	kept map[string]*lazyStmt
 }
 
@@ -53,7 +56,7 @@ func fromSqlc(query string) bool { return strings.HasPrefix(query, "-- name: ") 
 
 func (c lazyConn) stmt(query string) *lazyStmt {
 	if c.kept[query] == nil {
-		c.kept[query] = &lazyStmt{conn: c.conn, query: query}
+		c.kept[query] = &lazyStmt{conn: c.Conn, query: query}
 	}
 	return c.kept[query]
 }
@@ -62,21 +65,21 @@ func (c lazyConn) PrepareContext(ctx context.Context, query string) (driver.Stmt
 	if fromSqlc(query) {
 		return c.stmt(query), nil
 	}
-	return c.conn.PrepareContext(ctx, query)
+	return c.Conn.PrepareContext(ctx, query)
 }
 
 func (c lazyConn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
 	if fromSqlc(query) {
 		return c.stmt(query).ExecContext(ctx, args)
 	}
-	return c.conn.ExecContext(ctx, query, args)
+	return c.Conn.ExecContext(ctx, query, args)
 }
 
 func (c lazyConn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
 	if fromSqlc(query) {
 		return c.stmt(query).QueryContext(ctx, args)
 	}
-	return c.conn.QueryContext(ctx, query, args)
+	return c.Conn.QueryContext(ctx, query, args)
 }
 
 func (c lazyConn) Close() (err error) {
@@ -85,12 +88,12 @@ func (c lazyConn) Close() (err error) {
 			err = errors.Join(err, s.Stmt.Close())
 		}
 	}
-	return errors.Join(err, c.conn.Close())
+	return errors.Join(err, c.Conn.Close())
 }
 
 type lazyStmt struct {
 	driver.Stmt // nil until it is run
-	conn        conn
+	conn        Conn
 	query       string
 }
 

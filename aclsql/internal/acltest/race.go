@@ -2,5 +2,5 @@
 
 package acltest
 
-// race reports whether the race detector is on, under which SQLite is some twenty times slower.
+// race reports whether the race detector is on, under which the tests are several times slower.
 const race = true
