@@ -80,6 +80,7 @@ func TestASourceThatNoMigrationCanReachIsRefused(t *testing.T) {
 	for want, dir := range map[string]fstest.MapFS{
 		"next/00002_TOPIC.sql":           folder(strings.Replace(first, "1 AS n", "2 AS n", 1), ""),
 		"table acl_state cannot change":  folder(strings.Replace(first, "INTEGER)", "INTEGER, more TEXT)", 1), handWritten),
+		"defines acl_state twice":        folder(first+first, handWritten),
 		"needs this line once in each h": folder(first, "-- +goose Up\n"+marker),
 	} {
 		if _, _, err := next(dir); err == nil || !strings.Contains(err.Error(), want) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io/fs"
 	"slices"
 	"strings"
@@ -46,5 +47,11 @@ func readSource(dir fs.FS) ([]store.Object, error) {
 			err = files.ExecuteTemplate(&script, e.Name(), nil)
 		}
 	}
-	return store.Define(nil, script.String()), err
+	objects := store.Define(nil, script.String())
+	for i, o := range objects {
+		if index(objects, o.Name) < i {
+			return nil, fmt.Errorf("the source defines %s twice", o.Name)
+		}
+	}
+	return objects, err
 }
