@@ -19,6 +19,7 @@ CREATE UNIQUE INDEX acl_role_parents_by_role ON acl_role_parents (role, position
 -- Each place where a row names a role.
 CREATE VIEW acl_internal_role_uses AS
 SELECT role AS name FROM acl_rules WHERE role <> '*'
+UNION ALL SELECT role FROM acl_forbids WHERE role <> '*'
 UNION ALL SELECT role FROM acl_role_parents
 UNION ALL SELECT parent FROM acl_role_parents;
 
@@ -29,6 +30,7 @@ BEGIN
     DELETE FROM acl_rules WHERE role = NEW.name;
     DELETE FROM acl_role_parents WHERE role = NEW.name;
     DELETE FROM acl_role_parents WHERE parent = NEW.name;
+    DELETE FROM acl_forbids WHERE role = NEW.name;
     SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept a row that names the deleted role')
     FROM acl_internal_role_uses WHERE name = NEW.name;
 END;
@@ -37,6 +39,7 @@ CREATE VIEW acl_internal_do_rename_role AS SELECT name, name AS new_name FROM ac
 
 CREATE TRIGGER acl_do_rename_role INSTEAD OF INSERT ON acl_internal_do_rename_role
 BEGIN
+    UPDATE acl_forbids SET role = NEW.new_name WHERE role = NEW.name;
     UPDATE acl_rules SET role = NEW.new_name WHERE role = NEW.name;
     UPDATE acl_role_parents SET role = NEW.new_name WHERE role = NEW.name;
     UPDATE acl_role_parents SET parent = NEW.new_name WHERE parent = NEW.name;

@@ -11,6 +11,7 @@ CREATE INDEX acl_resources_by_parent ON acl_resources (parent, name);
 -- Each place where a row names a resource.
 CREATE VIEW acl_internal_resource_uses AS
 SELECT resource AS name FROM acl_rules WHERE resource <> '*'
+UNION ALL SELECT resource FROM acl_forbids WHERE resource <> '*'
 UNION ALL SELECT parent FROM acl_resources;
 
 CREATE VIEW acl_internal_do_delete_resource AS SELECT name FROM acl_resources WHERE 0;
@@ -45,12 +46,16 @@ BEGIN
     DELETE FROM acl_rules WHERE resource = NEW.name;
     SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept a rule on the deleted resource')
     FROM acl_rules WHERE resource = NEW.name;
+    DELETE FROM acl_forbids WHERE resource = NEW.name;
+    SELECT RAISE(ABORT, 'aclsql: a trigger of the application kept a forbid on the deleted resource')
+    FROM acl_forbids WHERE resource = NEW.name;
 END;
 
 CREATE VIEW acl_internal_do_rename_resource AS SELECT name, name AS new_name FROM acl_resources WHERE 0;
 
 CREATE TRIGGER acl_do_rename_resource INSTEAD OF INSERT ON acl_internal_do_rename_resource
 BEGIN
+    UPDATE acl_forbids SET resource = NEW.new_name WHERE resource = NEW.name;
     UPDATE acl_rules SET resource = NEW.new_name WHERE resource = NEW.name;
     UPDATE acl_resources SET parent = NEW.new_name WHERE parent = NEW.name;
     SELECT RAISE(ABORT, 'aclsql: a trigger or key of the application kept a row from following the renamed resource')

@@ -13,7 +13,7 @@ CREATE TABLE acl_rules (
 CREATE INDEX acl_rules_by_role ON acl_rules (role, resource, privilege);
 CREATE INDEX acl_rules_by_privilege ON acl_rules (privilege, role, effect);
 
--- Every privilege that a rule or bundle names, so that a view need not scan the rules for them.
+-- Every privilege that a rule, bundle or forbid names, so that a view need not scan the rules for them.
 -- '*' is always here, and so is '', which stands for the privileges that no rule names.
 CREATE TABLE acl_internal_privileges (
     name TEXT NOT NULL PRIMARY KEY
@@ -22,6 +22,7 @@ CREATE TABLE acl_internal_privileges (
 CREATE TRIGGER acl_privileges_keep BEFORE DELETE ON acl_internal_privileges
 WHEN OLD.name = '' OR OLD.name = '*' OR EXISTS (SELECT 1 FROM acl_rules WHERE privilege = OLD.name)
     OR EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = OLD.name) OR EXISTS (SELECT 1 FROM acl_bundles WHERE privilege = OLD.name)
+    OR EXISTS (SELECT 1 FROM acl_forbids WHERE privilege = OLD.name) OR EXISTS (SELECT 1 FROM acl_forbids WHERE unless = OLD.name)
 BEGIN
     SELECT RAISE(IGNORE);
 END;

@@ -79,10 +79,15 @@ BEGIN
     INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
 END;
 
-CREATE TRIGGER acl_bundles_carry_delete AFTER DELETE ON acl_bundles
-BEGIN
+-- Under REPLACE the privileges stay, since the row that takes the place of this one names them.
+{{define "forget privileges" -}}
     INSERT OR IGNORE INTO acl_internal_deletes VALUES ('privilege', OLD.privilege, NULL);
     DELETE FROM acl_internal_privileges
-    WHERE name IN (OLD.bundle, OLD.privilege) AND NOT EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'privilege');
+    WHERE name IN ({{.}}) AND NOT EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'privilege');
     DELETE FROM acl_internal_deletes WHERE kind = 'privilege';
+{{- end}}
+
+CREATE TRIGGER acl_bundles_carry_delete AFTER DELETE ON acl_bundles
+BEGIN
+    {{template "forget privileges" "OLD.bundle, OLD.privilege"}}
 END;

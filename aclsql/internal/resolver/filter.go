@@ -40,7 +40,7 @@ type Filter struct {
 // acl_who is the search order, and is empty if a held role is gone or damaged.
 const askerSQL = `acl_ask(held, privilege, prefix) AS MATERIALIZED (SELECT ?, CAST(? AS TEXT), CAST(? AS TEXT)),
 acl_line(place, names) AS MATERIALIZED (
-	SELECT h.key, (SELECT names FROM acl_internal_role_order WHERE role = h.value)
+	SELECT h.key, (SELECT names FROM acl_internal_role_search_order WHERE role = h.value)
 	FROM json_each((SELECT held FROM acl_ask)) h WHERE h.value <> '*'
 ),
 acl_who(name, step) AS MATERIALIZED (

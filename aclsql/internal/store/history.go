@@ -155,7 +155,8 @@ func (r *rebuilder) history() {
 		want, _ := find(definitions()[r.version], name)
 		return want.Kind == "table" && strings.HasPrefix(name, "acl_internal_history")
 	})
-	if r.failed = err; err != nil || s.coreErr() != nil || s.unrecorded == nil && !lostRows {
+	lostTrigger := s.recording && slices.ContainsFunc(r.rebuilt, func(name string) bool { return strings.HasPrefix(name, "acl_record_") })
+	if r.failed = err; err != nil || s.coreErr() != nil || s.unrecorded == nil && !lostRows && !lostTrigger {
 		return
 	}
 	r.exec(`UPDATE acl_internal_history_periods

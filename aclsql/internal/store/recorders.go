@@ -12,6 +12,7 @@ import (
 
 // The history's triggers, which exist only while it is on. Each compares the row
 // with some key, as it is now, with what the history last saw of it.
+// Those for forbids are in the schema.
 
 // fact is how a table of the policy stands in acl_internal_facts.
 type fact struct {
@@ -134,7 +135,7 @@ func (s *status) checkHistory(ctx context.Context, conn db.DBTX) (err error) {
 
 // extraUnique looks for an index of the application's through which REPLACE could take a row away unseen.
 func extraUnique(ctx context.Context, conn db.DBTX) (why, err error) {
-	for _, f := range facts {
+	for _, f := range append(slices.Clip(facts), fact{table: "acl_forbids"}) {
 		indexes, err := UniqueIndexes(ctx, conn, f.table)
 		if err != nil {
 			return nil, err

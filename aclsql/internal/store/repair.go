@@ -181,6 +181,9 @@ func (r *rebuilder) internalRows() {
 	if _, ok := find(definitions()[r.version], "acl_bundles"); ok {
 		named += " UNION SELECT bundle FROM acl_bundles UNION SELECT privilege FROM acl_bundles"
 	}
+	if _, ok := find(definitions()[r.version], "acl_forbids"); ok {
+		named += " UNION SELECT privilege FROM acl_forbids UNION SELECT unless FROM acl_forbids WHERE unless IS NOT NULL"
+	}
 	mend("acl_state", "INSERT OR IGNORE INTO acl_state (id, schema_version, revision, replacing) VALUES (1, ?, 0, 0)", r.version)
 	mend("acl_compatibility", "INSERT OR IGNORE INTO acl_compatibility (schema_version, oldest_program) VALUES (?1, ?1)", r.version)
 	mend("acl_internal_privileges", "INSERT OR IGNORE INTO acl_internal_privileges (name) "+named)

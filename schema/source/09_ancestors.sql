@@ -5,6 +5,9 @@
 -- runs only for the rows that a query asks for. No view calls a JSON function other than json_each:
 -- in SQLite 3.40 with trusted_schema off, that would break every ALTER TABLE in the database.
 
+-- A name as a JSON string.
+{{define "json"}}'"' || replace(replace({{.}}, '\', '\\'), '"', '\"') || '"'{{end}}
+
 -- The roles through which something may be allowed.
 CREATE VIEW acl_internal_sound_roles AS
 SELECT o.name FROM acl_roles o WHERE NOT EXISTS (SELECT 1 FROM acl_internal_half_renamed_roles h WHERE h.new_name = o.name);
@@ -19,7 +22,7 @@ SELECT o.name, o.parent FROM acl_resources o WHERE NOT EXISTS (SELECT 1 FROM acl
 -- goes up to the highest of them or, with none left, back to the top of "stack". An entry of the
 -- stack is a position, the length of a name, and the name. "seen" holds the roles already left
 -- upwards, one to a line, so a diamond is walked once and not once for each path.
-CREATE VIEW acl_internal_role_order AS
+CREATE VIEW acl_internal_role_search_order AS
 SELECT r.name AS role, CAST((
     WITH RECURSIVE walk(step, name, below, stack, seen) AS (
         SELECT 0, r.name, 1e19, '', char(10)
@@ -42,7 +45,7 @@ SELECT r.name AS role, CAST((
         WHERE e.parent IS NOT NULL OR w.stack <> ''
     )
     SELECT CASE WHEN min(EXISTS (SELECT 1 FROM acl_internal_sound_roles o WHERE o.name = found.name))
-        THEN group_concat(char(10) || '"' || replace(replace(found.name, '\', '\\'), '"', '\"') || '"') END
+        THEN group_concat(char(10) || {{template "json" "found.name"}}) END
     FROM (SELECT name FROM walk GROUP BY name ORDER BY min(step)) found
 ) AS TEXT) AS names
 FROM acl_roles r;
@@ -59,14 +62,14 @@ SELECT s.name AS resource, CAST((
         WHERE p.name = w.parent AND p.name <> w.mark
     )
     SELECT CASE WHEN max(parent IS NULL)
-        THEN group_concat('"' || replace(replace(name, '\', '\\'), '"', '\"') || '"') END
+        THEN group_concat({{template "json" "name"}}) END
     FROM (SELECT name, parent FROM walk ORDER BY step)
 ) AS TEXT) AS names
 FROM acl_resources s;
 
 CREATE VIEW acl_role_ancestors AS
 SELECT o.role AS role, CAST(j.value AS TEXT) AS ancestor, CAST(j."key" AS INTEGER) AS step
-FROM acl_internal_role_order o CROSS JOIN json_each('[' || o.names || ']') j;
+FROM acl_internal_role_search_order o CROSS JOIN json_each('[' || o.names || ']') j;
 
 CREATE VIEW acl_resource_ancestors AS
 SELECT o.resource AS resource, CAST(j.value AS TEXT) AS ancestor, CAST(j."key" AS INTEGER) AS step

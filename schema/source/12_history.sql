@@ -63,7 +63,11 @@ SELECT seq, CAST(strftime('%Y-%m-%dT%H:%M:%fZ', at / 1000.0, 'unixepoch') AS TEX
     kind, role, parent, resource, bundle, privilege, old_value, new_value, renamed
 FROM acl_internal_history;
 
--- Every row of the policy as a key and a value.
+{{define "forbid value" -}}
+'forbid' || coalesce(' until ' || strftime('%Y-%m-%dT%H:%M:%SZ', until), '') || coalesce(' unless ' || unless, '')
+{{- end}}
+
+-- Every row of the policy as a key and a value. The key of a forbid has its unless in the place of a bundle.
 CREATE VIEW acl_internal_facts AS
 SELECT 'role' AS kind, name AS role, '' AS parent, '' AS resource, '' AS bundle, '' AS privilege, 'exists' AS value FROM acl_roles
 UNION ALL SELECT 'parent', role, parent, '', '', '', CAST(position AS TEXT) FROM acl_role_parents
@@ -71,7 +75,8 @@ UNION ALL SELECT 'resource', '', '', name, '', '', coalesce(parent, '*') FROM ac
 UNION ALL SELECT 'rule', role, '', resource, '', privilege, effect || coalesce(' if ' || assertion, '') FROM acl_rules
 UNION ALL SELECT 'bundle', '', '', '', bundle, privilege, 'exists' FROM acl_bundles
 UNION ALL SELECT 'expiry', role, '', resource, '', privilege, strftime('%Y-%m-%dT%H:%M:%SZ', until) FROM acl_rule_expiry
-UNION ALL SELECT 'expiry', role, parent, '', '', '', strftime('%Y-%m-%dT%H:%M:%SZ', until) FROM acl_parent_expiry;
+UNION ALL SELECT 'expiry', role, parent, '', '', '', strftime('%Y-%m-%dT%H:%M:%SZ', until) FROM acl_parent_expiry
+UNION ALL SELECT 'forbid', role, '', resource, coalesce(unless, ''), privilege, {{template "forbid value"}} FROM acl_forbids;
 
 -- The keys whose value is not what the history last saw. One may be here twice.
 CREATE VIEW acl_internal_history_unseen AS
@@ -85,3 +90,43 @@ SELECT kind, role, parent, resource, bundle, privilege FROM (
 
 CREATE VIEW acl_internal_do_record AS
 SELECT kind, role, parent, resource, bundle, privilege, old_value, new_value, renamed, seq AS listed FROM acl_internal_history WHERE 0;
+
+-- The triggers for forbids are always there, since a migration in plain SQL cannot create one only if the history is on.
+CREATE VIEW acl_internal_do_record_forbid AS SELECT role, resource, privilege, unless FROM acl_forbids WHERE 0;
+
+{{$seen := "(kind, role, parent, resource, bundle, privilege) = ('forbid', NEW.role, '', NEW.resource, coalesce(NEW.unless, ''), NEW.privilege)" -}}
+{{$stored := print "acl_forbids WHERE " (same "resource, role, privilege" "" "NEW.") " AND unless IS NEW.unless" -}}
+CREATE TRIGGER acl_record_forbid INSTEAD OF INSERT ON acl_internal_do_record_forbid
+WHEN EXISTS (SELECT 1 FROM acl_internal_history_periods WHERE ends IS NULL)
+BEGIN
+    INSERT INTO acl_internal_history (at, clock, kind, role, resource, privilege, old_value, new_value)
+    SELECT max(now, latest), CASE WHEN now < latest THEN now END, 'forbid', NEW.role, NEW.resource, NEW.privilege, old_value, new_value FROM (
+        SELECT CAST(round((julianday() - 2440587.5) * 86400000) AS INTEGER) AS now,
+            coalesce((SELECT at FROM acl_internal_history ORDER BY seq DESC LIMIT 1), 0) AS latest,
+            (SELECT value FROM acl_internal_history_seen WHERE {{$seen}}) AS old_value,
+            (SELECT {{template "forbid value"}} FROM {{$stored}}) AS new_value
+    ) WHERE old_value IS NOT new_value;
+    DELETE FROM acl_internal_history_seen WHERE {{$seen}};
+    INSERT INTO acl_internal_history_seen
+    SELECT 'forbid', role, '', resource, coalesce(unless, ''), privilege, {{template "forbid value"}} FROM {{$stored}};
+END;
+
+CREATE TRIGGER acl_record_forbid_insert AFTER INSERT ON acl_forbids
+BEGIN
+    INSERT INTO acl_internal_do_record_forbid VALUES (NEW.role, NEW.resource, NEW.privilege, NEW.unless);
+END;
+
+CREATE TRIGGER acl_record_forbid_update AFTER UPDATE ON acl_forbids
+BEGIN
+    INSERT INTO acl_internal_do_record_forbid VALUES (OLD.role, OLD.resource, OLD.privilege, OLD.unless);
+    INSERT INTO acl_internal_do_record_forbid VALUES (NEW.role, NEW.resource, NEW.privilege, NEW.unless);
+END;
+
+-- Under REPLACE the row may be about to come back, so the trigger of the new row decides. See acl_internal_deletes.
+CREATE TRIGGER acl_record_forbid_delete AFTER DELETE ON acl_forbids
+BEGIN
+    INSERT OR IGNORE INTO acl_internal_deletes VALUES ('history', '', NULL);
+    INSERT INTO acl_internal_do_record_forbid SELECT OLD.role, OLD.resource, OLD.privilege, OLD.unless
+    WHERE NOT EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'history');
+    DELETE FROM acl_internal_deletes WHERE kind = 'history';
+END;
