@@ -13,7 +13,8 @@ import (
 type ApplyOptions struct {
 	// Prune also removes every role, resource, rule and bundle that the policy lacks.
 	// It leaves what is bound (see package bind), and the roles and resources that
-	// it hangs on. It is an error with an empty policy.
+	// it hangs on. It also leaves a forbid whose role and resource stay, and the
+	// bundles that such a forbid names. It is an error with an empty policy.
 	Prune bool
 
 	// PruneRules also removes the stored rules that the policy lacks, among those
@@ -27,6 +28,9 @@ type ApplyOptions struct {
 	// Progress, if set, is told now and then how many entries have been written.
 	// It must not use the database.
 	Progress func(done, total int)
+
+	// PruneForbids also removes every forbid that the policy lacks. It is an error with an empty policy.
+	PruneForbids bool
 }
 
 // Changes is the entries that differ, as they were and as they are now. One
@@ -40,8 +44,8 @@ type Changes struct {
 func (c Changes) Empty() bool { return c.Old.size()+c.New.size() == 0 }
 
 // Apply gives each role and resource of p exactly the parents that it has
-// there, adding it if need be, and sets the rules and bundles of p. Each of its
-// rules and links gets the time that p has for it, or none. Entries may name roles
+// there, adding it if need be, and sets the rules, bundles and forbids of p. Each of its
+// rules, links and forbids gets the time that p has for it, or none. Entries may name roles
 // and resources that are already stored. It is all or nothing, and applying p
 // again changes nothing. A role keeps its bound parents. Several problems come as one error from [errors.Join].
 func (a *ACL) Apply(ctx context.Context, p Policy, opts ApplyOptions) (Changes, error) {
@@ -50,6 +54,9 @@ func (a *ACL) Apply(ctx context.Context, p Policy, opts ApplyOptions) (Changes, 
 	}
 	if opts.PruneRules && p.size() == 0 {
 		return Changes{}, errors.New("refusing to prune rules with an empty policy, which would remove those for all roles on all resources")
+	}
+	if opts.PruneForbids && p.size() == 0 {
+		return Changes{}, errors.New("refusing to prune forbids with an empty policy, which would remove them all")
 	}
 	return a.apply(ctx, p, opts, nil)
 }
@@ -94,7 +101,7 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 		if err := a.declared.requireAll(stmtCtx, q, want, prune); err != nil {
 			return err
 		}
-		if todo, err = planAround(bound, want, have, prune); err != nil {
+		if todo, err = planAround(bound, want, have, prune, opts.PruneForbids); err != nil {
 			return err
 		}
 		if opts.PruneRules && !opts.Prune {
@@ -103,6 +110,13 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 				return err
 			}
 			todo.RemoveRules(unwanted)
+		}
+		if opts.PruneForbids {
+			stored, err := tables.AllForbids(stmtCtx, q.Queries)
+			if err != nil {
+				return err
+			}
+			todo.RemoveForbids(stored)
 		}
 		if opts.DryRun {
 			return nil

@@ -1,6 +1,7 @@
 package aclsql
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +12,8 @@ import (
 
 // Assertion decides whether a rule that names it holds for a request; if not,
 // the rule is passed over. req has the caller's own values, or a [RoleName]
-// and a [ResourceName] when the caller gave names.
+// and a [ResourceName] when the caller gave names. In the search for the Unless
+// of a [Forbid], that is its privilege.
 //
 // No connection is held while it runs, so it may query the database; inside
 // [ACL.WithTx] it should do that through [TxFrom]. An error or a panic ends the
@@ -110,11 +112,12 @@ func (j judge) holds(ctx context.Context, r *search.Rule, req Request) (ok bool,
 	if fn == nil {
 		return false, ErrUnknownAssertion
 	}
+	req.Role, _ = unlimited(req.Role)
 	return fn(ctx, req)
 }
 
-func (j judge) decide(ctx context.Context, q search.Question, req Request) (*search.Rule, error) {
-	return q.Decide(func(r *search.Rule) (bool, error) { return j.holds(ctx, r, req) })
+func (j judge) decide(ctx context.Context, q search.Question, req Request) (search.Outcome, error) {
+	return q.Decide(func(r *search.Rule, unless string) (bool, error) {
+		return j.holds(ctx, r, Request{req.Role, req.Resource, cmp.Or(unless, req.Privilege)})
+	})
 }
-
-func allows(r *search.Rule) bool { return r != nil && r.Allow }

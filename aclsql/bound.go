@@ -26,13 +26,16 @@ func boundOf(ctx context.Context, q store.Queries, want, have *change.Index, pru
 
 // planAround is plan that leaves bound entries alone. The triggers would refuse
 // a change to one too, but not in a dry run, and could not say which.
-func planAround(bound change.Bound, want, have *change.Index, prune bool) (*change.Plan, error) {
-	if bound.Empty() {
-		return plan(want, have, prune)
+func planAround(bound change.Bound, want, have *change.Index, prune, pruneForbids bool) (*change.Plan, error) {
+	if !bound.Empty() {
+		want = bound.Keep(want, have, prune)
 	}
-	p, err := plan(bound.Keep(want, have, prune), have, prune)
-	if err != nil {
-		return nil, err
+	if prune && !pruneForbids {
+		want = change.KeepForbidden(want, have)
+	}
+	p, err := plan(want, have, prune)
+	if err != nil || bound.Empty() {
+		return p, err
 	}
 	var errs problems
 	for _, e := range p.Old.Resources {

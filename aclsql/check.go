@@ -13,22 +13,22 @@ import (
 // IsAllowed reports whether role has privilege on resource. With any error the
 // answer is false; an unknown role or resource is an error.
 func (a *ACL) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
-	r, err := a.check(ctx, named(role, resource, privilege))
-	return allows(r), err
+	o, err := a.check(ctx, named(role, resource, privilege))
+	return o.Allowed(), err
 }
 
 // Check is [ACL.IsAllowed] for the application's own values or a [RoleSet],
-// and returns the rule that decided.
+// and returns the rule or forbid that decided.
 func (a *ACL) Check(ctx context.Context, req Request) (Decision, error) {
-	r, err := a.check(ctx, req)
-	return decision(r), err
+	o, err := a.check(ctx, req)
+	return decision(o), err
 }
 
-// check is the whole path of a check: the names, the rows that could decide, the search.
-func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
+// check is the whole path of a check: the names, the rows that could decide, the decision.
+func (a *ACL) check(ctx context.Context, req Request) (search.Outcome, error) {
 	ask, err := a.ask(ctx, req)
 	if err != nil {
-		return nil, err
+		return search.Outcome{}, err
 	}
 	var found search.Question
 	err = a.resolve(ctx, func(ctx context.Context, q store.Queries) error {
@@ -36,7 +36,7 @@ func (a *ACL) check(ctx context.Context, req Request) (*search.Rule, error) {
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return search.Outcome{}, err
 	}
 	// The connection is free again, so assertions can use it.
 	return a.decide(a.session.Calling(ctx), found, req)
@@ -52,16 +52,17 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 	}
 
 	var (
-		asks             = make([]search.Ask, len(reqs))
-		roles, resources []string
-		privilege        string
-		err              error
+		asks                     = make([]search.Ask, len(reqs))
+		roles, resources, limits []string
+		privilege                string
+		err                      error
 	)
 	for i, req := range reqs {
 		if asks[i], err = a.ask(ctx, req); err != nil {
 			return fail(i, err)
 		}
-		roles, resources = append(roles, asks[i].Held...), append(resources, asks[i].Starts()...)
+		roles, resources = append(roles, asks[i].Roles()...), append(resources, asks[i].Starts()...)
+		limits = append(limits, slices.Concat(asks[i].Only...)...)
 		asks[i].Now = asks[0].Now
 		if i == 0 {
 			privilege = req.Privilege
@@ -69,7 +70,7 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 			privilege = All
 		}
 	}
-	p, err := a.load(ctx, slices.Compact(roles), slices.Compact(resources), privilege)
+	p, err := a.load(ctx, slices.Compact(roles), slices.Compact(resources), privilege, limits...)
 	if err != nil {
 		return decisions, err
 	}
@@ -80,19 +81,19 @@ func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error
 		if err != nil {
 			return fail(i, err)
 		}
-		r, err := a.decide(ctx, q, req)
+		o, err := a.decide(ctx, q, req)
 		if err != nil {
 			return fail(i, err)
 		}
-		decisions[i] = decision(r)
+		decisions[i] = decision(o)
 	}
 	return decisions, nil
 }
 
 // load loads what decides privilege for any of the roles on any of the resources.
-func (a *ACL) load(ctx context.Context, roles, resources []string, privilege string) (x *resolver.Excerpt, err error) {
+func (a *ACL) load(ctx context.Context, roles, resources []string, privilege string, limits ...string) (x *resolver.Excerpt, err error) {
 	err = a.resolve(ctx, func(ctx context.Context, q store.Queries) error {
-		x, err = a.resolver.Load(ctx, q, roles, resources, privilege)
+		x, err = a.resolver.Load(ctx, q, roles, resources, privilege, limits...)
 		return err
 	})
 	return x, err

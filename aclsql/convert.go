@@ -2,6 +2,7 @@ package aclsql
 
 import (
 	"slices"
+	"time"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
@@ -31,7 +32,28 @@ func (p Policy) entries() change.Policy {
 		Bundles: mapped(p.Bundles, func(e BundleEntry) change.Bundle {
 			return change.Bundle{Name: e.Name, Privileges: slices.Compact(slices.Sorted(slices.Values(e.Privileges)))}
 		}),
+		Forbids: mapped(p.Forbids, Forbid.entry),
 	}
+}
+
+func (f Forbid) entry() change.Forbid {
+	e := change.Forbid{ForbidKey: change.ForbidKey{Role: f.Role, Resource: f.Resource, Privilege: f.Privilege, Unless: f.Unless}}
+	if !f.Until.IsZero() {
+		e.Until = search.FromUnix(f.Until.Unix())
+	}
+	return e
+}
+
+func publicForbid(e change.Forbid) Forbid {
+	return Forbid{e.Role, e.Resource, e.Privilege, e.Unless, publicTime(e.Until)}
+}
+
+// publicTime is zero for Never.
+func publicTime(m search.Moment) time.Time {
+	if m == search.Never {
+		return time.Time{}
+	}
+	return m.Time()
 }
 
 func publicPolicy(p change.Policy) Policy {
@@ -44,6 +66,9 @@ func publicPolicy(p change.Policy) Policy {
 	}
 	for _, e := range p.Bundles {
 		out.Bundles = append(out.Bundles, publicBundle(e))
+	}
+	for _, e := range p.Forbids {
+		out.Forbids = append(out.Forbids, publicForbid(e))
 	}
 	for _, e := range p.Roles {
 		for _, parent := range e.Parents {
@@ -74,6 +99,8 @@ func publicRule(r *search.Rule) Rule {
 	effect := EffectDeny
 	if r.Allow {
 		effect = EffectAllow
+	} else if r.Forbid {
+		effect = EffectForbid
 	}
 	return Rule{effect, r.Role, r.Resource, r.Privilege, r.Assertion}
 }
@@ -84,10 +111,11 @@ func storedRules(rows []db.AclInternalLiveRule) []Rule {
 	})
 }
 
-func decision(r *search.Rule) Decision {
+func decision(o search.Outcome) Decision {
+	r := o.Rule()
 	if r == nil {
 		return Decision{}
 	}
 	rule := publicRule(r)
-	return Decision{Allowed: r.Allow, Rule: &rule}
+	return Decision{Allowed: o.Allowed(), Rule: &rule}
 }

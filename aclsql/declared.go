@@ -1,6 +1,7 @@
 package aclsql
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -11,9 +12,9 @@ import (
 )
 
 // WithPrivileges declares the application's privileges, so that a mistyped one
-// is an error and not a privilege that a rule for [All] allows. A question, rule
-// or member of a bundle that names any other is then [ErrUnknownPrivilege].
-// Bundles and All need not be declared, and [ACL.RemoveRule] takes any name.
+// is an error and not a privilege that a rule for [All] allows. A question, rule,
+// forbid or member of a bundle that names any other is then [ErrUnknownPrivilege].
+// Bundles and All need not be declared, and [ACL.RemoveRule] and [ACL.RemoveForbids] take any name.
 func WithPrivileges(names ...string) Option {
 	return func(c *config) error {
 		if len(names) == 0 {
@@ -76,6 +77,10 @@ func (d declared) requireAll(ctx context.Context, q store.Queries, want *change.
 	}
 	for _, r := range want.Rules {
 		check(r.Privilege)
+	}
+	for _, f := range want.Forbids {
+		check(f.Privilege)
+		check(cmp.Or(f.Unless, All))
 	}
 	return errs.err()
 }

@@ -10,7 +10,9 @@
 //   - for each, the rule for the privilege decides, else one for a bundle that
 //     includes it (see [ACL.SetBundle]), else the rule for All.
 //
-// A rule, or a link to a parent, may end at a time (see [Expiry]).
+// So a deny is an exception that a nearer allow may undo. A [Forbid] is final:
+// it stops a request that the search has allowed. A rule, a forbid or a link
+// to a parent may end at a time (see [Expiry]).
 //
 // With no match the answer is deny. Whatever goes wrong, the answer is deny
 // and there is an error.

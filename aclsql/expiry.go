@@ -21,12 +21,16 @@ type Expiry struct {
 	Resource  string    `json:"resource,omitempty"`
 	Privilege string    `json:"privilege,omitempty"`
 	Until     time.Time `json:"until"` // a fraction of a second is dropped
+
+	// Only [ACL.Expiries] sets these, for the time of a [Forbid].
+	Forbid bool   `json:"forbid,omitempty"`
+	Unless string `json:"unless,omitempty"`
 }
 
 // ExpiryPage is a [Page] of expiries, which are ordered by time.
 type ExpiryPage struct {
-	Role     string // if set, only the links and rules of exactly this role
-	Resource string // if set, only the rules on exactly this resource
+	Role     string // if set, only the links, rules and forbids of exactly this role
+	Resource string // if set, only the rules and forbids on exactly this resource
 	After    Expiry // start after this one; with only Until set, start at that time
 	Limit    int    // 0: no limit
 }
@@ -51,7 +55,7 @@ func (a *ACL) Expiries(ctx context.Context, p ExpiryPage) ([]Expiry, error) {
 	if err := cmp.Or(err, checkName("role", cmp.Or(p.Role, All)), checkName("resource", cmp.Or(p.Resource, All))); err != nil {
 		return nil, err
 	}
-	after := tables.Expiry{Key: p.After.key(), Parent: p.After.Parent}
+	after := tables.Expiry{Key: p.After.key(), Parent: p.After.Parent, Forbid: p.After.Forbid, Unless: p.After.Unless}
 	if !p.After.Until.IsZero() {
 		after.Until = search.FromUnix(p.After.Until.Unix())
 	}
@@ -65,10 +69,12 @@ func (a *ACL) Expiries(ctx context.Context, p ExpiryPage) ([]Expiry, error) {
 	if err != nil {
 		return nil, err
 	}
-	return mapped(found, func(e tables.Expiry) Expiry { return Expiry{e.Role, e.Parent, e.Resource, e.Privilege, e.Until.Time()} }), nil
+	return mapped(found, func(e tables.Expiry) Expiry {
+		return Expiry{e.Role, e.Parent, e.Resource, e.Privilege, e.Until.Time(), e.Forbid, e.Unless}
+	}), nil
 }
 
-// RemoveExpired deletes the rules and links that have ended, and returns how
+// RemoveExpired deletes the rules, links and forbids that have ended, and returns how
 // many there were. It changes no answer: it only frees their space. Bound ones
 // stay for as long as their rows do.
 func (a *ACL) RemoveExpired(ctx context.Context) (int, error) {

@@ -35,6 +35,15 @@ type Explanation struct {
 	// whose assertions did not hold, and those after it, whose assertions did not run.
 	PassedOver []Rule `json:"passed_over"`
 	Overridden []Rule `json:"overridden"`
+
+	// If a forbid decided, StoppedBy starts with it, and Overridden with the allow that it stopped. Any further
+	// forbid stops the Unless of the one before. Missing is the Unless of the last, which the search does not
+	// allow. If that is empty, nothing lifts them.
+	StoppedBy []Forbid `json:"stopped_by,omitempty"`
+	Missing   string   `json:"missing,omitempty"`
+
+	// The privilege is outside the limit that [Only] set, so no rule was tried.
+	OutsideLimit bool `json:"outside_limit,omitempty"`
 }
 
 // Explain is [ACL.Check] with its reasons.
@@ -43,12 +52,12 @@ func (a *ACL) Explain(ctx context.Context, req Request) (Explanation, error) {
 	if err != nil {
 		return Explanation{}, err
 	}
-	p, err := a.load(ctx, k.Held, k.Starts(), k.Privilege)
+	p, err := a.load(ctx, k.Roles(), k.Starts(), k.Privilege, slices.Concat(k.Only...)...)
 	if err != nil {
 		return Explanation{}, err
 	}
 	x, err := a.explain(a.session.Calling(ctx), p.Policy, k, req)
-	if err == nil && x.Rule != nil {
+	if err == nil && x.Rule != nil && x.StoppedBy == nil {
 		x.Table, err = a.BoundTable(ctx, EntryKey{Role: x.Rule.Role, Resource: x.Rule.Resource, Privilege: x.Rule.Privilege})
 	}
 	if err != nil {
@@ -62,37 +71,45 @@ func (j judge) explain(ctx context.Context, p *search.Policy, k search.Ask, req 
 	if err != nil {
 		return Explanation{}, err
 	}
-	winner, err := j.decide(ctx, q, req)
+	o, err := j.decide(ctx, q, req)
 	if err != nil {
 		return Explanation{}, err
 	}
 	e := Explanation{
-		Decision: decision(winner),
-		Roles:    p.Names(q.Roles), Resources: q.Resource.Path(),
+		Decision: decision(o), OutsideLimit: !q.Limit.Admits(q.Privilege),
+		Roles: p.Names(q.Roles), Resources: q.Resource.Path(),
 		RolePath: []string{}, ResourcePath: []string{},
 		PassedOver: []Rule{}, Overridden: []Rule{},
 	}
-	others := &e.PassedOver
+	if e.OutsideLimit {
+		return e, nil
+	}
+	winner, others := o.Rule(), &e.PassedOver
 	for r := range q.Matches {
-		if r == winner {
+		if r == o.Found {
 			others = &e.Overridden
-		} else {
+		}
+		if r != winner {
 			*others = append(*others, publicRule(r))
 		}
 	}
-	if winner != nil {
-		e.ResourcePath = slices.Clone(e.Resources[:slices.Index(e.Resources, winner.Resource)+1])
-		route, until := p.Route(q.Roles, winner.Who, q.Now)
-		if until = search.Earlier(until, winner.Until); until != search.Never {
-			e.Until = until.Time()
-		}
-		if winner.Bundle != nil && winner.Privilege != k.Privilege && k.Privilege != All {
-			e.PrivilegePath = winner.Bundle.Route(k.Privilege)
-		}
-		e.RolePath = p.Names(route)
-		if winner.Role == All && len(k.Held) == 1 && k.Held[0] != All {
-			e.RolePath = []string{k.Held[0], All}
-		}
+	for _, f := range o.Stopped {
+		e.StoppedBy, e.Missing = append(e.StoppedBy, Forbid{f.Role, f.Resource, f.Privilege, f.Unless, publicTime(f.Until)}), f.Unless
+	}
+	if winner == nil {
+		return e, nil
+	}
+	e.ResourcePath = slices.Clone(e.Resources[:slices.Index(e.Resources, winner.Resource)+1])
+	route, until := []search.RoleID{winner.Who}, search.Never
+	if slices.Contains(q.Roles, winner.Who) { // or else it is the RoleID of a RoleHolder
+		route, until = p.Route(q.Roles, winner.Who, q.Now)
+	}
+	e.RolePath, e.Until = p.Names(route), publicTime(search.Earlier(until, winner.Until))
+	if winner.Role == All && len(k.Held) == 1 && k.Held[0] != All {
+		e.RolePath = []string{k.Held[0], All}
+	}
+	if winner.Bundle.Includes(k.Privilege) {
+		e.PrivilegePath = winner.Bundle.Route(k.Privilege)
 	}
 	return e, nil
 }

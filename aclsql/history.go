@@ -145,10 +145,10 @@ func (a *ACL) SnapshotAt(ctx context.Context, at time.Time) (*Snapshot, error) {
 }
 
 // FrozenAt returns a policy that always answers as p does at a time. It lacks
-// the rules and links that have ended by then, and has no expiries. If p is
+// the rules, links and forbids that have ended by then, and has no times. If p is
 // not valid it comes back as it is, so that [ACL.Apply] and [NewSnapshot] still refuse it.
 func (p Policy) FrozenAt(at time.Time) Policy {
-	if len(p.Expiries) == 0 {
+	if len(p.Expiries)+len(p.Forbids) == 0 {
 		return p
 	}
 	if _, err := p.index(); err != nil {
@@ -158,7 +158,14 @@ func (p Policy) FrozenAt(at time.Time) Policy {
 	for _, x := range p.Expiries {
 		ended[Expiry{Role: x.Role, Parent: x.Parent, Resource: x.Resource, Privilege: x.Privilege}] = x.Until.Unix() <= at.Unix()
 	}
-	p.Expiries = nil
+	forbids := p.Forbids
+	p.Expiries, p.Forbids = nil, nil
+	for _, f := range forbids {
+		if f.Until.IsZero() || f.Until.Unix() > at.Unix() {
+			f.Until = time.Time{}
+			p.Forbids = append(p.Forbids, f)
+		}
+	}
 	p.Rules = slices.DeleteFunc(slices.Clone(p.Rules), func(r Rule) bool {
 		return ended[Expiry{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}]
 	})

@@ -1,11 +1,13 @@
 package aclsql
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -18,6 +20,7 @@ const (
 	HistoryParent   HistoryKind = "parent"   // Role, Parent; the position, of which the highest is searched first
 	HistoryResource HistoryKind = "resource" // Resource; its parent, or All
 	HistoryRule     HistoryKind = "rule"     // Role, Resource, Privilege; the effect, and then " if " and any assertion
+	HistoryForbid   HistoryKind = "forbid"   // Role, Resource, Privilege; "forbid", then " until " and any time, then " unless " and any privilege
 	HistoryBundle   HistoryKind = "bundle"   // Bundle, Privilege; "exists"
 	HistoryExpiry   HistoryKind = "expiry"   // those of a rule or a parent; the time, in RFC 3339
 	HistorySetting  HistoryKind = "history"  // none; "on", "off", or "incomplete" if it may have missed a change
@@ -72,6 +75,12 @@ func (e HistoryEntry) String() string {
 	case HistoryRule:
 		return e.choose("added the rule "+e.rule(e.NewValue), "removed the rule "+e.rule(e.OldValue),
 			"changed the rule "+e.rule(e.OldValue)+" to "+e.rule(e.NewValue))
+	case HistoryForbid:
+		from, _ := tables.SplitForbid(e.OldValue)
+		to, unless := tables.SplitForbid(cmp.Or(e.NewValue, e.OldValue))
+		what := fmt.Sprintf("(%v)", Forbid{Role: e.Role, Resource: e.Resource, Privilege: e.Privilege, Unless: unless})
+		return e.choose("added "+what+map[bool]string{true: " until " + to}[to != ""], "removed "+what,
+			"moved the end of "+what+" from "+cmp.Or(from, "never")+" to "+cmp.Or(to, "never"))
 	case HistoryBundle:
 		return e.choose(fmt.Sprintf("added %q to the bundle %q", e.Privilege, e.Bundle), fmt.Sprintf("removed %q from the bundle %q", e.Privilege, e.Bundle), "")
 	case HistoryExpiry:

@@ -84,11 +84,11 @@ func (a *ACL) listAllowed(ctx context.Context, root string, p Page, open func(st
 		}
 		// The connection is free again, so assertions can use it.
 		for _, c := range found {
-			r, err := a.decide(assertCtx, *c.Question, request(c.Name))
+			o, err := a.decide(assertCtx, *c.Question, request(c.Name))
 			if err != nil {
 				return nil, err
 			}
-			if allows(r) {
+			if o.Allowed() {
 				if names = append(names, c.Name); len(names) == limit {
 					return names, nil
 				}

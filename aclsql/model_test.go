@@ -16,15 +16,16 @@ type model struct {
 	resources map[string]string
 	rules     map[[3]string]aclsql.Rule
 	bundles   map[string][]string
-	ends      map[[3]string]time.Time // by the key of a rule, or by role, parent and ""
+	ends      map[[3]string]time.Time     // by the key of a rule, or by role, parent and ""
+	forbids   map[aclsql.Forbid]time.Time // the keys have no time
 }
 
 func newModel() model {
-	return model{map[string][]string{}, map[string]string{}, map[[3]string]aclsql.Rule{}, map[string][]string{}, map[[3]string]time.Time{}}
+	return model{map[string][]string{}, map[string]string{}, map[[3]string]aclsql.Rule{}, map[string][]string{}, map[[3]string]time.Time{}, map[aclsql.Forbid]time.Time{}}
 }
 
 func (m model) clone() model {
-	return model{maps.Clone(m.roles), maps.Clone(m.resources), maps.Clone(m.rules), maps.Clone(m.bundles), maps.Clone(m.ends)}
+	return model{maps.Clone(m.roles), maps.Clone(m.resources), maps.Clone(m.rules), maps.Clone(m.bundles), maps.Clone(m.ends), maps.Clone(m.forbids)}
 }
 
 func (m model) hasRole(name string) bool     { _, ok := m.roles[name]; return ok }
@@ -57,6 +58,47 @@ func (m model) path(resource string) []string {
 }
 
 func (m model) allowed(held []string, resource, privilege string) bool {
+	return m.allowedAs("", held, resource, privilege)
+}
+
+// allowedAs is for a RoleHolder whose RoleID is self.
+func (m model) allowedAs(self string, held []string, resource, privilege string) bool {
+	var stopped func(privilege string, met []string) bool
+	stopped = func(privilege string, met []string) bool {
+		for f, until := range m.forbids {
+			inReach := slices.Contains(append(m.lineage(false, held...), all, self), f.Role) && slices.Contains(m.path(resource), f.Resource)
+			covers := privilege == all || f.Privilege == all || f.Privilege == privilege || m.includes(f.Privilege, privilege)
+			if inReach && covers && !until.Equal(acltest.Past) && !slices.Contains(met, f.Unless) &&
+				(f.Unless == "" || !m.search(held, resource, f.Unless, true) || stopped(f.Unless, append(slices.Clip(met), f.Unless))) {
+				return true
+			}
+		}
+		return false
+	}
+	return m.search(held, resource, privilege, false) && !stopped(privilege, nil)
+}
+
+func (m model) setForbid(f aclsql.Forbid) bool {
+	until := f.Until
+	if f.Until = (time.Time{}); !m.knows(f.Role, f.Resource) || f.Unless == all {
+		return false
+	}
+	m.forbids[f] = until
+	return true
+}
+
+// moveForbids follows a rename or a removal.
+func (m model) moveForbids(move func(*aclsql.Forbid)) {
+	old := maps.Clone(m.forbids)
+	clear(m.forbids)
+	for f, until := range old {
+		f.Until = until
+		move(&f)
+		m.setForbid(f)
+	}
+}
+
+func (m model) search(held []string, resource, privilege string, lifting bool) bool {
 	for _, at := range m.path(resource) {
 		for _, role := range append(m.lineage(false, held...), all) {
 			for _, matches := range []func(aclsql.Rule) bool{
@@ -65,7 +107,7 @@ func (m model) allowed(held []string, resource, privilege string) bool {
 					return r.Effect == aclsql.EffectDeny && (m.includes(r.Privilege, privilege) || privilege == all)
 				},
 				func(r aclsql.Rule) bool { return m.includes(r.Privilege, privilege) },
-				func(r aclsql.Rule) bool { return r.Privilege == all },
+				func(r aclsql.Rule) bool { return r.Privilege == all && (!lifting || r.Effect == aclsql.EffectDeny) },
 			} {
 				for key, r := range m.rules {
 					if r.Role == role && r.Resource == at && r.Assertion != "no" && !m.ended(key) && matches(r) {
@@ -197,6 +239,11 @@ func (m model) renameRole(name, to string) bool {
 			m.putRule(r)
 		}
 	}
+	m.moveForbids(func(f *aclsql.Forbid) {
+		if f.Role == name {
+			f.Role = to
+		}
+	})
 	m.moveEnds(func(key *[3]string) {
 		if key[0] == name {
 			key[0] = to
@@ -231,6 +278,11 @@ func (m model) renameResource(name, to string) bool {
 			m.putRule(r)
 		}
 	}
+	m.moveForbids(func(f *aclsql.Forbid) {
+		if f.Resource == name {
+			f.Resource = to
+		}
+	})
 	m.moveEnds(func(key *[3]string) {
 		if key[1] == name && key[2] != "" {
 			key[1] = to
@@ -271,5 +323,12 @@ func (m model) policy() aclsql.Policy {
 			p.Expiries = append(p.Expiries, aclsql.Expiry{Role: key[0], Resource: key[1], Privilege: key[2], Until: until})
 		}
 	}
+	for f, until := range m.forbids {
+		f.Until = until
+		p.Forbids = append(p.Forbids, f)
+	}
+	slices.SortFunc(p.Forbids, func(a, b aclsql.Forbid) int {
+		return slices.Compare([]string{a.Role, a.Resource, a.Privilege, a.Unless}, []string{b.Role, b.Resource, b.Privilege, b.Unless})
+	})
 	return p
 }

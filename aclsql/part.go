@@ -13,9 +13,11 @@ type Part struct {
 	Roles, Resources, Bundles []string
 	Rules                     []Rule // by role, resource and privilege
 
-	// These come with all that removing them would remove or change: a role with its
-	// rules and children, and a resource with everything under it and their rules.
+	// These come with all that removing them would remove or change: a role with its rules, forbids
+	// and children, and a resource with everything under it and their rules and forbids.
 	WholeRoles, WholeResources []string
+
+	Forbids []Forbid // whatever their Until
 }
 
 // ExportPart is [ACL.Export] for some entries, and reads only those. They may
@@ -25,7 +27,7 @@ func (a *ACL) ExportPart(ctx context.Context, part Part) (Policy, error) {
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		p, err = tables.ExportPart(ctx, q.Queries, tables.Part{
 			Roles: part.Roles, Resources: part.Resources, Bundles: part.Bundles, Rules: Policy{Rules: part.Rules}.entries().Rules,
-			WholeRoles: part.WholeRoles, WholeResources: part.WholeResources,
+			Forbids: mapped(part.Forbids, Forbid.entry), WholeRoles: part.WholeRoles, WholeResources: part.WholeResources,
 		})
 		return err
 	})

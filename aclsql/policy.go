@@ -10,7 +10,7 @@ import (
 	"github.com/aclsql/acl/db"
 )
 
-// Policy is roles, resources, rules and bundles as plain data. They may come in any order.
+// Policy is roles, resources, rules, bundles and forbids as plain data. They may come in any order.
 type Policy struct {
 	Roles     []RoleEntry     `json:"roles"`
 	Resources []ResourceEntry `json:"resources"`
@@ -20,6 +20,9 @@ type Policy struct {
 	// The times of those of its rules and links that have one. A program that
 	// copies a policy must copy these too, or the rules and links would never end.
 	Expiries []Expiry `json:"expiries,omitempty"`
+
+	// Likewise it must copy these, or the copy would allow more.
+	Forbids []Forbid `json:"forbids,omitempty"`
 }
 
 // RoleEntry is a role with all of its parents; the last is searched first.
@@ -40,10 +43,12 @@ type BundleEntry struct {
 	Privileges []string `json:"privileges"`
 }
 
-func (p Policy) size() int { return len(p.Roles) + len(p.Resources) + len(p.Rules) + len(p.Bundles) }
+func (p Policy) size() int {
+	return len(p.Roles) + len(p.Resources) + len(p.Rules) + len(p.Bundles) + len(p.Forbids)
+}
 
 // Export returns one state of the whole policy: roles, resources and bundles
-// ordered by name, and rules by role, resource and privilege. A rule or link that
+// ordered by name, and rules and forbids by role, resource and privilege. What
 // has ended is there with its time, until [ACL.RemoveExpired] deletes it.
 func (a *ACL) Export(ctx context.Context) (Policy, error) { return a.export(ctx, nil) }
 

@@ -23,8 +23,8 @@ func (s PrivilegeSet) Contains(privilege string) bool {
 
 // AllowedPrivileges returns what role may do on resource.
 //
-// Assertions run as in a check by name for each privilege that a rule in reach
-// names. For the rest they run once, with [All] as the privilege, so one that
+// Assertions run as in a check by name for each privilege that a rule or forbid
+// in reach names. For the rest they run once, with [All] as the privilege, so one that
 // singles out a privilege that no rule names is not reflected.
 //
 // Under [WithPrivileges] the set lists declared privileges and bundles, and is never AllBut.
@@ -39,7 +39,7 @@ func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (Privileg
 	if err != nil {
 		return PrivilegeSet{}, err
 	}
-	p, err := s.acl.load(ctx, k.Held, []string{resource}, All)
+	p, err := s.acl.load(ctx, k.Roles(), []string{resource}, All, slices.Concat(k.Only...)...)
 	if err != nil {
 		return PrivilegeSet{}, err
 	}
@@ -54,14 +54,14 @@ func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (Privileg
 	if err != nil {
 		return PrivilegeSet{}, err
 	}
-	set := PrivilegeSet{AllBut: allows(rest) && s.acl.declared == nil, Names: []string{}}
+	set := PrivilegeSet{AllBut: rest.Allowed() && s.acl.declared == nil, Names: []string{}}
 	for _, privilege := range privilegesIn(q, s.acl.declared) {
 		q.Privilege, req.Privilege = privilege, privilege
-		r, err := s.acl.decide(ctx, q, req)
+		o, err := s.acl.decide(ctx, q, req)
 		if err != nil {
 			return PrivilegeSet{}, err
 		}
-		if allows(r) != set.AllBut {
+		if o.Allowed() != set.AllBut {
 			set.Names = append(set.Names, privilege)
 		}
 	}
@@ -71,16 +71,27 @@ func (s Asker) AllowedPrivileges(ctx context.Context, resource string) (Privileg
 // privilegesIn returns the privileges whose answer may be their own.
 func privilegesIn(q search.Question, only declared) []string {
 	names, bundles := map[string]bool{}, map[string]bool{}
+	add := func(privilege string, b *search.Bundle) {
+		if names[privilege] = true; b != nil && !bundles[privilege] {
+			for name, bundle := range b.Contents() {
+				names[name], bundles[bundle] = true, true
+			}
+		}
+	}
 	for at := q.Resource; at != nil; at = at.Parent {
 		for _, r := range at.Rules() {
-			if r.Until.Ended(q.Now) {
-				continue
+			if !r.Until.Ended(q.Now) {
+				add(r.Privilege, r.Bundle)
 			}
-			if names[r.Privilege] = true; r.Bundle != nil && !bundles[r.Privilege] {
-				for name, bundle := range r.Bundle.Contents() {
-					names[name], bundles[bundle] = true, true
-				}
-			}
+		}
+	}
+	q.Privilege = All
+	for f := range q.Forbids {
+		add(f.Privilege, f.Bundle)
+	}
+	if q.Limit != nil {
+		for _, name := range q.Limit.Lists[0] {
+			add(name, q.Limit.Bundles[name])
 		}
 	}
 	maps.DeleteFunc(names, func(name string, _ bool) bool { return only.lacks(name) && !bundles[name] })

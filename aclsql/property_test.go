@@ -43,6 +43,11 @@ var (
 			Assertion: rapid.SampledFrom([]string{"", "", "", "yes", "no"}).Draw(t, "assertion"),
 		}
 	})
+	aForbid = rapid.Custom(func(t *rapid.T) aclsql.Forbid {
+		r := aRule.Draw(t, "names")
+		unless := rapid.SampledFrom(append([]string{""}, privilegeNames...)).Draw(t, "unless")
+		return aclsql.Forbid{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Unless: unless, Until: anEnd.Draw(t, "until")}
+	})
 	aModel = rapid.Custom(func(t *rapid.T) model {
 		m := newModel()
 		for range 10 {
@@ -57,6 +62,9 @@ var (
 			m.putBundle(aPrivilege.Draw(t, "bundle"), rapid.SliceOfN(aPrivilege, 1, 2).Draw(t, "members"))
 			m.addParent(aRole.Draw(t, "role"), aRole.Draw(t, "parent"), true, aTime.Draw(t, "until"))
 		}
+		for _, f := range rapid.SliceOfN(aForbid, 0, 5).Draw(t, "forbids") {
+			m.setForbid(f)
+		}
 		return m
 	})
 )
@@ -64,7 +72,7 @@ var (
 // rapid names a generator when that is first needed, and reads the name with no lock.
 // Parallel tests share these, so they are named before any starts.
 func init() {
-	for _, g := range []fmt.Stringer{aRole, aResource, aPrivilege, aTime, anEnd, aParent, aRule, aModel, aTrigger, aCuttingTrigger} {
+	for _, g := range []fmt.Stringer{aRole, aResource, aPrivilege, aTime, anEnd, aParent, aRule, aForbid, aModel, aTrigger, aCuttingTrigger} {
 		_ = g.String()
 	}
 }
@@ -136,9 +144,16 @@ func (m *machine) someRule(t *rapid.T) aclsql.Rule {
 	return aRule.Draw(t, "rule")
 }
 
+func (m *machine) someForbid(t *rapid.T) aclsql.Forbid {
+	if stored := m.model.policy().Forbids; len(stored) > 0 {
+		return rapid.SampledFrom(stored).Draw(t, "forbid")
+	}
+	return aForbid.Draw(t, "forbid")
+}
+
 func (m *machine) replaceAll(t *rapid.T) {
 	m.model = aModel.Draw(t, "policy").clone()
-	_, err := m.env.ACL.Apply(m.ctx, m.model.policy(), aclsql.ApplyOptions{Prune: true})
+	_, err := m.env.ACL.Apply(m.ctx, m.model.policy(), aclsql.ApplyOptions{Prune: true, PruneForbids: true})
 	m.agree(t, true, err)
 }
 
@@ -210,6 +225,7 @@ func (m *machine) compare(t *rapid.T) {
 		if i%3 == 0 {
 			set := []string{role, roleNames[i+1]}
 			m.ask(t, aclsql.RoleSet(set), set, resource, privilege)
+			m.ask(t, signedIn{roleNames[i+2], set}, set, resource, privilege)
 		}
 	}
 }
@@ -217,7 +233,7 @@ func (m *machine) compare(t *rapid.T) {
 func (m *machine) ask(t *rapid.T, role aclsql.Role, held []string, resource, privilege string) {
 	known := !slices.ContainsFunc(held, func(name string) bool { return !m.model.knows(name, resource) })
 	d, err := m.env.ACL.Check(m.ctx, aclsql.Request{Role: role, Resource: aclsql.ResourceName(resource), Privilege: privilege})
-	if want := known && m.model.allowed(held, resource, privilege); d.Allowed != want || known != (err == nil) {
+	if want := known && m.model.allowedAs(role.RoleID(), held, resource, privilege); d.Allowed != want || known != (err == nil) {
 		t.Fatalf("%q on %q for %q = %v, %v; want %v", held, resource, privilege, d.Allowed, err, want)
 	}
 }
@@ -246,7 +262,7 @@ func TestASetOfRolesIsAnUnnamedRoleWithThoseParents(t *testing.T) {
 		set := rapid.SliceOfNDistinct(rapid.SampledFrom(slices.Sorted(maps.Keys(m.roles))), 1, len(m.roles), rapid.ID).Draw(t, "set")
 		privilege, resource := aPrivilege.Draw(t, "privilege"), aParent.Draw(t, "resource")
 		m.putRole("named", set)
-		_, err := e.ACL.Apply(ctx, m.policy(), aclsql.ApplyOptions{Prune: true})
+		_, err := e.ACL.Apply(ctx, m.policy(), aclsql.ApplyOptions{Prune: true, PruneForbids: true})
 		ok(t, err)
 
 		answers := func(role aclsql.Role) string {

@@ -60,6 +60,21 @@ func (m *machine) writes() map[string]func(*rapid.T) {
 			r, until := aRule.Draw(t, "rule"), aTime.Draw(t, "until")
 			m.agree(t, m.model.setRule(r, until), m.env.ACL.SetRulesUntil(m.ctx, until, r))
 		},
+		"set forbid": func(t *rapid.T) {
+			f := aForbid.Draw(t, "forbid")
+			m.agree(t, m.model.setForbid(f), m.env.ACL.SetForbids(m.ctx, f))
+		},
+		"remove forbid": func(t *rapid.T) {
+			f := m.someForbid(t)
+			delete(m.model.forbids, aclsql.Forbid{Role: f.Role, Resource: f.Resource, Privilege: f.Privilege, Unless: f.Unless})
+			m.agree(t, m.model.knows(f.Role, f.Resource) && f.Unless != all, m.env.ACL.RemoveForbids(m.ctx, f))
+		},
+		"SQL replace forbid": func(t *rapid.T) {
+			f := rapid.SampledFrom([]aclsql.Forbid{aForbid.Draw(t, "forbid"), m.someForbid(t)}).Draw(t, "which")
+			f.Until = anEnd.Draw(t, "until")
+			m.agree(t, m.model.setForbid(f), m.exec(`REPLACE INTO acl_forbids VALUES (?, ?, ?, nullif(?, ''), CASE WHEN ? THEN datetime(?, 'unixepoch') END)`,
+				f.Role, f.Resource, f.Privilege, f.Unless, !f.Until.IsZero(), f.Until.Unix()))
+		},
 		"add parent": func(t *rapid.T) {
 			name, parent := aRole.Draw(t, "role"), aRole.Draw(t, "parent")
 			m.agree(t, m.model.addParent(name, parent, true, time.Time{}), m.env.ACL.AddRoleParent(m.ctx, name, parent))

@@ -82,7 +82,7 @@ func TestNoQueryOfACheckScansThePolicy(t *testing.T) {
 				acltest.Exec(t, e.DB, setup)
 				equal(t, scans(t, e, "SELECT effect FROM acl_rules WHERE assertion = 'x'"), []string{"acl_rules"})
 				for _, s := range statements {
-					equal(t, scans(t, e, s[1], `["a"]`, `["a"]`, 0, "view", 0, 0), nil)
+					equal(t, scans(t, e, s[1], `["a"]`, `["a"]`, 0, "view", 0, 0, 0), nil)
 				}
 				for _, form := range forms {
 					cond, args := resolver.Filter{Ask: search.Ask{Held: []string{"staff"}, Privilege: "view"}, Form: form, Expr: "'news'"}.SQL()

@@ -27,7 +27,7 @@ type DanglingRow struct {
 // Repair mends a schema that [New] or a check refuses as damaged. In one
 // transaction it puts back the triggers, views, indexes and internal rows of the
 // database's own schema version, and the keys of a table that has lost them.
-// It changes no role, resource or rule, and writes nothing if all is well.
+// It changes no row of the policy, and writes nothing if all is well.
 //
 // It fails with [ErrSchema] if a table of the policy is missing, since an empty
 // one in its place could lose a deny.
@@ -37,8 +37,7 @@ func Repair(ctx context.Context, db *sql.DB) (RepairResult, error) {
 	}
 	var dangling []tables.Dangling
 	rebuilt, err := store.Repair(ctx, db, func(q *sqlc.Queries, version int) (err error) {
-		const firstWithRenames = 4
-		dangling, err = tables.FindDangling(ctx, q, version >= firstWithRenames)
+		dangling, err = tables.FindDangling(ctx, q, version)
 		return err
 	})
 	if err != nil {

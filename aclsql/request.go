@@ -54,7 +54,8 @@ func checkPath(path string) error {
 
 // RoleHolder is a [Role] that asks with several roles at once, such as the
 // groups of a session. It is searched like an unnamed role with those parents,
-// so the last comes first. Its RoleID is not looked up; it is for assertions.
+// so the last comes first. Its RoleID need not be stored, and gives it no rule or parent.
+// It is for assertions, and a [Forbid] for exactly that name holds too.
 type RoleHolder interface {
 	Role
 	HeldRoles() []string
@@ -80,7 +81,7 @@ type Request struct {
 // Decision is an answer. Its zero value denies.
 type Decision struct {
 	Allowed bool  `json:"allowed"`
-	Rule    *Rule `json:"rule"` // the rule that decided; nil when denied by default
+	Rule    *Rule `json:"rule"` // the rule or forbid that decided; nil when denied by default
 }
 
 func named(role, resource, privilege string) Request {
@@ -90,14 +91,18 @@ func named(role, resource, privilege string) Request {
 // names reduces r to valid names. The application's methods are called once, so
 // a value that changes cannot be checked as one name and searched as another.
 func (r Request) names() (search.Ask, error) {
-	held, err := heldRoles(r.Role)
+	role, lists := unlimited(r.Role)
+	held, err := heldRoles(role)
 	if err != nil {
 		return search.Ask{}, err
 	}
 	if r.Resource == nil {
 		return search.Ask{}, fmt.Errorf("%w: the resource is nil", ErrInvalidName)
 	}
-	k := search.Ask{Held: held, Resource: r.Resource.ResourceID(), Privilege: r.Privilege}
+	k := search.Ask{Held: held, Only: lists, Resource: r.Resource.ResourceID(), Privilege: r.Privilege}
+	if _, holder := role.(RoleHolder); holder {
+		k.Self = role.RoleID()
+	}
 	if _, k.Path = r.Resource.(interface{ isPath() }); k.Path {
 		err = checkPath(k.Resource)
 	}

@@ -35,17 +35,17 @@ func (a *ACL) MoveResource(ctx context.Context, name, parent string) error {
 	return err
 }
 
-// RenameResource renames a resource. Its children and rules follow.
+// RenameResource renames a resource. Its children, rules and forbids follow.
 func (a *ACL) RenameResource(ctx context.Context, name, newName string) error {
 	return a.rename(ctx, tables.Resources, name, newName)
 }
 
-// RemoveResource removes a resource, everything under it, and their rules.
+// RemoveResource removes a resource, everything under it, and their rules and forbids.
 func (a *ACL) RemoveResource(ctx context.Context, name string) error {
 	return a.remove(ctx, tables.Resources, name)
 }
 
-// RemoveAllResources removes every resource and its rules. Rules for the resource [All] stay.
+// RemoveAllResources removes every resource, with its rules and forbids. Those for the resource [All] stay.
 func (a *ACL) RemoveAllResources(ctx context.Context) error {
 	return a.write(ctx, func(ctx context.Context, q store.Queries) error { return tables.Resources.RemoveAll(ctx, q.Queries) })
 }

@@ -23,18 +23,18 @@ func (a *ACL) AddRole(ctx context.Context, name string, parents ...string) error
 	return err
 }
 
-// RenameRole renames a role. Its parents, children and rules follow.
+// RenameRole renames a role. Its parents, children, rules and forbids follow.
 func (a *ACL) RenameRole(ctx context.Context, name, newName string) error {
 	return a.rename(ctx, tables.Roles, name, newName)
 }
 
-// RemoveRole removes a role and its rules, denies included. Its children stay,
+// RemoveRole removes a role and its rules, denies and forbids included. Its children stay,
 // with their other parents in order.
 func (a *ACL) RemoveRole(ctx context.Context, name string) error {
 	return a.remove(ctx, tables.Roles, name)
 }
 
-// RemoveAllRoles removes every role and its rules. Rules for the role [All] stay.
+// RemoveAllRoles removes every role, with its rules and forbids. Those for the role [All] stay.
 func (a *ACL) RemoveAllRoles(ctx context.Context) error {
 	return a.write(ctx, func(ctx context.Context, q store.Queries) error { return tables.Roles.RemoveAll(ctx, q.Queries) })
 }

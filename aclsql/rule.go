@@ -9,10 +9,11 @@ import (
 // Effect is what a rule does. The zero value is invalid.
 type Effect string
 
-// The two effects, as the tables store them.
+// A rule that is set has one of the first two. The third is that of a [Decision] that a [Forbid] made.
 const (
-	EffectAllow Effect = "allow"
-	EffectDeny  Effect = "deny"
+	EffectAllow  Effect = "allow"
+	EffectDeny   Effect = "deny"
+	EffectForbid Effect = "forbid"
 )
 
 // Rule allows or denies one role a privilege on a resource; each may be [All].
@@ -27,9 +28,13 @@ type Rule struct {
 // String writes the rule for people, as in "allow staff news edit if owner".
 // A name with a space, a quote or an invisible character is quoted.
 func (r Rule) String() string {
-	words := []string{string(r.Effect), r.Role, r.Resource, r.Privilege}
-	if r.Assertion != "" {
-		words = append(words, "if", r.Assertion)
+	return sentence(r.Effect, r.Role, r.Resource, r.Privilege, "if", r.Assertion)
+}
+
+func sentence(effect Effect, role, resource, privilege, conjunction, condition string) string {
+	words := []string{string(effect), role, resource, privilege}
+	if condition != "" {
+		words = append(words, conjunction, condition)
 	}
 	for i, word := range words {
 		if q := strconv.Quote(word); word == "" || q[1:len(q)-1] != word || strings.ContainsFunc(word, unicode.IsSpace) {

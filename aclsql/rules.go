@@ -133,7 +133,7 @@ func (a *ACL) ResourceRules(ctx context.Context, resource string, p RulePage) ([
 	return storedRules(rows), err
 }
 
-// Privileges lists the privileges that some rule or bundle names, other than [All].
+// Privileges lists the privileges that some rule, bundle or forbid names, other than [All].
 func (a *ACL) Privileges(ctx context.Context, p Page) ([]string, error) {
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListPrivileges(ctx, db.ListPrivilegesParams{After: p.After, MaxRows: n})

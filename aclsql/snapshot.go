@@ -14,7 +14,7 @@ import (
 
 // Snapshot is an immutable copy of a whole policy in memory, for hot loops. It
 // answers as the [ACL] did when it was taken and sees no later change, not even
-// a revocation: ask [Snapshot.Stale]. Rules and links in it still end on time.
+// a revocation: ask [Snapshot.Stale]. Rules, links and forbids in it still end on time.
 // It is safe for concurrent use.
 type Snapshot struct {
 	judge
@@ -83,7 +83,7 @@ func (s *Snapshot) Assume(holds func(Rule) (bool, error)) *Snapshot {
 }
 
 // IsAllowed is [ACL.IsAllowed] on the snapshot. It does not allocate, unless
-// it reaches an assertion, is the first to reach a bundle, or the role has more than 30 ancestors.
+// it reaches an assertion, is stopped by a forbid, is the first to reach a bundle, or the role has more than 30 ancestors.
 func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
 	if err := ctx.Err(); err != nil {
 		return false, err
@@ -108,10 +108,10 @@ func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege stri
 	if err := s.policy.Sound(q.Roles, at); err != nil {
 		return false, err
 	}
-	r, err := q.Decide(func(r *search.Rule) (bool, error) {
-		return s.holds(ctx, r, named(role, resource, privilege))
+	o, err := q.Decide(func(r *search.Rule, unless string) (bool, error) {
+		return s.holds(ctx, r, named(role, resource, cmp.Or(unless, privilege)))
 	})
-	return allows(r), err
+	return o.Allowed(), err
 }
 
 // Check is [ACL.Check] on the snapshot.
@@ -124,8 +124,8 @@ func (s *Snapshot) Check(ctx context.Context, req Request) (Decision, error) {
 	if err != nil {
 		return Decision{}, err
 	}
-	r, err := s.decide(ctx, q, req)
-	return decision(r), err
+	o, err := s.decide(ctx, q, req)
+	return decision(o), err
 }
 
 // Explain is [ACL.Explain] on the snapshot.

@@ -181,7 +181,7 @@ var aCuttingTrigger = rapid.Custom(func(t *rapid.T) string {
 
 var triggerKeys = map[string]string{
 	"acl_roles": "name", "acl_role_parents": "parent", "acl_resources": "name", "acl_rules": "resource",
-	"acl_bundles": "privilege", "acl_rule_expiry": "resource", "acl_parent_expiry": "parent",
+	"acl_bundles": "privilege", "acl_rule_expiry": "resource", "acl_parent_expiry": "parent", "acl_forbids": "resource",
 }
 
 func TestRandomWritesHoldBesideRandomTriggers(t *testing.T) {
@@ -253,7 +253,7 @@ func (m *machine) besideTrigger(tb testing.TB, t *rapid.T, trigger string) (dama
 			ok(t, m.env.ACL.RemoveAllRoles(m.ctx))
 			ok(t, m.env.ACL.RemoveAllResources(m.ctx))
 		}
-		_, err = m.env.ACL.Apply(m.ctx, before.policy(), aclsql.ApplyOptions{Prune: true})
+		_, err = m.env.ACL.Apply(m.ctx, before.policy(), aclsql.ApplyOptions{Prune: true, PruneForbids: true})
 		ok(t, err)
 	}
 	return damaged

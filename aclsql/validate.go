@@ -41,6 +41,9 @@ func (p Policy) index() (*change.Index, error) {
 	if len(x.BundleMembers) < len(p.Bundles) {
 		errs.repeats("bundle", mapped(p.Bundles, func(e BundleEntry) string { return e.Name }))
 	}
+	for _, f := range p.Forbids {
+		errs.add(f.check(x))
+	}
 	for _, e := range p.Expiries {
 		errs.add(e.addTo(x))
 	}
@@ -65,6 +68,8 @@ func (e Expiry) addTo(x *change.Index) error {
 	switch {
 	case err != nil:
 		return fmt.Errorf("%s: %w", what, err)
+	case e.Forbid || e.Unless != "":
+		return fmt.Errorf("there is an expiry for (%v): set the Until of the forbid instead", Forbid{Role: e.Role, Resource: e.Resource, Privilege: e.Privilege, Unless: e.Unless})
 	case old != search.Never && old != until:
 		return fmt.Errorf("%s has two times", what)
 	case e.Parent != "" && e.Resource+e.Privilege != "":
@@ -88,6 +93,9 @@ func (e expiring) String() string {
 }
 
 func (r Rule) check() error {
+	if r.Effect == EffectForbid {
+		return fmt.Errorf("%w %q for a rule: a forbid is set with SetForbids, or in Policy.Forbids", ErrInvalidEffect, r.Effect)
+	}
 	if r.Effect != EffectAllow && r.Effect != EffectDeny {
 		return fmt.Errorf("%w %s: it must be %q or %q", ErrInvalidEffect, quote(string(r.Effect)), EffectAllow, EffectDeny)
 	}

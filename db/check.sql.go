@@ -91,7 +91,8 @@ FROM place CROSS JOIN who CROSS JOIN acl_rules k
 WHERE (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1
         OFFSET (SELECT CASE WHEN count(*) > 16 THEN count(*) ELSE 0 END FROM who)) IS NOT NULL
     AND k.resource = place.name AND k.role = who.name
-    AND (CAST(?3 AS TEXT) = '*' OR +k.privilege = ?3 OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
+    AND (CAST(?3 AS TEXT) = '*' OR +k.privilege = ?3 OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege)
+        OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
 UNION ALL
 SELECT k.effect, k.role, k.resource, k.privilege, k.assertion, 0,
     coalesce((SELECT unixepoch(x.until) FROM acl_rule_expiry x
@@ -100,7 +101,12 @@ FROM place CROSS JOIN acl_rules k
 WHERE (SELECT count(*) FROM who) > 16
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1 OFFSET (SELECT count(*) FROM who)) IS NULL
     AND k.resource = place.name AND +k.role IN (SELECT name FROM who)
-    AND (?3 = '*' OR +k.privilege = ?3 OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
+    AND (?3 = '*' OR +k.privilege = ?3 OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege)
+        OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
+UNION ALL
+SELECT 'forbid', f.role, f.resource, f.privilege, f.unless, 0, coalesce(unixepoch(f.until), '')
+FROM place CROSS JOIN who CROSS JOIN acl_forbids f
+WHERE (SELECT 1 FROM acl_forbids) AND (SELECT 1 FROM acl_forbids x WHERE x.resource = place.name) AND f.resource = place.name AND f.role = who.name
 UNION ALL
 SELECT 'role', who.name, coalesce(e.parent, ''), '', NULL, coalesce(e.position, 0),
     coalesce((SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), '')
@@ -116,7 +122,8 @@ WHERE CASE m.kind
 UNION ALL
 SELECT 'state', '', '', t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v),
     CASE WHEN (SELECT 1 FROM acl_bundles) THEN coalesce((SELECT b.revision FROM acl_internal_bundle_state b), t.revision) ELSE 0 END,
-    t.revision, coalesce((SELECT 'many privileges' FROM acl_internal_privileges LIMIT 1 OFFSET 32), '')
+    t.revision, coalesce((SELECT 'many privileges' FROM acl_internal_privileges
+        WHERE (SELECT 1 FROM acl_forbids u WHERE u.unless IS NOT NULL) IS NULL LIMIT 1 OFFSET 32), '')
 FROM acl_state t
 `
 
@@ -138,7 +145,7 @@ type LoadExcerptRow struct {
 
 // Everything that decides questions about some roles and resources, from one state of the
 // database: their ancestors, the rules between them, and acl_state. The kind of a row is its
-// effect, 'role', 'resource', 'half renamed' or 'state'. A privilege of * loads the rules of all.
+// effect, 'forbid', 'role', 'resource', 'half renamed' or 'state'. A privilege of * loads the rules of all.
 // Rules and links that have ended come too, with their time.
 // Rules are probed role by role. But with many roles, a resource that has fewer rules than that
 // is read through instead, or the work would be roles times resources.
@@ -182,8 +189,8 @@ CROSS JOIN acl_rules k
 WHERE NOT CAST(?3 AS BOOLEAN)
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value
-    AND (+k.privilege = CAST(?4 AS TEXT) OR +k.privilege = '*' OR CASE WHEN ?4 = '*' THEN k.effect = 'deny'
-        ELSE (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) END)
+    AND (+k.privilege = CAST(?4 AS TEXT) OR +k.privilege = '*' OR (?4 = '*' AND +k.effect = 'deny')
+        OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(?5 AS INTEGER)) IS NULL
 UNION ALL
@@ -198,16 +205,21 @@ WHERE ?3
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(?5 AS INTEGER)) IS NULL
 UNION ALL
+SELECT s."key", r."key", 'forbid', f.privilege, f.unless
+FROM json_each(?1) s CROSS JOIN json_each(CAST(?6 AS TEXT)) r CROSS JOIN acl_forbids f
+WHERE (SELECT 1 FROM acl_forbids) AND (SELECT 1 FROM acl_forbids x WHERE x.resource = s.value)
+    AND f.resource = s.value AND f.role = r.value AND (f.until IS NULL OR +unixepoch(f.until) > CAST(?5 AS INTEGER))
+UNION ALL
 SELECT t.revision, t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v),
-    CASE WHEN t.revision = CAST(?6 AS INTEGER) THEN ''
+    CASE WHEN t.revision = CAST(?7 AS INTEGER) THEN ''
         WHEN (SELECT 1 FROM acl_bundles) THEN coalesce((SELECT b.revision FROM acl_internal_bundle_state b), t.revision) ELSE 0 END,
-    CASE WHEN t.revision = CAST(?6 AS INTEGER) THEN '' ELSE coalesce((SELECT '!' FROM acl_internal_renames), (
+    CASE WHEN t.revision = CAST(?7 AS INTEGER) THEN '' ELSE coalesce((SELECT '!' FROM acl_internal_renames), (
         SELECT group_concat(j."key" || ' ' || coalesce(e.position || ' ' || coalesce(
             (SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), ''
         ) || ' ' || e.parent, ''), char(10))
         FROM json_each(?2) j CROSS JOIN acl_roles o LEFT JOIN acl_role_parents e ON e.role = o.name WHERE o.name = j.value
     ), '') END,
-    CASE WHEN t.revision <> ?6 THEN (
+    CASE WHEN t.revision <> ?7 THEN (
         SELECT group_concat(j."key" || ' ' || coalesce(o.parent, '*'), char(10))
         FROM json_each(?1) j CROSS JOIN acl_resources o WHERE o.name = j.value AND j.value <> '*'
     ) END
@@ -220,6 +232,7 @@ type LoadRulesParams struct {
 	ByKey     bool
 	Privilege string
 	Now       int64
+	Askers    string
 	Revision  int64
 }
 
@@ -238,7 +251,7 @@ type LoadRulesRow struct {
 // parents gets a line too, to show that it still exists. While a rename is unfinished no stamp matches.
 // One of the first two parts runs. Reading all rules of a role on a resource takes one seek;
 // looking the privilege and * up by key takes two, and wins when there are many privileges and
-// no bundle. Any rule for a bundle could match: what a bundle includes is a cached closure too.
+// no bundle or unless. Any rule for a bundle could match: what a bundle includes is a cached closure too.
 func (q *Queries) LoadRules(ctx context.Context, arg LoadRulesParams) ([]LoadRulesRow, error) {
 	rows, err := q.query(ctx, q.loadRulesStmt, loadRules,
 		arg.Resources,
@@ -246,6 +259,7 @@ func (q *Queries) LoadRules(ctx context.Context, arg LoadRulesParams) ([]LoadRul
 		arg.ByKey,
 		arg.Privilege,
 		arg.Now,
+		arg.Askers,
 		arg.Revision,
 	)
 	if err != nil {
@@ -280,10 +294,15 @@ const readRules = `-- name: ReadRules :many
 SELECT CAST(s."key" AS INTEGER) AS place_or_revision, k.role AS role_or_schema, k.effect, k.privilege, k.assertion
 FROM json_each(CAST(?1 AS TEXT)) s CROSS JOIN acl_rules k
 WHERE k.resource = s.value AND instr(CAST(?2 AS BLOB), CAST(k.role AS BLOB))
-    AND (+k.privilege = CAST(?3 AS TEXT) OR +k.privilege = '*' OR CASE WHEN ?3 = '*' THEN k.effect = 'deny'
-        ELSE (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) END)
+    AND (+k.privilege = CAST(?3 AS TEXT) OR +k.privilege = '*' OR (?3 = '*' AND +k.effect = 'deny')
+        OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(?4 AS INTEGER)) IS NULL
+UNION ALL
+SELECT s."key", f.role, 'forbid', f.privilege, f.unless
+FROM json_each(?1) s CROSS JOIN json_each(CAST(?5 AS TEXT)) r CROSS JOIN acl_forbids f
+WHERE (SELECT 1 FROM acl_forbids) AND (SELECT 1 FROM acl_forbids x WHERE x.resource = s.value)
+    AND f.resource = s.value AND f.role = r.value AND (f.until IS NULL OR +unixepoch(f.until) > CAST(?4 AS INTEGER))
 UNION ALL
 SELECT t.revision, t.schema_version * 4294967296 + v.schema_version, '', '', NULL FROM acl_state t CROSS JOIN pragma_schema_version v
 `
@@ -293,6 +312,7 @@ type ReadRulesParams struct {
 	Roles     []byte
 	Privilege string
 	Now       int64
+	Askers    string
 }
 
 type ReadRulesRow struct {
@@ -309,6 +329,9 @@ type ReadRulesRow struct {
 // Each statement returns several kinds of row, so that all come from one state of the database.
 // They share columns, since the driver pays for every column of every row. Only
 // aclsql/internal/resolver/rows.go knows which column holds what.
+//
+// Each loads every forbid in reach, with its unless in the place of an assertion, and the rules for any
+// privilege that is an unless. So one statement serves all the searches that a check may need.
 // The statement of the commonest check: its closures are cached, nothing has been written since,
 // and the path has few rules. It reads them through, which is quicker than probing each role on
 // each resource. It may return a rule of another role whose name is part of @roles. The row with
@@ -319,6 +342,7 @@ func (q *Queries) ReadRules(ctx context.Context, arg ReadRulesParams) ([]ReadRul
 		arg.Roles,
 		arg.Privilege,
 		arg.Now,
+		arg.Askers,
 	)
 	if err != nil {
 		return nil, err

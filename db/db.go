@@ -54,11 +54,17 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.deleteBundleMemberStmt, err = db.PrepareContext(ctx, deleteBundleMember); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteBundleMember: %w", err)
 	}
+	if q.deleteEndedForbidsStmt, err = db.PrepareContext(ctx, deleteEndedForbids); err != nil {
+		return nil, fmt.Errorf("error preparing query DeleteEndedForbids: %w", err)
+	}
 	if q.deleteEndedParentsStmt, err = db.PrepareContext(ctx, deleteEndedParents); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteEndedParents: %w", err)
 	}
 	if q.deleteEndedRulesStmt, err = db.PrepareContext(ctx, deleteEndedRules); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteEndedRules: %w", err)
+	}
+	if q.deleteForbidStmt, err = db.PrepareContext(ctx, deleteForbid); err != nil {
+		return nil, fmt.Errorf("error preparing query DeleteForbid: %w", err)
 	}
 	if q.deleteParentExpiryStmt, err = db.PrepareContext(ctx, deleteParentExpiry); err != nil {
 		return nil, fmt.Errorf("error preparing query DeleteParentExpiry: %w", err)
@@ -131,6 +137,15 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.getExpiriesStmt, err = db.PrepareContext(ctx, getExpiries); err != nil {
 		return nil, fmt.Errorf("error preparing query GetExpiries: %w", err)
+	}
+	if q.getForbidsStmt, err = db.PrepareContext(ctx, getForbids); err != nil {
+		return nil, fmt.Errorf("error preparing query GetForbids: %w", err)
+	}
+	if q.getForbidsOfRolesStmt, err = db.PrepareContext(ctx, getForbidsOfRoles); err != nil {
+		return nil, fmt.Errorf("error preparing query GetForbidsOfRoles: %w", err)
+	}
+	if q.getForbidsOnResourcesStmt, err = db.PrepareContext(ctx, getForbidsOnResources); err != nil {
+		return nil, fmt.Errorf("error preparing query GetForbidsOnResources: %w", err)
 	}
 	if q.getLastSeqStmt, err = db.PrepareContext(ctx, getLastSeq); err != nil {
 		return nil, fmt.Errorf("error preparing query GetLastSeq: %w", err)
@@ -240,11 +255,20 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listBundlesStmt, err = db.PrepareContext(ctx, listBundles); err != nil {
 		return nil, fmt.Errorf("error preparing query ListBundles: %w", err)
 	}
+	if q.listDanglingForbidsStmt, err = db.PrepareContext(ctx, listDanglingForbids); err != nil {
+		return nil, fmt.Errorf("error preparing query ListDanglingForbids: %w", err)
+	}
 	if q.listDanglingLinksStmt, err = db.PrepareContext(ctx, listDanglingLinks); err != nil {
 		return nil, fmt.Errorf("error preparing query ListDanglingLinks: %w", err)
 	}
 	if q.listDanglingRulesStmt, err = db.PrepareContext(ctx, listDanglingRules); err != nil {
 		return nil, fmt.Errorf("error preparing query ListDanglingRules: %w", err)
+	}
+	if q.listForbidExpiriesStmt, err = db.PrepareContext(ctx, listForbidExpiries); err != nil {
+		return nil, fmt.Errorf("error preparing query ListForbidExpiries: %w", err)
+	}
+	if q.listForbidsStmt, err = db.PrepareContext(ctx, listForbids); err != nil {
+		return nil, fmt.Errorf("error preparing query ListForbids: %w", err)
 	}
 	if q.listHalfRenamedStmt, err = db.PrepareContext(ctx, listHalfRenamed); err != nil {
 		return nil, fmt.Errorf("error preparing query ListHalfRenamed: %w", err)
@@ -275,6 +299,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.listResourceChildrenStmt, err = db.PrepareContext(ctx, listResourceChildren); err != nil {
 		return nil, fmt.Errorf("error preparing query ListResourceChildren: %w", err)
+	}
+	if q.listResourceForbidsStmt, err = db.PrepareContext(ctx, listResourceForbids); err != nil {
+		return nil, fmt.Errorf("error preparing query ListResourceForbids: %w", err)
 	}
 	if q.listResourceRulesStmt, err = db.PrepareContext(ctx, listResourceRules); err != nil {
 		return nil, fmt.Errorf("error preparing query ListResourceRules: %w", err)
@@ -357,6 +384,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.seeAllStmt, err = db.PrepareContext(ctx, seeAll); err != nil {
 		return nil, fmt.Errorf("error preparing query SeeAll: %w", err)
 	}
+	if q.setForbidStmt, err = db.PrepareContext(ctx, setForbid); err != nil {
+		return nil, fmt.Errorf("error preparing query SetForbid: %w", err)
+	}
 	if q.setParentExpiryStmt, err = db.PrepareContext(ctx, setParentExpiry); err != nil {
 		return nil, fmt.Errorf("error preparing query SetParentExpiry: %w", err)
 	}
@@ -436,6 +466,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing deleteBundleMemberStmt: %w", cerr)
 		}
 	}
+	if q.deleteEndedForbidsStmt != nil {
+		if cerr := q.deleteEndedForbidsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing deleteEndedForbidsStmt: %w", cerr)
+		}
+	}
 	if q.deleteEndedParentsStmt != nil {
 		if cerr := q.deleteEndedParentsStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing deleteEndedParentsStmt: %w", cerr)
@@ -444,6 +479,11 @@ func (q *Queries) Close() error {
 	if q.deleteEndedRulesStmt != nil {
 		if cerr := q.deleteEndedRulesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing deleteEndedRulesStmt: %w", cerr)
+		}
+	}
+	if q.deleteForbidStmt != nil {
+		if cerr := q.deleteForbidStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing deleteForbidStmt: %w", cerr)
 		}
 	}
 	if q.deleteParentExpiryStmt != nil {
@@ -564,6 +604,21 @@ func (q *Queries) Close() error {
 	if q.getExpiriesStmt != nil {
 		if cerr := q.getExpiriesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getExpiriesStmt: %w", cerr)
+		}
+	}
+	if q.getForbidsStmt != nil {
+		if cerr := q.getForbidsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getForbidsStmt: %w", cerr)
+		}
+	}
+	if q.getForbidsOfRolesStmt != nil {
+		if cerr := q.getForbidsOfRolesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getForbidsOfRolesStmt: %w", cerr)
+		}
+	}
+	if q.getForbidsOnResourcesStmt != nil {
+		if cerr := q.getForbidsOnResourcesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getForbidsOnResourcesStmt: %w", cerr)
 		}
 	}
 	if q.getLastSeqStmt != nil {
@@ -746,6 +801,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listBundlesStmt: %w", cerr)
 		}
 	}
+	if q.listDanglingForbidsStmt != nil {
+		if cerr := q.listDanglingForbidsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listDanglingForbidsStmt: %w", cerr)
+		}
+	}
 	if q.listDanglingLinksStmt != nil {
 		if cerr := q.listDanglingLinksStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listDanglingLinksStmt: %w", cerr)
@@ -754,6 +814,16 @@ func (q *Queries) Close() error {
 	if q.listDanglingRulesStmt != nil {
 		if cerr := q.listDanglingRulesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listDanglingRulesStmt: %w", cerr)
+		}
+	}
+	if q.listForbidExpiriesStmt != nil {
+		if cerr := q.listForbidExpiriesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listForbidExpiriesStmt: %w", cerr)
+		}
+	}
+	if q.listForbidsStmt != nil {
+		if cerr := q.listForbidsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listForbidsStmt: %w", cerr)
 		}
 	}
 	if q.listHalfRenamedStmt != nil {
@@ -804,6 +874,11 @@ func (q *Queries) Close() error {
 	if q.listResourceChildrenStmt != nil {
 		if cerr := q.listResourceChildrenStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listResourceChildrenStmt: %w", cerr)
+		}
+	}
+	if q.listResourceForbidsStmt != nil {
+		if cerr := q.listResourceForbidsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listResourceForbidsStmt: %w", cerr)
 		}
 	}
 	if q.listResourceRulesStmt != nil {
@@ -941,6 +1016,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing seeAllStmt: %w", cerr)
 		}
 	}
+	if q.setForbidStmt != nil {
+		if cerr := q.setForbidStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing setForbidStmt: %w", cerr)
+		}
+	}
 	if q.setParentExpiryStmt != nil {
 		if cerr := q.setParentExpiryStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing setParentExpiryStmt: %w", cerr)
@@ -1030,8 +1110,10 @@ type Queries struct {
 	deleteAllResourcesStmt    *sql.Stmt
 	deleteAllRolesStmt        *sql.Stmt
 	deleteBundleMemberStmt    *sql.Stmt
+	deleteEndedForbidsStmt    *sql.Stmt
 	deleteEndedParentsStmt    *sql.Stmt
 	deleteEndedRulesStmt      *sql.Stmt
+	deleteForbidStmt          *sql.Stmt
 	deleteParentExpiryStmt    *sql.Stmt
 	deleteResourceStmt        *sql.Stmt
 	deleteRoleStmt            *sql.Stmt
@@ -1056,6 +1138,9 @@ type Queries struct {
 	getBundlesStmt            *sql.Stmt
 	getEncodingStmt           *sql.Stmt
 	getExpiriesStmt           *sql.Stmt
+	getForbidsStmt            *sql.Stmt
+	getForbidsOfRolesStmt     *sql.Stmt
+	getForbidsOnResourcesStmt *sql.Stmt
 	getLastSeqStmt            *sql.Stmt
 	getNameTableStmt          *sql.Stmt
 	getOldestProgramStmt      *sql.Stmt
@@ -1092,8 +1177,11 @@ type Queries struct {
 	listBoundRolesStmt        *sql.Stmt
 	listBoundRulesStmt        *sql.Stmt
 	listBundlesStmt           *sql.Stmt
+	listDanglingForbidsStmt   *sql.Stmt
 	listDanglingLinksStmt     *sql.Stmt
 	listDanglingRulesStmt     *sql.Stmt
+	listForbidExpiriesStmt    *sql.Stmt
+	listForbidsStmt           *sql.Stmt
 	listHalfRenamedStmt       *sql.Stmt
 	listHistoryStmt           *sql.Stmt
 	listHistoryByActorStmt    *sql.Stmt
@@ -1104,6 +1192,7 @@ type Queries struct {
 	listPeriodsStmt           *sql.Stmt
 	listPrivilegesStmt        *sql.Stmt
 	listResourceChildrenStmt  *sql.Stmt
+	listResourceForbidsStmt   *sql.Stmt
 	listResourceRulesStmt     *sql.Stmt
 	listResourcesStmt         *sql.Stmt
 	listRoleChildrenStmt      *sql.Stmt
@@ -1131,6 +1220,7 @@ type Queries struct {
 	rolesUnderStmt            *sql.Stmt
 	scanResourcesStmt         *sql.Stmt
 	seeAllStmt                *sql.Stmt
+	setForbidStmt             *sql.Stmt
 	setParentExpiryStmt       *sql.Stmt
 	setRuleStmt               *sql.Stmt
 	setRuleExpiryStmt         *sql.Stmt
@@ -1155,8 +1245,10 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		deleteAllResourcesStmt:    q.deleteAllResourcesStmt,
 		deleteAllRolesStmt:        q.deleteAllRolesStmt,
 		deleteBundleMemberStmt:    q.deleteBundleMemberStmt,
+		deleteEndedForbidsStmt:    q.deleteEndedForbidsStmt,
 		deleteEndedParentsStmt:    q.deleteEndedParentsStmt,
 		deleteEndedRulesStmt:      q.deleteEndedRulesStmt,
+		deleteForbidStmt:          q.deleteForbidStmt,
 		deleteParentExpiryStmt:    q.deleteParentExpiryStmt,
 		deleteResourceStmt:        q.deleteResourceStmt,
 		deleteRoleStmt:            q.deleteRoleStmt,
@@ -1181,6 +1273,9 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		getBundlesStmt:            q.getBundlesStmt,
 		getEncodingStmt:           q.getEncodingStmt,
 		getExpiriesStmt:           q.getExpiriesStmt,
+		getForbidsStmt:            q.getForbidsStmt,
+		getForbidsOfRolesStmt:     q.getForbidsOfRolesStmt,
+		getForbidsOnResourcesStmt: q.getForbidsOnResourcesStmt,
 		getLastSeqStmt:            q.getLastSeqStmt,
 		getNameTableStmt:          q.getNameTableStmt,
 		getOldestProgramStmt:      q.getOldestProgramStmt,
@@ -1217,8 +1312,11 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listBoundRolesStmt:        q.listBoundRolesStmt,
 		listBoundRulesStmt:        q.listBoundRulesStmt,
 		listBundlesStmt:           q.listBundlesStmt,
+		listDanglingForbidsStmt:   q.listDanglingForbidsStmt,
 		listDanglingLinksStmt:     q.listDanglingLinksStmt,
 		listDanglingRulesStmt:     q.listDanglingRulesStmt,
+		listForbidExpiriesStmt:    q.listForbidExpiriesStmt,
+		listForbidsStmt:           q.listForbidsStmt,
 		listHalfRenamedStmt:       q.listHalfRenamedStmt,
 		listHistoryStmt:           q.listHistoryStmt,
 		listHistoryByActorStmt:    q.listHistoryByActorStmt,
@@ -1229,6 +1327,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listPeriodsStmt:           q.listPeriodsStmt,
 		listPrivilegesStmt:        q.listPrivilegesStmt,
 		listResourceChildrenStmt:  q.listResourceChildrenStmt,
+		listResourceForbidsStmt:   q.listResourceForbidsStmt,
 		listResourceRulesStmt:     q.listResourceRulesStmt,
 		listResourcesStmt:         q.listResourcesStmt,
 		listRoleChildrenStmt:      q.listRoleChildrenStmt,
@@ -1256,6 +1355,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		rolesUnderStmt:            q.rolesUnderStmt,
 		scanResourcesStmt:         q.scanResourcesStmt,
 		seeAllStmt:                q.seeAllStmt,
+		setForbidStmt:             q.setForbidStmt,
 		setParentExpiryStmt:       q.setParentExpiryStmt,
 		setRuleStmt:               q.setRuleStmt,
 		setRuleExpiryStmt:         q.setRuleExpiryStmt,

@@ -497,10 +497,10 @@ func (q *Queries) ListSeen(ctx context.Context) ([]AclInternalHistorySeen, error
 }
 
 const listUndo = `-- name: ListUndo :many
-SELECT u.kind, u.role, u.parent, u.resource, u.bundle, u.privilege, u.old_value, u.after_seq, u.id
+SELECT u.kind, u.role, u.parent, u.resource, u.bundle, u.privilege, u.old_value, u.after_seq, u.id, u.old_value AS new_value
 FROM acl_internal_history_unlisted u WHERE u.after_seq >= CAST(?1 AS INTEGER)
 UNION ALL
-SELECT h.kind, coalesce(h.role, ''), coalesce(h.parent, ''), coalesce(h.resource, ''), coalesce(h.bundle, ''), coalesce(h.privilege, ''), h.old_value, h.seq, 0
+SELECT h.kind, coalesce(h.role, ''), coalesce(h.parent, ''), coalesce(h.resource, ''), coalesce(h.bundle, ''), coalesce(h.privilege, ''), h.old_value, h.seq, 0, h.new_value
 FROM acl_internal_history h WHERE h.seq > CAST(?1 AS INTEGER)
 ORDER BY 8 DESC, 9 DESC
 `
@@ -515,9 +515,10 @@ type ListUndoRow struct {
 	OldValue  sql.NullString
 	AfterSeq  int64
 	ID        int64
+	NewValue  sql.NullString
 }
 
-// The oldest comes last.
+// The oldest comes last. Only an entry has a new value of its own.
 func (q *Queries) ListUndo(ctx context.Context, seq int64) ([]ListUndoRow, error) {
 	rows, err := q.query(ctx, q.listUndoStmt, listUndo, seq)
 	if err != nil {
@@ -537,6 +538,7 @@ func (q *Queries) ListUndo(ctx context.Context, seq int64) ([]ListUndoRow, error
 			&i.OldValue,
 			&i.AfterSeq,
 			&i.ID,
+			&i.NewValue,
 		); err != nil {
 			return nil, err
 		}

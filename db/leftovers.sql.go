@@ -45,6 +45,48 @@ func (q *Queries) FreeRole(ctx context.Context, name string) error {
 	return err
 }
 
+const listDanglingForbids = `-- name: ListDanglingForbids :many
+SELECT f.role, f.resource, f.privilege, CAST(f.role <> '*' AND o.name IS NULL AS BOOLEAN) AS role_missing
+FROM acl_forbids f LEFT JOIN acl_roles o ON o.name = f.role LEFT JOIN acl_resources s ON s.name = f.resource
+WHERE (f.role <> '*' AND o.name IS NULL) OR (f.resource <> '*' AND s.name IS NULL)
+ORDER BY f.role, f.resource, f.privilege
+`
+
+type ListDanglingForbidsRow struct {
+	Role        string
+	Resource    string
+	Privilege   string
+	RoleMissing bool
+}
+
+func (q *Queries) ListDanglingForbids(ctx context.Context) ([]ListDanglingForbidsRow, error) {
+	rows, err := q.query(ctx, q.listDanglingForbidsStmt, listDanglingForbids)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListDanglingForbidsRow
+	for rows.Next() {
+		var i ListDanglingForbidsRow
+		if err := rows.Scan(
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.RoleMissing,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const listDanglingLinks = `-- name: ListDanglingLinks :many
 SELECT e.role, e.parent, CAST(o.name IS NULL AS BOOLEAN) AS role_missing
 FROM acl_role_parents e LEFT JOIN acl_roles o ON o.name = e.role LEFT JOIN acl_roles p ON p.name = e.parent

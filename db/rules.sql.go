@@ -301,7 +301,8 @@ func (q *Queries) HasRuleAnywhere(ctx context.Context, arg HasRuleAnywhereParams
 const listPrivileges = `-- name: ListPrivileges :many
 SELECT p.name FROM acl_internal_privileges p WHERE p.name > ?1 AND p.name <> '*' AND coalesce(
     (SELECT 1 FROM acl_bundles b WHERE b.bundle = p.name), (SELECT 1 FROM acl_bundles c WHERE c.privilege = p.name),
-    (SELECT 1 FROM acl_internal_live_rules k WHERE k.privilege = p.name)
+    (SELECT 1 FROM acl_internal_live_rules k WHERE k.privilege = p.name),
+    (SELECT 1 FROM acl_internal_live_forbids f WHERE f.privilege = p.name), (SELECT 1 FROM acl_internal_live_forbids u WHERE u.unless = p.name)
 ) ORDER BY p.name LIMIT CAST(?2 AS INTEGER)
 `
 

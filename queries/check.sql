@@ -4,6 +4,9 @@
 -- Each statement returns several kinds of row, so that all come from one state of the database.
 -- They share columns, since the driver pays for every column of every row. Only
 -- aclsql/internal/resolver/rows.go knows which column holds what.
+--
+-- Each loads every forbid in reach, with its unless in the place of an assertion, and the rules for any
+-- privilege that is an unless. So one statement serves all the searches that a check may need.
 
 -- name: ReadRules :many
 -- The statement of the commonest check: its closures are cached, nothing has been written since,
@@ -13,10 +16,15 @@
 SELECT CAST(s."key" AS INTEGER) AS place_or_revision, k.role AS role_or_schema, k.effect, k.privilege, k.assertion
 FROM json_each(CAST(@resources AS TEXT)) s CROSS JOIN acl_rules k
 WHERE k.resource = s.value AND instr(CAST(@roles AS BLOB), CAST(k.role AS BLOB))
-    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR CASE WHEN @privilege = '*' THEN k.effect = 'deny'
-        ELSE (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) END)
+    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND +k.effect = 'deny')
+        OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(@now AS INTEGER)) IS NULL
+UNION ALL
+SELECT s."key", f.role, 'forbid', f.privilege, f.unless
+FROM json_each(@resources) s CROSS JOIN json_each(CAST(@askers AS TEXT)) r CROSS JOIN acl_forbids f
+WHERE (SELECT 1 FROM acl_forbids) AND (SELECT 1 FROM acl_forbids x WHERE x.resource = s.value)
+    AND f.resource = s.value AND f.role = r.value AND (f.until IS NULL OR +unixepoch(f.until) > CAST(@now AS INTEGER))
 UNION ALL
 SELECT t.revision, t.schema_version * 4294967296 + v.schema_version, '', '', NULL FROM acl_state t CROSS JOIN pragma_schema_version v;
 
@@ -33,7 +41,7 @@ SELECT count(*) FROM (
 -- parents gets a line too, to show that it still exists. While a rename is unfinished no stamp matches.
 -- One of the first two parts runs. Reading all rules of a role on a resource takes one seek;
 -- looking the privilege and * up by key takes two, and wins when there are many privileges and
--- no bundle. Any rule for a bundle could match: what a bundle includes is a cached closure too.
+-- no bundle or unless. Any rule for a bundle could match: what a bundle includes is a cached closure too.
 SELECT CAST(s."key" AS INTEGER) AS place_or_revision, CAST(r."key" AS INTEGER) AS who_or_schema, k.effect AS effect_or_bundles,
     k.privilege AS privilege_or_role_stamp, k.assertion AS assertion_or_resource_stamp
 FROM json_each(CAST(@resources AS TEXT)) s
@@ -42,8 +50,8 @@ CROSS JOIN acl_rules k
 WHERE NOT CAST(@by_key AS BOOLEAN)
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value
-    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR CASE WHEN @privilege = '*' THEN k.effect = 'deny'
-        ELSE (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) END)
+    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND +k.effect = 'deny')
+        OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(@now AS INTEGER)) IS NULL
 UNION ALL
@@ -57,6 +65,11 @@ WHERE @by_key
     AND k.resource = s.value AND k.role = r.value AND k.privilege = p.value
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(@now AS INTEGER)) IS NULL
+UNION ALL
+SELECT s."key", r."key", 'forbid', f.privilege, f.unless
+FROM json_each(@resources) s CROSS JOIN json_each(CAST(@askers AS TEXT)) r CROSS JOIN acl_forbids f
+WHERE (SELECT 1 FROM acl_forbids) AND (SELECT 1 FROM acl_forbids x WHERE x.resource = s.value)
+    AND f.resource = s.value AND f.role = r.value AND (f.until IS NULL OR +unixepoch(f.until) > CAST(@now AS INTEGER))
 UNION ALL
 SELECT t.revision, t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v),
     CASE WHEN t.revision = CAST(@revision AS INTEGER) THEN ''
@@ -76,7 +89,7 @@ FROM acl_state t;
 -- name: LoadExcerpt :many
 -- Everything that decides questions about some roles and resources, from one state of the
 -- database: their ancestors, the rules between them, and acl_state. The kind of a row is its
--- effect, 'role', 'resource', 'half renamed' or 'state'. A privilege of * loads the rules of all.
+-- effect, 'forbid', 'role', 'resource', 'half renamed' or 'state'. A privilege of * loads the rules of all.
 -- Rules and links that have ended come too, with their time.
 -- Rules are probed role by role. But with many roles, a resource that has fewer rules than that
 -- is read through instead, or the work would be roles times resources.
@@ -100,7 +113,8 @@ FROM place CROSS JOIN who CROSS JOIN acl_rules k
 WHERE (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1
         OFFSET (SELECT CASE WHEN count(*) > 16 THEN count(*) ELSE 0 END FROM who)) IS NOT NULL
     AND k.resource = place.name AND k.role = who.name
-    AND (CAST(@privilege AS TEXT) = '*' OR +k.privilege = @privilege OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
+    AND (CAST(@privilege AS TEXT) = '*' OR +k.privilege = @privilege OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege)
+        OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
 UNION ALL
 SELECT k.effect, k.role, k.resource, k.privilege, k.assertion, 0,
     coalesce((SELECT unixepoch(x.until) FROM acl_rule_expiry x
@@ -109,7 +123,12 @@ FROM place CROSS JOIN acl_rules k
 WHERE (SELECT count(*) FROM who) > 16
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = place.name LIMIT 1 OFFSET (SELECT count(*) FROM who)) IS NULL
     AND k.resource = place.name AND +k.role IN (SELECT name FROM who)
-    AND (@privilege = '*' OR +k.privilege = @privilege OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))
+    AND (@privilege = '*' OR +k.privilege = @privilege OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege)
+        OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
+UNION ALL
+SELECT 'forbid', f.role, f.resource, f.privilege, f.unless, 0, coalesce(unixepoch(f.until), '')
+FROM place CROSS JOIN who CROSS JOIN acl_forbids f
+WHERE (SELECT 1 FROM acl_forbids) AND (SELECT 1 FROM acl_forbids x WHERE x.resource = place.name) AND f.resource = place.name AND f.role = who.name
 UNION ALL
 SELECT 'role', who.name, coalesce(e.parent, ''), '', NULL, coalesce(e.position, 0),
     coalesce((SELECT unixepoch(x.until) FROM acl_parent_expiry x WHERE x.role = e.role AND x.parent = e.parent), '')
@@ -125,7 +144,8 @@ WHERE CASE m.kind
 UNION ALL
 SELECT 'state', '', '', t.schema_version * 4294967296 + (SELECT v.schema_version FROM pragma_schema_version v),
     CASE WHEN (SELECT 1 FROM acl_bundles) THEN coalesce((SELECT b.revision FROM acl_internal_bundle_state b), t.revision) ELSE 0 END,
-    t.revision, coalesce((SELECT 'many privileges' FROM acl_internal_privileges LIMIT 1 OFFSET 32), '')
+    t.revision, coalesce((SELECT 'many privileges' FROM acl_internal_privileges
+        WHERE (SELECT 1 FROM acl_forbids u WHERE u.unless IS NOT NULL) IS NULL LIMIT 1 OFFSET 32), '')
 FROM acl_state t;
 
 -- name: LoadBundles :many

@@ -75,11 +75,11 @@ SELECT CAST(EXISTS (SELECT 1 FROM acl_internal_history WHERE clock <= CAST(@at A
 SELECT * FROM acl_internal_history_seen;
 
 -- name: ListUndo :many
--- The oldest comes last.
-SELECT u.kind, u.role, u.parent, u.resource, u.bundle, u.privilege, u.old_value, u.after_seq, u.id
+-- The oldest comes last. Only an entry has a new value of its own.
+SELECT u.kind, u.role, u.parent, u.resource, u.bundle, u.privilege, u.old_value, u.after_seq, u.id, u.old_value AS new_value
 FROM acl_internal_history_unlisted u WHERE u.after_seq >= CAST(@seq AS INTEGER)
 UNION ALL
-SELECT h.kind, coalesce(h.role, ''), coalesce(h.parent, ''), coalesce(h.resource, ''), coalesce(h.bundle, ''), coalesce(h.privilege, ''), h.old_value, h.seq, 0
+SELECT h.kind, coalesce(h.role, ''), coalesce(h.parent, ''), coalesce(h.resource, ''), coalesce(h.bundle, ''), coalesce(h.privilege, ''), h.old_value, h.seq, 0, h.new_value
 FROM acl_internal_history h WHERE h.seq > CAST(@seq AS INTEGER)
 ORDER BY 8 DESC, 9 DESC;
 

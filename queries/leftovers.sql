@@ -39,3 +39,9 @@ SELECT e.role, e.parent, CAST(o.name IS NULL AS BOOLEAN) AS role_missing
 FROM acl_role_parents e LEFT JOIN acl_roles o ON o.name = e.role LEFT JOIN acl_roles p ON p.name = e.parent
 WHERE o.name IS NULL OR p.name IS NULL
 ORDER BY e.role, e.parent;
+
+-- name: ListDanglingForbids :many
+SELECT f.role, f.resource, f.privilege, CAST(f.role <> '*' AND o.name IS NULL AS BOOLEAN) AS role_missing
+FROM acl_forbids f LEFT JOIN acl_roles o ON o.name = f.role LEFT JOIN acl_resources s ON s.name = f.resource
+WHERE (f.role <> '*' AND o.name IS NULL) OR (f.resource <> '*' AND s.name IS NULL)
+ORDER BY f.role, f.resource, f.privilege;

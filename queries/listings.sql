@@ -1,16 +1,18 @@
--- The steps of AllowedResources and AllowedRoles. A resource with no rules of its own has the
+-- The steps of AllowedResources and AllowedRoles. A resource with no rules or forbids has the
 -- answers of its parent, so with has_rules siblings cost one search between them. While a rename
 -- is unfinished, any resource may have rules that have not followed it. These only find
 -- candidates for the search, so they may return too much: any bundle, and what has ended.
 
 -- name: ScanResources :many
 SELECT s.name, s.parent,
-    CAST(coalesce((SELECT 1 FROM acl_rules k WHERE k.resource = s.name), (SELECT 1 FROM acl_internal_renames), 0) AS BOOLEAN) AS has_rules
+    CAST(coalesce((SELECT 1 FROM acl_rules k WHERE k.resource = s.name), (SELECT 1 FROM acl_forbids f WHERE f.resource = s.name),
+        (SELECT 1 FROM acl_internal_renames), 0) AS BOOLEAN) AS has_rules
 FROM acl_resources s WHERE s.name > @after ORDER BY s.name LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: ResourcesUnder :many
 SELECT s.name, s.parent,
-    CAST(coalesce((SELECT 1 FROM acl_rules k WHERE k.resource = s.name), (SELECT 1 FROM acl_internal_renames), 0) AS BOOLEAN) AS has_rules
+    CAST(coalesce((SELECT 1 FROM acl_rules k WHERE k.resource = s.name), (SELECT 1 FROM acl_forbids f WHERE f.resource = s.name),
+        (SELECT 1 FROM acl_internal_renames), 0) AS BOOLEAN) AS has_rules
 FROM json_each(CAST(@parents AS TEXT)) j CROSS JOIN acl_resources s
 WHERE s.parent IS nullif(j.value, '*') LIMIT CAST(@max_rows AS INTEGER);
 

@@ -62,5 +62,6 @@ ORDER BY role, privilege LIMIT CAST(@max_rows AS INTEGER);
 -- name: ListPrivileges :many
 SELECT p.name FROM acl_internal_privileges p WHERE p.name > @after AND p.name <> '*' AND coalesce(
     (SELECT 1 FROM acl_bundles b WHERE b.bundle = p.name), (SELECT 1 FROM acl_bundles c WHERE c.privilege = p.name),
-    (SELECT 1 FROM acl_internal_live_rules k WHERE k.privilege = p.name)
+    (SELECT 1 FROM acl_internal_live_rules k WHERE k.privilege = p.name),
+    (SELECT 1 FROM acl_internal_live_forbids f WHERE f.privilege = p.name), (SELECT 1 FROM acl_internal_live_forbids u WHERE u.unless = p.name)
 ) ORDER BY p.name LIMIT CAST(@max_rows AS INTEGER);

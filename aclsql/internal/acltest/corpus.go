@@ -20,6 +20,8 @@ var (
 	generated string
 	//go:embed testdata/bundles.txt
 	bundles string
+	//go:embed testdata/forbids.txt
+	forbids string
 )
 
 // The times of "until past" and "until future".
@@ -63,6 +65,7 @@ func corpus(t *testing.T, open func(*testing.T) Env, most int, entries ...EntryP
 	t.Run("manual", func(t *testing.T) { Script(t, e, manual, entries...) })
 	t.Run("generated", func(t *testing.T) { run(t, generated, 2) })
 	t.Run("bundles", func(t *testing.T) { run(t, bundles, 3) })
+	t.Run("forbids", func(t *testing.T) { run(t, forbids, 3) })
 	t.Run("zend-suite", func(t *testing.T) {
 		text, err := os.ReadFile(Shared(t, "conformance/zend-suite.txt"))
 		Must(t, err)
@@ -140,6 +143,10 @@ func step(ctx context.Context, acl *aclsql.ACL, w []string) error {
 			return acl.SetRulesUntil(ctx, until, rule)
 		}
 		return acl.SetRules(ctx, rule)
+	case "forbid":
+		return acl.SetForbids(ctx, aclsql.Forbid{Role: w[1], Resource: w[2], Privilege: w[3], Unless: append(w, "", "")[5], Until: until})
+	case "remove-forbid":
+		return acl.RemoveForbids(ctx, aclsql.Forbid{Role: w[1], Resource: w[2], Privilege: w[3], Unless: append(w, "", "")[5]})
 	case "remove-allow":
 		return acl.RemoveAllow(ctx, w[1], w[2], w[3])
 	case "remove-deny":
@@ -160,6 +167,9 @@ func reset(ctx context.Context, acl *aclsql.ACL) error {
 		return err
 	}
 	p, err := acl.Export(ctx)
+	if err == nil {
+		err = acl.RemoveForbids(ctx, p.Forbids...)
+	}
 	for _, r := range p.Rules {
 		if err == nil {
 			err = acl.RemoveRule(ctx, r.Role, r.Resource, r.Privilege)

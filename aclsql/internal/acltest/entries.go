@@ -90,20 +90,21 @@ func Verify(ctx context.Context, e Env, cases []Case, entries ...EntryPoint) err
 
 // everyOutcome tries each outcome of each assertion that a search can reach.
 func everyOutcome(ctx context.Context, e Env, c Case) (Verdict, error) {
-	// A search ends at the first assertion that holds, so the outcomes differ only in which that is.
-	for holding := 0; ; holding++ {
-		reached := 0
-		d, err := e.ACL.Assume(func(aclsql.Rule) (bool, error) { reached++; return reached > holding, nil }).Check(ctx, c.Request())
-		if err != nil || d.Allowed != c.Allowed {
-			if reached == 0 && holding == 0 {
-				return Of(c.Allowed), err // no assertion is to blame
+	// A search ends at the first assertion that holds. With forbids there are several searches, so
+	// each run follows some outcomes, lets the rest fail, and leaves a run for each of those to hold.
+	for todo := [][]bool{nil}; len(todo) > 0; todo = todo[1:] {
+		outcomes, reached := todo[0], 0
+		d, err := e.ACL.Assume(func(aclsql.Rule) (bool, error) {
+			if reached++; reached > len(outcomes) {
+				todo, outcomes = append(todo, append(slices.Clone(outcomes), true)), append(outcomes, false)
 			}
+			return outcomes[reached-1], nil
+		}).Check(ctx, c.Request())
+		if err != nil || d.Allowed != c.Allowed && reached > 0 { // with none reached, no assertion is to blame
 			return Conditional, err
 		}
-		if reached <= holding {
-			return Of(c.Allowed), nil
-		}
 	}
+	return Of(c.Allowed), nil
 }
 
 // Each returns an entry point that needs no preparation.
@@ -163,6 +164,14 @@ var Everywhere = []EntryPoint{
 		req := q.Request()
 		if q.Role != aclsql.All {
 			req.Role = aclsql.RoleSet{q.Role, q.Role}
+		}
+		d, err := e.ACL.Check(ctx, req)
+		return d.Allowed, err
+	}),
+	Each("Only", func(ctx context.Context, e Env, q Question) (bool, error) {
+		req := q.Request()
+		if q.Privilege != aclsql.All {
+			req.Role = aclsql.Only(req.Role, q.Privilege)
 		}
 		d, err := e.ACL.Check(ctx, req)
 		return d.Allowed, err

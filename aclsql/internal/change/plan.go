@@ -64,6 +64,13 @@ func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
 			p.New.Rules = append(p.New.Rules, r)
 		}
 	}
+	for _, f := range want.Forbids {
+		roles.require(f.Role)
+		resources.require(f.Resource)
+		if old, had := have.Forbid(f.ForbidKey); !had || old != f {
+			p.New.Forbids = append(p.New.Forbids, f)
+		}
+	}
 	for _, e := range want.Bundles {
 		if !slices.Equal(have.BundleMembers[e.Name], e.Privileges) {
 			if p.Bundles = append(p.Bundles, e.Name); len(e.Privileges) > 0 {
@@ -90,6 +97,12 @@ func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
 	p.Old.Bundles, p.Remove.Bundles = superseded(have.Bundles, prune, func(e Bundle) (wanted, same bool) {
 		members, ok := want.BundleMembers[e.Name]
 		return ok, slices.Equal(members, e.Privileges)
+	})
+	p.Old.Forbids, p.Remove.Forbids = superseded(have.Forbids, prune, func(f Forbid) (wanted, same bool) {
+		if next, ok := want.Forbid(f.ForbidKey); ok {
+			return true, next == f
+		}
+		return want.outlasts(f), true
 	})
 	p.Old.copyLinkEnds(have)
 	p.New.copyLinkEnds(want)

@@ -13,6 +13,7 @@ type Policy struct {
 	Resources []Resource
 	Rules     []Rule
 	Bundles   []Bundle
+	Forbids   []Forbid
 	LinkEnds  map[Link]search.Moment // of the links that have one
 }
 
@@ -64,7 +65,9 @@ type Rule struct {
 }
 
 // Size is the number of entries.
-func (p Policy) Size() int { return len(p.Roles) + len(p.Resources) + len(p.Rules) + len(p.Bundles) }
+func (p Policy) Size() int {
+	return len(p.Roles) + len(p.Resources) + len(p.Rules) + len(p.Bundles) + len(p.Forbids)
+}
 
 // Rows is Size with the parents of roles and the members of bundles.
 func (p Policy) Rows() int {
@@ -85,9 +88,10 @@ type Index struct {
 	ResourceParents map[string][]string
 	BundleMembers   map[string][]string
 	rules           map[Key]int // the place in Rules
+	forbids         map[ForbidKey]search.Moment
 }
 
-// NewIndex indexes p. Of several rules with one key it keeps the last.
+// NewIndex indexes p. Of several rules with one key it keeps the last, and of forbids the first.
 func NewIndex(p Policy) *Index {
 	x := &Index{
 		Policy:          p,
@@ -95,6 +99,13 @@ func NewIndex(p Policy) *Index {
 		ResourceParents: make(map[string][]string, len(p.Resources)),
 		BundleMembers:   make(map[string][]string, len(p.Bundles)),
 		rules:           make(map[Key]int, len(p.Rules)),
+		forbids:         make(map[ForbidKey]search.Moment, len(p.Forbids)),
+	}
+	x.Forbids = nil
+	for _, f := range p.Forbids {
+		if !has(x.forbids, f.ForbidKey) {
+			x.forbids[f.ForbidKey], x.Forbids = f.Until, append(x.Forbids, f)
+		}
 	}
 	for _, e := range p.Roles {
 		x.RoleParents[e.Name] = e.Parents

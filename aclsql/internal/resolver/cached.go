@@ -8,6 +8,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
+	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -24,9 +25,9 @@ func (r *Resolver) cached(ctx context.Context, q store.Queries, ask search.Ask, 
 		return search.Question{}, false, err
 	}
 
-	var others []string
+	others, lifts := slices.Concat(ask.Only...), hasUnless(rules)
 	for i := range rules {
-		if name := rules[i].Privilege; name != ask.Privilege && name != search.All && ask.Privilege != search.All {
+		if name := rules[i].Privilege; name != search.All && (lifts || name != ask.Privilege && ask.Privilege != search.All) {
 			others = append(others, name)
 		}
 	}
@@ -40,18 +41,40 @@ func (r *Resolver) cached(ctx context.Context, q store.Queries, ask search.Ask, 
 	for len(rules) > 0 {
 		below, place := new(search.Resource), rules[0].place
 		for ; len(rules) > 0 && rules[0].place == place; rules = rules[1:] {
-			rules[0].Bundle = bundles[rules[0].Privilege]
-			below.Add(rules[0].Rule)
+			if rules[0].Bundle = bundles[rules[0].Privilege]; rules[0].Rule.Forbid {
+				below.AddForbid(rules[0].Forbid)
+			} else {
+				below.Add(rules[0].Rule)
+			}
 		}
 		below.Link(step)
 		step = below
 	}
-	return search.Question{Roles: ranks[:len(roles.names)], Resource: step, Privilege: ask.Privilege, Now: ask.Now}, true, nil
+	n := len(roles.names)
+	return search.Question{Roles: ranks[:n], Self: ranks[n], Resource: step, Privilege: ask.Privilege, Now: ask.Now, Limit: ask.Limit(bundles)}, true, nil
+}
+
+func hasUnless(rules []placedRule) bool {
+	for i := range rules {
+		if rules[i].Unless != "" {
+			return true
+		}
+	}
+	return false
+}
+
+// askers returns the roles whose forbids are in reach, also as JSON: those of c, and then self.
+func (c *closure) askers(self string) ([]string, string) {
+	if self == "" || slices.Contains(c.names, self) {
+		return c.names, c.list
+	}
+	names := append(slices.Clip(c.names), self)
+	return names, tables.JSONList(names...)
 }
 
 // ranks is the search order of roles that are numbered by their place in it.
-var ranks = func() (r [maxPairs]search.RoleID) {
-	for i := range search.RoleID(maxPairs) {
+var ranks = func() (r [maxPairs + 1]search.RoleID) {
+	for i := range search.RoleID(maxPairs + 1) {
 		r[i] = i
 	}
 	return r
@@ -67,11 +90,12 @@ func (r *Resolver) readThrough(ctx context.Context, q store.Queries, ask search.
 	if n, err := resources.countRules(ctx, q, at, ask.Now); err != nil || n >= min(manyRules, 4*int64(len(roles.names)*(len(resources.names)-1))+4) {
 		return nil, nil, err
 	}
-	rows, err := q.ReadRules(ctx, db.ReadRulesParams{Resources: resources.list, Roles: roles.lines, Privilege: ask.Privilege, Now: ask.Now.Unix()})
+	askers, list := roles.askers(ask.Self)
+	rows, err := q.ReadRules(ctx, db.ReadRulesParams{Askers: list, Resources: resources.list, Roles: roles.lines, Privilege: ask.Privilege, Now: ask.Now.Unix()})
 	if err != nil {
 		return nil, nil, err
 	}
-	rules, seen, err := decodeRead(rows, roles.names, resources.names)
+	rules, seen, err := decodeRead(rows, askers, resources.names)
 	if err != nil || seen != at.State {
 		r.latest.Store(seen.Revision)
 		return nil, nil, err
@@ -81,7 +105,8 @@ func (r *Resolver) readThrough(ctx context.Context, q store.Queries, ask search.
 
 // probe returns no state if the closures no longer hold.
 func (r *Resolver) probe(ctx context.Context, q store.Queries, ask search.Ask, roles, resources *closure) ([]placedRule, *state, error) {
-	arg := db.LoadRulesParams{Roles: roles.list, Resources: resources.list, Privilege: ask.Privilege, Now: ask.Now.Unix()}
+	askers, list := roles.askers(ask.Self)
+	arg := db.LoadRulesParams{Askers: list, Roles: roles.list, Resources: resources.list, Privilege: ask.Privilege, Now: ask.Now.Unix()}
 	arg.ByKey = ask.Privilege != search.All && r.manyPrivileges.Load()
 	// Unless both were confirmed in one state, the stamps are needed whatever it is now.
 	at := roles.confirmed.Load()
@@ -92,7 +117,7 @@ func (r *Resolver) probe(ctx context.Context, q store.Queries, ask search.Ask, r
 	if err != nil {
 		return nil, nil, err
 	}
-	rules, proof, err := decodeRules(rows, roles.names, resources.names)
+	rules, proof, err := decodeRules(rows, askers, resources.names)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -102,7 +127,7 @@ func (r *Resolver) probe(ctx context.Context, q store.Queries, ask search.Ask, r
 		at = new(proof.state)
 		fresh = roles.confirm(at, proof.roleStamp) && resources.confirm(at, proof.resourceStamp)
 	}
-	if !fresh || arg.ByKey && at.bundles != noBundles {
+	if !fresh || arg.ByKey && (at.bundles != noBundles || hasUnless(rules)) {
 		return nil, nil, nil
 	}
 	return rules, at, nil

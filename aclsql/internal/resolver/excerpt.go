@@ -18,15 +18,21 @@ type Excerpt struct {
 	links          []link
 	rows           int // how many it took
 	manyPrivileges bool
+	halfRenamed    bool // some name is, anywhere in the policy
 }
 
 // NoPrivilege matches only the rules for [search.All]. It also loads an excerpt
 // that is wanted for its hierarchies, not its rules.
 const NoPrivilege = ""
 
-// Load loads, from one state, what decides privilege for any of the roles on
-// any of the resources. With [search.All] it serves for any privilege.
-func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources []string, privilege string) (*Excerpt, error) {
+// LoadFor is Load for whoever asks.
+func (r *Resolver) LoadFor(ctx context.Context, q store.Queries, ask search.Ask, resources []string) (*Excerpt, error) {
+	return r.Load(ctx, q, ask.Roles(), resources, ask.Privilege, slices.Concat(ask.Only...)...)
+}
+
+// Load loads, from one state, what decides privilege for any of the roles on any of the
+// resources, and the bundles that limits name. With [search.All] it serves for any privilege.
+func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources []string, privilege string, limits ...string) (*Excerpt, error) {
 	rows, err := q.LoadExcerpt(ctx, db.LoadExcerptParams{
 		Roles:     tables.JSONList(append(slices.Clip(roles), search.All)...),
 		Resources: tables.JSONList(append(slices.Clip(resources), search.All)...),
@@ -47,7 +53,7 @@ func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources [
 	}
 	var bundles search.Bundles
 	if privilege != NoPrivilege && x.bundles != noBundles {
-		if bundles, err = r.bundlesAt(ctx, q, x.state, b.Privileges(privilege)); err != nil {
+		if bundles, err = r.bundlesAt(ctx, q, x.state, append(b.Privileges(privilege), limits...)); err != nil {
 			return nil, err
 		}
 	}
@@ -88,6 +94,9 @@ func builderOf(p change.Policy) *search.Builder {
 	}
 	for _, r := range p.Rules {
 		b.Rule(search.Rule{Allow: r.Effect == "allow", Role: r.Role, Resource: r.Resource, Privilege: r.Privilege, Assertion: r.Assertion, Until: r.Until})
+	}
+	for _, f := range p.Forbids {
+		b.Forbid(search.Forbid{Rule: search.Rule{Role: f.Role, Resource: f.Resource, Privilege: f.Privilege, Until: f.Until}, Unless: f.Unless})
 	}
 	return b
 }

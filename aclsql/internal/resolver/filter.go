@@ -38,7 +38,7 @@ type Filter struct {
 
 // askerSQL does not depend on the row, so SQLite works it out once for a query.
 // acl_who is the search order, and is empty if a held role is gone or damaged.
-const askerSQL = `acl_ask(held, privilege, prefix) AS MATERIALIZED (SELECT ?, CAST(? AS TEXT), CAST(? AS TEXT)),
+const askerSQL = `acl_ask(held, privilege, prefix, self, limits) AS MATERIALIZED (SELECT ?, CAST(? AS TEXT), CAST(? AS TEXT), CAST(? AS TEXT), ?),
 acl_line(place, names) AS MATERIALIZED (
 	SELECT h.key, (SELECT names FROM acl_internal_role_search_order WHERE role = h.value)
 	FROM json_each((SELECT held FROM acl_ask)) h WHERE h.value <> '*'
@@ -47,54 +47,73 @@ acl_who(name, step) AS MATERIALIZED (
 	SELECT value, key FROM json_each((
 		SELECT CASE WHEN count(*) = count(names) THEN '[' || coalesce(group_concat(names) || ',', '') || '"*"]' END
 		FROM (SELECT names FROM acl_line ORDER BY place DESC)
-	))
+	)) WHERE 1{limit}{self}
 )`
 
-// matchSQL is whether the rule k counts, and rankSQL its place among those of one role on one resource.
+// These go into acl_who only if they are needed. Self has no step, so none of its rules is ever first.
 const (
-	matchSQL = `(k.assertion IS NULL OR k.effect = {holding}) AND CASE
-		WHEN k.privilege = (SELECT privilege FROM acl_ask) OR k.privilege = '*' THEN 1
-		ELSE {other} END
-	AND NOT EXISTS (SELECT 1 FROM acl_rule_expiry x
-		WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege AND +unixepoch(x.until) <= unixepoch())`
-	inBundleSQL = `(SELECT included FROM acl_internal_includes WHERE bundle = k.privilege AND privilege = (SELECT privilege FROM acl_ask))`
-	rankSQL     = `CASE k.privilege WHEN '*' THEN 3 WHEN (SELECT privilege FROM acl_ask) THEN 0 ELSE 1 + (k.effect = 'allow') END`
+	limitSQL = ` AND NOT EXISTS (SELECT 1 FROM acl_ask a CROSS JOIN json_each(a.limits) l WHERE NOT EXISTS (SELECT 1 FROM json_each(l.value) n
+		WHERE n.value = a.privilege OR (SELECT included FROM acl_internal_includes WHERE bundle = n.value AND privilege = a.privilege)))`
+	selfSQL = ` AND NOT EXISTS (SELECT 1 FROM acl_internal_half_renamed_roles WHERE new_name = (SELECT self FROM acl_ask))
+	UNION ALL SELECT self, NULL FROM acl_ask`
 )
 
-// firstSQL is whether the first matching rule on a resource allows, or NULL if there is none.
-const firstSQL = `CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = {resource}) THEN (
-	SELECT k.effect = 'allow' FROM acl_who o CROSS JOIN acl_rules k
-	WHERE k.resource = {resource} AND k.role = o.name AND {match}
-	ORDER BY o.step, {rank} LIMIT 1
-) END`
+// includesSQL is whether a bundle includes a privilege. It compiles much faster than the view acl_internal_includes.
+func includesSQL(bundle, privilege string) string {
+	return `(SELECT 1 FROM acl_bundles WHERE bundle = ` + bundle + `) AND EXISTS (WITH RECURSIVE acl_in(name) AS (SELECT ` + bundle + `
+		UNION SELECT m.privilege FROM acl_in CROSS JOIN acl_bundles m WHERE m.bundle = acl_in.name) SELECT 1 FROM acl_in WHERE name = ` + privilege + `)`
+}
+
+// matchSQL is whether the rule k matches a privilege now.
+func matchSQL(privilege string) string {
+	return `(+k.privilege IN (` + privilege + `, '*') OR ` + privilege + ` = '*' AND +k.effect = 'deny' OR ` + includesSQL("k.privilege", privilege) + `)
+	AND NOT EXISTS (SELECT 1 FROM acl_rule_expiry x
+		WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege AND +unixepoch(x.until) <= unixepoch())`
+}
+
+const askedSQL = `(SELECT privilege FROM acl_ask)`
+
+// verdictSQL decides the resource {start}. acl_walk has one climb for the privilege, and a forbid that
+// covers what a climb is for starts another, for its unless. A climb ends where a rule denies, or
+// else at the top, since a rule counts only on a resource that is still part of the tree. UNION ends it
+// on a cycle. The lowest number among the matching rules on a resource is the first, and is odd if that allows.
+//
+// The verdict is that of the worst climb: 3 is allowed, and 2 is allowed because forbids are lifted.
+// 1 is an unless that is missing, but could be given further down. 0 and NULL are denied.
+var verdictSQL = `(WITH RECURSIVE acl_walk(start, privilege, lifts, name, parent, allowed) AS (
+	SELECT {start}, ` + askedSQL + `, 0, NULL, {start}, NULL{from}
+	UNION
+	SELECT w.start, w.privilege, w.lifts, w.parent, (SELECT coalesce(parent, '*') FROM acl_internal_sound_resources WHERE name = w.parent),
+		coalesce(w.allowed, CASE WHEN (SELECT 1 FROM acl_rules WHERE resource = w.parent) THEN (
+			SELECT min(8 * o.step + CASE k.privilege WHEN '*' THEN 4 WHEN w.privilege THEN 0 ELSE 2 END + (k.effect = 'allow')) % 2
+			FROM acl_who o CROSS JOIN acl_rules k
+			WHERE k.resource = w.parent AND k.role = o.name AND (k.assertion IS NULL OR k.effect = {holding})
+				AND NOT (w.lifts AND k.privilege = '*' AND k.effect = 'allow') AND ` + matchSQL("w.privilege") + `
+		) END)
+	FROM acl_walk w WHERE w.allowed IS NOT 0 AND w.parent IS NOT NULL
+	UNION
+	SELECT w.start, f.unless, 1, NULL, w.start, nullif(f.unless IS NOT NULL, 1) FROM acl_walk w CROSS JOIN acl_who o CROSS JOIN acl_forbids f
+	WHERE (SELECT 1 FROM acl_forbids WHERE resource = w.name) AND f.resource = w.name AND f.role = o.name AND (+unixepoch(f.until) <= unixepoch()) IS NOT 1
+		AND (+f.privilege IN (w.privilege, '*') OR w.privilege = '*' OR ` + includesSQL("f.privilege", "w.privilege") + `)
+) SELECT min(CASE WHEN name = '*' AND allowed THEN 3 - lifts ELSE lifts AND privilege IS NOT NULL END) FROM acl_walk WHERE allowed = 0 OR parent IS NULL)`
 
 // In upSQL the caller's expression stands in a SELECT with no FROM, so none of
 // our columns is in its scope. SQLite reads it wherever acl_name is used, so that
-// must be in no subquery of a SELECT with a FROM. acl_walk climbs until a rule denies, or else to
-// the top, since a rule counts only on a resource that is still part of the tree.
-// UNION ends it on a cycle.
+// must be in no subquery of a SELECT with a FROM.
 const upSQL = `coalesce((WITH RECURSIVE
 acl_row(name) AS (SELECT CAST((
 {expr}
 ) AS TEXT)),
 {asker},
-acl_name(name) AS (SELECT (SELECT prefix FROM acl_ask) || name FROM acl_row),
-acl_walk(name, parent, verdict) AS (
-	SELECT NULL, name, NULL FROM acl_name WHERE name <> '*'
-	UNION
-	SELECT w.parent, (SELECT coalesce(parent, '*') FROM acl_internal_sound_resources WHERE name = w.parent), coalesce(w.verdict,
-		{first on w.parent})
-	FROM acl_walk w WHERE w.verdict IS NOT 0 AND w.parent IS NOT NULL
-){sieve}
-SELECT {verdict}), 0)`
+acl_name(name) AS (SELECT (SELECT prefix FROM acl_ask) || name FROM acl_row){granted}
+SELECT {verdict} > 1), 0)`
 
-const (
-	verdictSQL = `(SELECT verdict FROM acl_walk WHERE name = '*')`
-	grantedSQL = `,
-acl_granted(name) AS MATERIALIZED (
-	SELECT k.resource FROM acl_who o CROSS JOIN acl_rules k INDEXED BY acl_rules_by_role WHERE k.role = o.name AND +k.effect = 'allow' AND {match}
-)`
-)
+// ruledSQL is the resources on which a rule of the role's may match.
+var ruledSQL = `SELECT k.resource FROM acl_who o CROSS JOIN acl_rules k INDEXED BY acl_rules_by_role WHERE k.role = o.name AND ` + matchSQL(askedSQL)
+
+// grantedSQL is those on which one may allow. It finds them by their privileges, and so reads no other rule of the role's.
+var grantedSQL = `SELECT k.resource FROM acl_internal_privileges p CROSS JOIN acl_who o CROSS JOIN acl_rules k INDEXED BY acl_rules_by_privilege
+	WHERE (p.name IN (` + askedSQL + `, '*') OR ` + includesSQL("p.name", askedSQL) + `) AND k.privilege = p.name AND k.role = o.name AND k.effect = 'allow'`
 
 // sieveSQL passes over a row with plain lookups, which cost a fraction of a
 // recursive walk. One that is deeper than they go gets the walk.
@@ -103,83 +122,75 @@ const sieveSQL = `CASE WHEN (SELECT '*' IN acl_granted) OR (
 		OR a.name IN acl_granted OR a.parent IN acl_granted OR b.parent IN acl_granted
 	FROM acl_name n CROSS JOIN acl_resources a LEFT JOIN acl_resources b ON b.name = a.parent LEFT JOIN acl_resources c ON c.name = b.parent
 	WHERE a.name = n.name COLLATE BINARY
-) THEN ` + verdictSQL + ` END`
+) THEN {verdict} END`
 
-// In downSQL acl_ruled has the first matching rule on each resource that has
-// one. The walk starts from those that allow, and goes down until it meets
-// another. So it comes to no resource twice.
+// downSQL walks down from the resources in acl_start, and stops where it meets another. So it comes
+// to none twice. A resource has the verdict of its parent, unless it has a forbid, or a rule that
+// could matter. Then, like a start, it gets -1 at first, and its own verdict in the next step.
 const downSQL = `(WITH RECURSIVE {asker},
-acl_ruled(name, effect, rank) AS MATERIALIZED (
-	SELECT k.resource, k.effect, min(4 * o.step + {rank}) FROM acl_who o CROSS JOIN acl_rules k INDEXED BY acl_rules_by_role
-	WHERE k.role = o.name AND {match}
-	GROUP BY +k.resource
-),
-acl_down(name) AS (
-	SELECT nullif(name, '*') FROM acl_ruled r WHERE effect = 'allow'
-		AND (name = '*' OR (SELECT names FROM acl_internal_resource_order WHERE resource = r.name) IS NOT NULL)
+acl_start(name) AS MATERIALIZED ({starts} GROUP BY +k.resource),
+acl_down(name, verdict) AS (
+	SELECT name, -1 FROM acl_start
 	UNION ALL
-	SELECT s.name FROM acl_down d CROSS JOIN acl_resources s WHERE s.parent IS d.name
-		AND s.name NOT IN (SELECT name FROM acl_ruled UNION ALL SELECT new_name FROM acl_internal_half_renamed_resources)
-)
-SELECT {columns})`
-
-// probeSQL finds the allow rules by their privileges, and so reads no other rule of the role's.
-const probeSQL = `(WITH RECURSIVE {asker},
-acl_start(name) AS MATERIALIZED (
-	SELECT DISTINCT k.resource FROM acl_internal_privileges p CROSS JOIN acl_who o CROSS JOIN acl_rules k INDEXED BY acl_rules_by_privilege
-	WHERE (p.name IN ((SELECT privilege FROM acl_ask), '*')
-		OR (SELECT included FROM acl_internal_includes WHERE bundle = p.name AND privilege = (SELECT privilege FROM acl_ask)))
-		AND k.privilege = p.name AND k.role = o.name AND k.effect = 'allow'
-),
-acl_down(name) AS (
-	SELECT nullif(name, '*') FROM acl_start r WHERE {first on r.name}
-		AND (name = '*' OR (SELECT names FROM acl_internal_resource_order WHERE resource = r.name) IS NOT NULL)
+	SELECT d.name, {verdict} FROM acl_down d WHERE d.verdict < 0
 	UNION ALL
-	SELECT s.name FROM acl_down d CROSS JOIN acl_resources s WHERE s.parent IS d.name
-		AND {first on s.name} IS NULL AND s.name NOT IN (SELECT new_name FROM acl_internal_half_renamed_resources)
+	SELECT s.name, CASE WHEN (SELECT 1 FROM acl_forbids WHERE resource = s.name) OR {unread} AND (SELECT 1 FROM acl_rules WHERE resource = s.name)
+		AND (SELECT 1 FROM acl_who o CROSS JOIN acl_rules k WHERE k.resource = s.name AND k.role = o.name) THEN -1 ELSE d.verdict END
+	FROM acl_down d CROSS JOIN acl_resources s WHERE d.verdict > 0 AND s.parent IS nullif(d.name, '*')
+		AND s.name NOT IN (SELECT name FROM acl_start UNION ALL SELECT new_name FROM acl_internal_half_renamed_resources)
 )
 SELECT {columns})`
 
 // The first of the pair in keySQL finds rows by their index. It is offered as
 // text, as a number and as bytes, since a key need not have an affinity. That
-// takes '07' for 7 and may ignore letter case, so the second compares the text.
+// takes '07' for 7 and may ignore letter case, so the second compares the bytes of the text.
+//
+// A full-text table would return every match once for each key that is no integer. So the pair is
+// in an OR with an IS that never holds. An ordinary index serves both sides of that, and a virtual table cannot.
+// SQLite uses no index for an OR with COLLATE in it.
 const (
-	keySQL  = "((\n{expr}\n) IS NOT NULL AND ((\n{expr}\n), CAST((\n{expr}\n) AS TEXT) COLLATE BINARY) IN {down})"
-	keysSQL = `CASE t.value WHEN 0 THEN rest WHEN 1 THEN CAST(rest AS NUMERIC) ELSE CAST(rest AS BLOB) END, rest FROM (
-	SELECT substr(name, length(prefix) + 1) AS rest FROM acl_ask CROSS JOIN acl_down WHERE substr(name, 1, length(prefix)) = prefix
-	LIMIT -1 OFFSET 0
+	keySQL  = "((\n{expr}\n) IS NOT NULL AND (((\n{expr}\n), CAST(CAST((\n{expr}\n) AS TEXT) AS BLOB)) IN {down} OR (\n{expr}\n) IS +NULL))"
+	keysSQL = `CASE t.value WHEN 0 THEN rest WHEN 1 THEN CAST(rest AS NUMERIC) ELSE CAST(rest AS BLOB) END, CAST(rest AS BLOB) FROM (
+	SELECT substr(name, length(prefix) + 1) AS rest FROM acl_ask CROSS JOIN acl_down
+	WHERE verdict > 1 AND name <> '*' AND substr(name, 1, length(prefix)) = prefix LIMIT -1 OFFSET 0
 ) CROSS JOIN (SELECT 0 AS value UNION ALL SELECT 1 UNION ALL SELECT 2 LIMIT 3) t`
 )
 
 // SQL returns the condition and its arguments, which come after any of the caller's expression.
 func (f Filter) SQL() (string, []any) {
+	var cond string
+	switch f.Form {
+	case Up, Sieve:
+		verdict, granted := fill(verdictSQL, "{start}", "name", "{from}", " FROM acl_name WHERE name <> '*'"), ""
+		if f.Form == Sieve {
+			verdict, granted = fill(sieveSQL, "{verdict}", verdict), ",\nacl_granted(name) AS MATERIALIZED ("+ruledSQL+" AND +k.effect = 'allow')"
+		}
+		cond = fill(upSQL, "{verdict}", verdict, "{granted}", granted)
+	default:
+		// Down starts at every rule that matches, so another can only matter to an unless.
+		starts, unread := ruledSQL, "d.verdict < 3"
+		if f.Form == Probe {
+			starts, unread = grantedSQL, "1"
+		}
+		down := fill(downSQL, "{starts}", starts, "{unread}", unread, "{verdict}", fill(verdictSQL, "{start}", "d.name", "{from}", ""))
+		if cond = fill(keySQL, "{down}", fill(down, "{columns}", keysSQL)); !f.ByKey {
+			cond = "coalesce(CAST((\n{expr}\n) AS TEXT) COLLATE BINARY IN " + fill(down, "{columns}", "name FROM acl_down WHERE verdict > 1 AND name <> '*'") + ", 0)"
+		}
+	}
 	// A row is surely allowed if it is when every assertion goes against it, and may be if it is when all go its way.
-	holding, other := "'deny'", inBundleSQL
+	holding, limit, self := "'deny'", "", ""
 	if f.Conditional {
 		holding = "'allow'"
 	}
-	if f.Privilege == search.All {
-		other = "k.effect = 'deny'"
+	if f.Self != "" {
+		self = selfSQL
 	}
-	cond, down := upSQL, downSQL
-	if f.Form == Probe {
-		down = probeSQL
+	lists := make([]string, len(f.Only))
+	for i, names := range f.Only {
+		lists[i], limit = tables.JSONList(names...), limitSQL
 	}
-	switch {
-	case f.Form == Sieve:
-		cond = fill(cond, "{sieve}", grantedSQL, "{verdict}", sieveSQL)
-	case f.Form == Up:
-		cond = fill(cond, "{sieve}", "", "{verdict}", verdictSQL)
-	case f.ByKey:
-		cond = fill(keySQL, "{down}", fill(down, "{columns}", keysSQL))
-	default:
-		cond = "coalesce(CAST((\n{expr}\n) AS TEXT) COLLATE BINARY IN " + fill(down, "{columns}", "name FROM acl_down WHERE name IS NOT NULL") + ", 0)"
-	}
-	for _, resource := range [...]string{"w.parent", "r.name", "s.name"} {
-		cond = strings.Replace(cond, "{first on "+resource+"}", strings.ReplaceAll(firstSQL, "{resource}", resource), 1)
-	}
-	match := fill(matchSQL, "{holding}", holding, "{other}", other)
-	return fill(cond, "{asker}", askerSQL, "{match}", match, "{rank}", rankSQL, "{expr}", f.Expr), []any{tables.JSONList(f.Held...), f.Privilege, f.Prefix}
+	return fill(cond, "{asker}", fill(askerSQL, "{limit}", limit, "{self}", self), "{holding}", holding, "{expr}", f.Expr),
+		[]any{tables.JSONList(f.Held...), f.Privilege, f.Prefix, f.Self, "[" + strings.Join(lists, ",") + "]"}
 }
 
 // fill replaces in one pass, so that the caller's expression is never searched.

@@ -61,7 +61,7 @@ func Candidates(ctx context.Context, src Source, root, after string, want int) (
 			if err != nil {
 				return nil, false, err
 			}
-			open, _, err := sift(ctx, src, items)
+			open, _, _, err := sift(ctx, src, items)
 			if err != nil {
 				return nil, false, err
 			}
@@ -93,13 +93,13 @@ func subtree(ctx context.Context, src Source, root string, budget int) (all []Ca
 			return nil, false, err
 		}
 	}
-	all, _, err = sift(ctx, src, items)
+	all, _, _, err = sift(ctx, src, items)
 	return all, err == nil, err
 }
 
 // descend finds every Candidate, unless that takes more than budget rows. A
-// candidate has an allow rule itself or a parent that is a candidate, so the
-// walk need not go below a name that is denied.
+// candidate has an allow rule itself or a parent that the search allows, so the
+// walk need not go below a name that is denied, or that a forbid with no unless stops.
 func descend(ctx context.Context, src Source, budget int) (all []Candidate, complete bool, err error) {
 	seen := map[string]bool{}
 	items, err := src.granted(ctx, budget+1)
@@ -112,25 +112,21 @@ func descend(ctx context.Context, src Source, budget int) (all []Candidate, comp
 			seen[it.name] = true
 			return again
 		})
-		open, loaded, siftErr := sift(ctx, src, items)
+		open, parents, loaded, siftErr := sift(ctx, src, items)
 		// Each level loads its ancestors again, which in a deep tree is most of the work.
 		if budget -= loaded; siftErr != nil || budget < 0 {
 			return nil, false, siftErr
 		}
 		all = append(all, open...)
-		parents := make([]string, len(open))
-		for i, c := range open {
-			parents[i] = c.Name
-		}
 		items, err = src.under(ctx, parents, budget+1)
 	}
 	return all, err == nil, err
 }
 
-// sift keeps the items that would be allowed if every assertion went their
-// way, and says how many rows it loaded.
-func sift(ctx context.Context, src Source, items []item) (found []Candidate, loaded int, err error) {
-	open := map[string]*search.Question{}
+// sift keeps the items that would be allowed if every assertion went their way. It also
+// returns the names whose children may inherit an allow, and how many rows it loaded.
+func sift(ctx context.Context, src Source, items []item) (found []Candidate, parents []string, loaded int, err error) {
+	open, passesOn := map[string]*search.Question{}, map[string]bool{}
 	var proxies []string
 	for _, it := range items {
 		if _, seen := open[it.proxy]; !seen {
@@ -140,21 +136,26 @@ func sift(ctx context.Context, src Source, items []item) (found []Candidate, loa
 	}
 	p, questionFor, err := src.load(ctx, proxies)
 	if err != nil {
-		return nil, 0, err
+		return nil, nil, 0, err
 	}
 	for _, proxy := range proxies {
 		q, err := questionFor(proxy)
 		if err != nil {
 			continue // a missing name or damage, through which a check allows nothing either
 		}
-		if r, _ := q.Decide(func(r *search.Rule) (bool, error) { return r.Allow, nil }); r != nil && r.Allow {
+		o, _ := q.Decide(func(r *search.Rule, _ string) (bool, error) { return r.Allow, nil })
+		if o.Allowed() {
 			open[proxy] = &q
 		}
+		passesOn[proxy] = o.Allowed() || o.Stopped != nil && o.Stopped[len(o.Stopped)-1].Unless != ""
 	}
 	for _, it := range items {
 		if q := open[it.proxy]; q != nil {
 			found = append(found, Candidate{it.name, q})
 		}
+		if passesOn[it.proxy] {
+			parents = append(parents, it.name)
+		}
 	}
-	return found, p.rows, nil
+	return found, parents, p.rows, nil
 }

@@ -53,13 +53,16 @@ func (r *Resolver) Resolve(ctx context.Context, q store.Queries, ask search.Ask)
 		}
 	}
 
-	x, err := r.Load(ctx, q, ask.Held, ask.Starts(), ask.Privilege)
+	x, err := r.LoadFor(ctx, q, ask, ask.Starts())
 	if err != nil {
 		return search.Question{}, err
 	}
 	found, err := x.Question(ask)
 	if err != nil {
 		return search.Question{}, err
+	}
+	if x.halfRenamed { // it may be the Self of a later check, which the closures would not show
+		return found, nil
 	}
 	if len(found.Roles) <= maxPairs {
 		c := x.roleClosure(found.Roles, ask.Now)

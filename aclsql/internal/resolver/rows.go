@@ -29,16 +29,12 @@ type proof struct {
 	roleStamp, resourceStamp string
 }
 
-// decodeRules returns the rules, each with its place on the path.
+// decodeRules returns the rules and forbids, each with its place on the path.
 func decodeRules(rows []db.LoadRulesRow, roles, resources []string) (rules []placedRule, p proof, err error) {
 	rules, err = make([]placedRule, 0, max(len(rows)-1, 0)), store.ErrNoState
 	for _, row := range rows {
-		if effect := row.EffectOrBundles; effect == "allow" || effect == "deny" {
-			place, who := row.PlaceOrRevision, row.WhoOrSchema
-			rules = append(rules, placedRule{place, search.Rule{
-				Who: ranks[who], Allow: effect == "allow", Role: roles[who], Resource: resources[place],
-				Privilege: row.PrivilegeOrRoleStamp, Assertion: row.AssertionOrResourceStamp.String,
-			}})
+		if effect := row.EffectOrBundles; effect == "allow" || effect == "deny" || effect == "forbid" {
+			rules = append(rules, placed(effect, roles, row.WhoOrSchema, resources, row.PlaceOrRevision, row.PrivilegeOrRoleStamp, row.AssertionOrResourceStamp.String))
 			continue
 		}
 		p = proof{roleStamp: row.PrivilegeOrRoleStamp, resourceStamp: row.AssertionOrResourceStamp.String}
@@ -56,18 +52,25 @@ func decodeRead(rows []db.ReadRulesRow, roles, resources []string) (rules []plac
 			s.Revision = row.PlaceOrRevision
 			s.Schema, err = strconv.ParseInt(row.RoleOrSchema, 10, 64)
 		} else if who := slices.Index(roles, row.RoleOrSchema); who >= 0 {
-			rules = append(rules, placedRule{row.PlaceOrRevision, search.Rule{
-				Who: ranks[who], Allow: row.Effect == "allow", Role: roles[who], Resource: resources[row.PlaceOrRevision],
-				Privilege: row.Privilege, Assertion: row.Assertion.String,
-			}})
+			rules = append(rules, placed(row.Effect, roles, int64(who), resources, row.PlaceOrRevision, row.Privilege, row.Assertion.String))
 		}
 	}
 	return rules, s, err
 }
 
+// placedRule is a forbid or, if its Rule says that it is none, a rule.
 type placedRule struct {
 	place int64
-	search.Rule
+	search.Forbid
+}
+
+func placed(effect string, roles []string, who int64, resources []string, place int64, privilege, assertionOrUnless string) placedRule {
+	r := search.Rule{Who: ranks[who], Allow: effect == "allow", Forbid: effect == "forbid", Role: roles[who], Resource: resources[place], Privilege: privilege}
+	if r.Forbid {
+		return placedRule{place, search.Forbid{Rule: r, Unless: assertionOrUnless}}
+	}
+	r.Assertion = assertionOrUnless
+	return placedRule{place, search.Forbid{Rule: r}}
 }
 
 // link is one parent of a role. A role with none has one link, with no parent.
@@ -92,6 +95,11 @@ func decodeExcerpt(rows []db.LoadExcerptRow, b *search.Builder) (x *Excerpt, err
 			b.Resource(row.Name, row.ResourceOrParent)
 		case "half renamed":
 			b.HalfRenamed(search.Kind(row.ResourceOrParent), row.Name)
+			x.halfRenamed = true
+		case "forbid":
+			b.Forbid(search.Forbid{Unless: row.AssertionOrBundles.String, Rule: search.Rule{
+				Role: row.Name, Resource: row.ResourceOrParent, Privilege: row.PrivilegeOrSchema, Until: tables.Until(row.UntilOrHint),
+			}})
 		case "state":
 			var errs [2]error
 			x.state = &state{State: store.State{Revision: row.PositionOrRevision}}

@@ -61,14 +61,16 @@ func (s resourceSource) granted(ctx context.Context, n int) ([]item, error) {
 }
 
 func (s resourceSource) load(ctx context.Context, names []string) (*Excerpt, func(string) (search.Question, error), error) {
-	p, err := s.r.Load(ctx, s.q, s.ask.Held, names, s.ask.Privilege)
+	p, err := s.r.LoadFor(ctx, s.q, s.ask, names)
 	if err != nil {
 		return nil, nil, err
 	}
-	roles, err := p.OrderOf(s.ask.Held, s.ask.Now)
-	return p, func(name string) (search.Question, error) {
-		at, err := p.Find(name)
-		return search.Question{Roles: roles, Resource: at, Privilege: s.ask.Privilege, Now: s.ask.Now}, err
+	top := s.ask
+	top.Resource = search.All
+	q, err := p.Question(top)
+	return p, func(name string) (_ search.Question, err error) {
+		q.Resource, err = p.Find(name)
+		return q, err
 	}, err
 }
 

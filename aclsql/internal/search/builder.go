@@ -11,6 +11,7 @@ type Builder struct {
 	edges       []edge
 	resources   []placed
 	rules       []Rule
+	forbids     []Forbid
 	halfRenamed map[Kind][]string
 }
 
@@ -65,10 +66,18 @@ func (b *Builder) Resource(name, parent string) {
 // Rule adds a rule. Build fills in its Who and its Bundle.
 func (b *Builder) Rule(r Rule) { b.rules = append(b.rules, r) }
 
-// Privileges returns the privilege of each rule, but for All and one other.
-func (b *Builder) Privileges(but string) (names []string) {
+// Forbid adds a forbid, in the way of Rule.
+func (b *Builder) Forbid(f Forbid) { b.forbids = append(b.forbids, f) }
+
+// Privileges returns those of the rules and forbids whose members matter to a question about one.
+func (b *Builder) Privileges(asked string) (names []string) {
+	for i := range b.forbids {
+		if names = append(names, b.forbids[i].Privilege); b.forbids[i].Unless != "" {
+			asked = All // the bundle that is asked for may include the unless
+		}
+	}
 	for i := range b.rules {
-		if name := b.rules[i].Privilege; name != All && name != but {
+		if name := b.rules[i].Privilege; name != All && name != asked {
 			names = append(names, name)
 		}
 	}
@@ -108,7 +117,7 @@ func (b *Builder) Build(bundles Bundles) *Policy {
 		p.start[i+1] += p.start[i]
 	}
 	privileges := map[string]string{}
-	for _, r := range b.rules {
+	place := func(r *Rule) *Resource {
 		if shared, ok := privileges[r.Privilege]; ok {
 			r.Privilege = shared
 		} else {
@@ -117,11 +126,21 @@ func (b *Builder) Build(bundles Bundles) *Policy {
 		who, ok := p.roles[r.Role]
 		at := p.resources[r.Resource]
 		if !ok || at == nil {
-			continue
+			return nil
 		}
 		r.Who, r.Role, r.Resource = who, p.names[who], at.Name // share the strings
 		r.Bundle, p.timed = bundles[r.Privilege], p.timed || r.Until != Never
-		at.Add(r)
+		return at
+	}
+	for _, r := range b.rules {
+		if at := place(&r); at != nil {
+			at.Add(r)
+		}
+	}
+	for _, f := range b.forbids {
+		if at := place(&f.Rule); at != nil {
+			at.AddForbid(f)
+		}
 	}
 	b.link()
 	for _, name := range b.halfRenamed[KindRole] {

@@ -47,6 +47,9 @@ func (b *Bundle) Contents() map[string]string {
 	return found
 }
 
+// Includes reports whether b, which may be nil, includes a privilege at any depth.
+func (b *Bundle) Includes(privilege string) bool { return b != nil && b.Contents()[privilege] != "" }
+
 // Alone returns b as a bundle that keeps no other alive.
 func (b *Bundle) Alone() *Bundle {
 	alone, contents := &Bundle{name: b.name}, b.Contents()

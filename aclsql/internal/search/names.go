@@ -20,10 +20,20 @@ const (
 
 // Ask is a question by name.
 type Ask struct {
-	Held                []string // the roles of whoever asks; the last is searched first
+	Held                []string   // the roles of whoever asks; the last is searched first
+	Self                string     // if set, a role that need not exist, and whose forbids are in reach too
+	Only                [][]string // if set, the lists of a [Limit]
 	Resource, Privilege string
 	Path                bool // the resource need not be stored: see Starts
 	Now                 Moment
+}
+
+// Roles returns the roles that a policy needs, with their ancestors, to answer.
+func (ask Ask) Roles() []string {
+	if ask.Self == "" {
+		return ask.Held
+	}
+	return append(slices.Clip(ask.Held), ask.Self)
 }
 
 // UnknownError is a name that the policy lacks.
@@ -53,7 +63,11 @@ func (p *Policy) Question(ask Ask) (Question, error) {
 	if err != nil {
 		return Question{}, err
 	}
-	return Question{Roles: roles, Resource: at, Privilege: ask.Privilege, Now: ask.Now}, nil
+	q := Question{Roles: roles, Resource: at, Privilege: ask.Privilege, Now: ask.Now, Limit: ask.Limit(p.bundles), Self: p.roles[ask.Self]}
+	if err := p.Sound([]RoleID{q.Self}, nil); err != nil {
+		return Question{}, err
+	}
+	return q, nil
 }
 
 // Find is [Policy.Resource] that fails for an unknown name or for damage.

@@ -1,5 +1,5 @@
-// Package search is the first-match search. Every answer that package aclsql
-// gives in Go comes from [Question.Decide].
+// Package search is the first-match search, and the forbids that come after it.
+// Every answer that package aclsql gives in Go comes from [Question.Decide].
 //
 // It assumes nothing of the rows that it is given, and touches nothing: there is
 // no I/O, and its caller runs the assertions.
@@ -17,7 +17,7 @@ type RoleID int32
 // Rule is one stored rule. Its zero value does not allow.
 type Rule struct {
 	Who                                  RoleID
-	Allow                                bool
+	Allow, Forbid                        bool // Forbid is set only inside a [Forbid]
 	Role, Resource, Privilege, Assertion string
 	Until                                Moment
 	Bundle                               *Bundle // if Privilege is one
@@ -28,12 +28,14 @@ type Resource struct {
 	Name   string
 	Parent *Resource // nil for All
 
-	rules []Rule    // sorted by role, then privilege
-	who   []RoleID  // of each rule, close together for the processor's cache
-	next  *Resource // the nearest ancestor that has rules
+	rules   []Rule    // sorted by role, then privilege
+	who     []RoleID  // of each rule, close together for the processor's cache
+	forbids []Forbid  // sorted by role, privilege and unless
+	next    *Resource // the nearest ancestor that has rules or forbids
 
 	reached, linked bool
 	bundled         bool // one of its rules is for a bundle
+	forbidden       bool // it or an ancestor has a forbid
 }
 
 // Question is one search, ready to run.
@@ -42,11 +44,15 @@ type Question struct {
 	Resource  *Resource
 	Privilege string
 	Now       Moment // a rule that has ended by then does not match
+	Limit     *Limit
+	Self      RoleID // one more role whose forbids are in reach; the zero value is among Roles
+
+	lifting bool // the search is for an unless, and skips an allow for All
 }
 
-// Decide returns the first matching rule that holds, or nil if there is none.
-// It calls holds only for rules that name an assertion.
-func (q Question) Decide(holds func(*Rule) (bool, error)) (found *Rule, err error) {
+// Search returns the first matching rule that holds, or nil if there is none or with an
+// error. It calls holds only for rules that name an assertion. For the answer, call Decide.
+func (q Question) Search(holds func(*Rule) (bool, error)) (found *Rule, err error) {
 	q.Matches(func(r *Rule) bool {
 		ok := true
 		if r.Assertion != "" {
@@ -87,14 +93,14 @@ func (q *Question) matchPrivilege(rules []Rule, bundled bool, yield func(*Rule) 
 		return false
 	}
 	r := find(rules, All)
-	return r == nil || r.Until.Ended(q.Now) || yield(r)
+	return r == nil || r.Until.Ended(q.Now) || q.lifting && r.Allow || yield(r)
 }
 
 // matchBundles yields the denies for bundles that include the privilege, and then the allows.
 func (q *Question) matchBundles(rules []Rule, yield func(*Rule) bool) bool {
 	for _, allow := range [...]bool{false, true} {
 		if !q.matchGroup(rules, func(r *Rule) bool {
-			return r.Allow == allow && r.Bundle != nil && r.Bundle.Contents()[q.Privilege] != ""
+			return r.Allow == allow && r.Bundle.Includes(q.Privilege)
 		}, yield) {
 			return false
 		}
@@ -142,17 +148,27 @@ func find(rules []Rule, privilege string) *Rule {
 // Add puts a rule on the resource. It must be called before the resource is linked.
 func (r *Resource) Add(rule Rule) { r.rules = append(r.rules, rule) }
 
+// AddForbid is Add for a forbid.
+func (r *Resource) AddForbid(f Forbid) {
+	f.Forbid, f.Allow = true, false
+	r.forbids = append(r.forbids, f)
+}
+
 // Link makes the resource ready to search. Its parent, if any, must be linked already.
 func (r *Resource) Link(parent *Resource) {
 	slices.SortFunc(r.rules, func(a, b Rule) int {
 		return cmp.Or(cmp.Compare(a.Who, b.Who), strings.Compare(a.Privilege, b.Privilege))
 	})
+	slices.SortFunc(r.forbids, func(a, b Forbid) int {
+		return cmp.Or(cmp.Compare(a.Who, b.Who), strings.Compare(a.Privilege, b.Privilege), strings.Compare(a.Unless, b.Unless))
+	})
+	r.forbidden = len(r.forbids) > 0 || parent != nil && parent.forbidden
 	r.who = make([]RoleID, len(r.rules))
 	for i := range r.rules {
 		r.who[i], r.bundled = r.rules[i].Who, r.bundled || r.rules[i].Bundle != nil
 	}
 	r.Parent, r.next, r.linked = parent, parent, true
-	if parent != nil && len(parent.rules) == 0 {
+	if parent != nil && len(parent.rules)+len(parent.forbids) == 0 {
 		r.next = parent.next
 	}
 }
@@ -168,3 +184,6 @@ func (r *Resource) Path() []string {
 
 // Rules returns the rules on the resource itself. The caller must not change them.
 func (r *Resource) Rules() []Rule { return r.rules }
+
+// Forbids is Rules for forbids.
+func (r *Resource) Forbids() []Forbid { return r.forbids }

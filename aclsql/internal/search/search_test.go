@@ -108,18 +108,21 @@ func TestAskingForAllMatchesEveryDenyAndPlainOnesFirst(t *testing.T) {
 	equal(t, matches(q), "user doc b; user doc a; user doc *")
 }
 
-func TestDecideRunsOnlyTheAssertionsThatItReaches(t *testing.T) {
+func TestTheSearchRunsOnlyTheAssertionsThatItReaches(t *testing.T) {
 	_, q := ask(t, diamond+"; allow user doc view if no; deny right doc view if yes; allow left doc view if never", "user doc view")
 	ran := ""
-	r, err := q.Decide(func(r *search.Rule) (bool, error) { ran += r.Assertion + " "; return r.Assertion == "yes", nil })
+	r, err := q.Search(func(r *search.Rule) (bool, error) {
+		ran += r.Assertion + " "
+		return r.Assertion == "yes", nil
+	})
 	equal(t, fmt.Sprint(r.Role, " ", ran, err), "right no yes <nil>")
 
 	boom := errors.New("boom")
-	r, err = q.Decide(func(*search.Rule) (bool, error) { return true, boom })
+	r, err = q.Search(func(*search.Rule) (bool, error) { return true, boom })
 	equal(t, r, nil)
 	equal(t, err, boom)
 
-	r, _ = q.Decide(func(*search.Rule) (bool, error) { return false, nil })
+	r, _ = q.Search(func(*search.Rule) (bool, error) { return false, nil })
 	equal(t, r, nil)
 }
 

@@ -16,12 +16,18 @@ type Dangling struct {
 	Problem string
 }
 
-// FindDangling lists the rows that name something missing, and one resource of
-// each cycle. Only with renames does the schema record unfinished ones.
-func FindDangling(ctx context.Context, q *db.Queries, renames bool) (found []Dangling, err error) {
-	var half []db.ListHalfRenamedRow
-	if renames {
+// FindDangling lists the rows that name something missing, and one resource of each cycle.
+func FindDangling(ctx context.Context, q *db.Queries, version int) (found []Dangling, err error) {
+	const firstWithRenames, firstWithForbids = 4, 5
+	var (
+		half    []db.ListHalfRenamedRow
+		forbids []db.ListDanglingForbidsRow
+	)
+	if version >= firstWithRenames {
 		half, err = q.ListHalfRenamed(ctx)
+	}
+	if version >= firstWithForbids && err == nil {
+		forbids, err = q.ListDanglingForbids(ctx)
 	}
 	rules, err1 := q.ListDanglingRules(ctx)
 	links, err2 := q.ListDanglingLinks(ctx)
@@ -63,12 +69,18 @@ func FindDangling(ctx context.Context, q *db.Queries, renames bool) (found []Dan
 			found = append(found, Dangling{"acl_resources", []string{at}, "it is its own ancestor"})
 		}
 	}
-	for _, r := range rules {
+	lacksOne := func(table string, r db.ListDanglingRulesRow) {
 		kind, name := search.KindResource, r.Resource
 		if r.RoleMissing {
 			kind, name = search.KindRole, r.Role
 		}
-		missing("acl_rules", kind, name, r.Role, r.Resource, r.Privilege)
+		missing(table, kind, name, r.Role, r.Resource, r.Privilege)
+	}
+	for _, r := range rules {
+		lacksOne("acl_rules", r)
+	}
+	for _, f := range forbids {
+		lacksOne("acl_forbids", db.ListDanglingRulesRow(f))
 	}
 	return found, nil
 }

@@ -49,24 +49,32 @@ func setParentTime(ctx context.Context, q *db.Queries, role, parent string, old,
 	return written(q.SetParentExpiry(ctx, db.SetParentExpiryParams{Role: role, Parent: parent, Until: storedTime(until)}))
 }
 
-// Expiry is the time of a link to a parent or, with no parent, of a rule.
+// Expiry is the time of a link to a parent or, with no parent, of a rule or forbid.
 type Expiry struct {
 	Until search.Moment
 	change.Key
 	Parent string
+	Forbid bool
+	Unless string
 }
 
-// compare orders by time and role, and puts a role's links before its rules.
+// compare orders by time and role, and puts a role's links before its rules, and a rule before the forbids beside it.
 func (e Expiry) compare(o Expiry) int {
+	rank := map[bool]int{true: 1}
 	return cmp.Or(cmp.Compare(e.Until, o.Until), strings.Compare(e.Role, o.Role),
-		strings.Compare(e.Resource, o.Resource), strings.Compare(e.Privilege, o.Privilege), strings.Compare(e.Parent, o.Parent))
+		strings.Compare(e.Resource, o.Resource), strings.Compare(e.Privilege, o.Privilege), strings.Compare(e.Parent, o.Parent),
+		rank[e.Forbid]-rank[o.Forbid], strings.Compare(e.Unless, o.Unless))
 }
 
 // Expiries returns at most n of those after one, in order. A role or resource
 // other than "" keeps only its own. It needs a transaction.
 func Expiries(ctx context.Context, q *db.Queries, role, resource string, after Expiry, n int64) (found []Expiry, err error) {
 	add := func(until int64, role, resource, privilege, parent string) {
-		found = append(found, Expiry{search.FromUnix(until), change.Key{Role: role, Resource: resource, Privilege: privilege}, parent})
+		found = append(found, Expiry{Until: search.FromUnix(until), Key: change.Key{Role: role, Resource: resource, Privilege: privilege}, Parent: parent})
+	}
+	forbids, failed := timedForbids(ctx, q, role, resource, after, n)
+	for _, f := range forbids {
+		found = append(found, Expiry{f.Until, change.Key{Role: f.Role, Resource: f.Resource, Privilege: f.Privilege}, "", true, f.Unless})
 	}
 	if role != "" || resource != "" {
 		var rows []db.GetExpiriesRow
@@ -82,7 +90,7 @@ func Expiries(ctx context.Context, q *db.Queries, role, resource string, after E
 		})
 		parent := after.Parent
 		if after.Resource != "" {
-			parent = "\xff" // after every name
+			parent = afterEveryName
 		}
 		links, err2 := q.ListParentExpiries(ctx, db.ListParentExpiriesParams{After: after.Until.Unix(), Role: after.Role, Parent: parent, MaxRows: n})
 		for _, r := range rules {
@@ -98,15 +106,37 @@ func Expiries(ctx context.Context, q *db.Queries, role, resource string, after E
 	if n != NoLimit {
 		found = found[:min(int64(len(found)), n)]
 	}
-	return found, err
+	return found, cmp.Or(err, failed)
 }
 
-// RemoveEnded deletes the rules and links that have ended, and counts them.
+// timedForbids returns enough of the forbids that have an end for a page of Expiries.
+func timedForbids(ctx context.Context, q *db.Queries, role, resource string, after Expiry, n int64) (found []change.Forbid, err error) {
+	switch {
+	case role != "":
+		found, err = forbidEntries(q.GetForbidsOfRoles(ctx, JSONList(role)))
+	case resource != "":
+		found, err = forbidEntries(q.GetForbidsOnResources(ctx, JSONList(resource)))
+	default:
+		if n != NoLimit {
+			n++ // the first may be after itself
+		}
+		return forbidEntries(q.ListForbidExpiries(ctx, db.ListForbidExpiriesParams{
+			After: after.Until.Unix(), Role: after.Role, Resource: after.Resource, Privilege: after.Privilege, Unless: after.Unless, MaxRows: n,
+		}))
+	}
+	return slices.DeleteFunc(found, func(f change.Forbid) bool { return f.Until == search.Never || resource != "" && f.Resource != resource }), err
+}
+
+// RemoveEnded deletes the rules, links and forbids that have ended, and counts them.
 func RemoveEnded(ctx context.Context, q *db.Queries, now search.Moment) (int64, error) {
 	rules, err := q.DeleteEndedRules(ctx, now.Unix())
 	if err != nil {
 		return 0, err
 	}
 	links, err := q.DeleteEndedParents(ctx, now.Unix())
-	return rules + links, err
+	if err != nil {
+		return 0, err
+	}
+	forbids, err := q.DeleteEndedForbids(ctx, now.Unix())
+	return rules + links + forbids, err
 }

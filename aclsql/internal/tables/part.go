@@ -10,11 +10,12 @@ import (
 	"github.com/aclsql/acl/db"
 )
 
-// Part names some entries. A whole role comes with its children and rules, and
-// a whole resource with its subtree and their rules.
+// Part names some entries. A whole role comes with its children, rules and forbids,
+// and a whole resource with its subtree and their rules and forbids.
 type Part struct {
 	Roles, Resources, Bundles  []string
 	Rules                      []change.Rule
+	Forbids                    []change.Forbid
 	WholeRoles, WholeResources []string
 }
 
@@ -45,9 +46,14 @@ func ExportPart(ctx context.Context, q *db.Queries, part Part) (p change.Policy,
 	slices.SortFunc(p.Rules, byKey)
 	p.Rules = slices.Compact(p.Rules)
 
+	named, err8 := storedForbids(ctx, q, part.Forbids)
+	ofWhole, err9 := forbidEntries(byNames(ctx, part.WholeRoles, q.GetForbidsOfRoles))
+	onWhole, err10 := forbidEntries(byNames(ctx, subtrees, q.GetForbidsOnResources))
+	p.Forbids = slices.Compact(slices.SortedFunc(slices.Values(slices.Concat(named, ofWhole, onWhole)), change.Forbid.Compare))
+
 	bundleRows, err7 := byNames(ctx, part.Bundles, q.GetBundles)
 	p.Bundles = bundleEntries(bundleRows)
-	return p, cmp.Or(err1, err2, err3, err4, err5, err6, err, err7)
+	return p, cmp.Or(err1, err2, err3, err4, err5, err6, err, err7, err8, err9, err10)
 }
 
 // descendants asks about each name once, so that it ends even on a cycle.

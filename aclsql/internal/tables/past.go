@@ -57,7 +57,11 @@ func ExportAt(ctx context.Context, q *db.Queries, at time.Time) (change.Policy, 
 		return change.Policy{}, err
 	}
 	for _, u := range undo {
-		if key := (factKey{u.Kind, u.Role, u.Parent, u.Resource, u.Bundle, u.Privilege}); u.OldValue.Valid {
+		key := factKey{u.Kind, u.Role, u.Parent, u.Resource, u.Bundle, u.Privilege}
+		if u.Kind == "forbid" && u.Bundle == "" { // an entry has the unless only in its values
+			_, key.bundle = SplitForbid(cmp.Or(u.OldValue.String, u.NewValue.String))
+		}
+		if u.OldValue.Valid {
 			facts[key] = u.OldValue.String
 		} else {
 			delete(facts, key)
@@ -97,14 +101,17 @@ func uncovered(ctx context.Context, q *db.Queries, at time.Time) (string, error)
 }
 
 func policyOf(facts map[factKey]string) (p change.Policy, err error) {
-	until := func(key factKey) search.Moment {
-		key.kind = "expiry"
-		if facts[key] == "" {
+	moment := func(text string) search.Moment {
+		if text == "" {
 			return search.Never
 		}
-		t, failed := time.Parse(time.RFC3339, facts[key])
+		t, failed := time.Parse(time.RFC3339, text)
 		err = cmp.Or(err, failed)
 		return search.FromUnix(t.Unix())
+	}
+	until := func(key factKey) search.Moment {
+		key.kind = "expiry"
+		return moment(facts[key])
 	}
 	position := func(key factKey) int64 {
 		n, failed := strconv.ParseInt(facts[key], 10, 64)
@@ -125,6 +132,11 @@ func policyOf(facts map[factKey]string) (p change.Policy, err error) {
 			r := change.Rule{Key: change.Key{Role: key.role, Resource: key.resource, Privilege: key.privilege}, Until: until(key)}
 			r.Effect, r.Assertion, _ = strings.Cut(facts[key], " if ")
 			p.Rules = append(p.Rules, r)
+		case "forbid":
+			end, unless := SplitForbid(facts[key])
+			p.Forbids = append(p.Forbids, change.Forbid{
+				ForbidKey: change.ForbidKey{Role: key.role, Resource: key.resource, Privilege: key.privilege, Unless: unless}, Until: moment(end),
+			})
 		case "bundle":
 			bundles = append(bundles, db.AclBundle{Bundle: key.bundle, Privilege: key.privilege})
 		}
@@ -137,7 +149,15 @@ func policyOf(facts map[factKey]string) (p change.Policy, err error) {
 		}
 	}
 	p.Bundles = bundleEntries(bundles)
+	slices.SortFunc(p.Forbids, change.Forbid.Compare)
 	return p, err
+}
+
+// SplitForbid reads the value of a forbid in the history: "forbid until TIME unless PRIVILEGE".
+func SplitForbid(value string) (until, unless string) {
+	value, unless, _ = strings.Cut(value, " unless ")
+	_, until, _ = strings.Cut(value, " until ")
+	return until, unless
 }
 
 // History reads a page of entries, by the index that should find the fewest.

@@ -39,7 +39,9 @@ func Export(ctx context.Context, q *db.Queries) (change.Policy, error) {
 	}
 	p := change.Policy{Resources: resourceEntries(resources), Rules: ruleEntries(rules)}
 	addRoles(&p, roles)
-	p.Bundles, err = Bundles(ctx, q, "", NoLimit)
+	if p.Forbids, err = AllForbids(ctx, q); err == nil {
+		p.Bundles, err = Bundles(ctx, q, "", NoLimit)
+	}
 	return p, err
 }
 
@@ -118,6 +120,9 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 	for i, r := range want.Rules {
 		ruleRoles[i], ruleResources[i] = r.Role, r.Resource
 	}
+	for _, f := range want.Forbids {
+		ruleRoles, ruleResources = append(ruleRoles, f.Role), append(ruleResources, f.Resource)
+	}
 
 	var p change.Policy
 	err := gather(want.RoleParents, ruleRoles, false, func(names string, found func(string, []string)) error {
@@ -163,7 +168,8 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 		}
 		p.Rules = append(p.Rules, ruleEntries(rows)...)
 	}
-	return change.NewIndex(p), nil
+	p.Forbids, err = storedForbids(ctx, q, want.Forbids)
+	return change.NewIndex(p), err
 }
 
 func jsonKeys(rules []change.Rule) string {

@@ -27,7 +27,7 @@ func gone(left bool, err error) error {
 // Write carries a plan out. Removals come last, when no kept entry hangs on
 // them. An error from progress ends it.
 func Write(ctx context.Context, q *db.Queries, p *change.Plan, bound change.Bound, progress func(done, total int) error) error {
-	w := writer{total: len(p.Roles) + len(p.Resources) + len(p.Bundles) + len(p.New.Rules) + p.Remove.Size(), progress: progress}
+	w := writer{total: len(p.Roles) + len(p.Resources) + len(p.Bundles) + len(p.New.Rules) + len(p.New.Forbids) + p.Remove.Size(), progress: progress}
 	each(&w, p.Roles, func(name string) (err error) {
 		var stored []db.GetRoleParentsRow
 		if p.Have.HasRole(name) {
@@ -76,6 +76,8 @@ func Write(ctx context.Context, q *db.Queries, p *change.Plan, bound change.Boun
 		old, _ := p.Have.Rule(r.Key)
 		return setRuleTime(ctx, q, r, old.Until != search.Never)
 	})
+	each(&w, p.New.Forbids, func(f change.Forbid) error { return setForbid(ctx, q, f) })
+	each(&w, p.Remove.Forbids, func(f change.Forbid) error { return RemoveForbids(ctx, q, f) })
 	each(&w, p.Remove.Rules, func(r change.Rule) error {
 		_, err := RemoveRule(ctx, q, r.Key, "")
 		return err
@@ -140,6 +142,10 @@ func ClearLeftovers(ctx context.Context, q *db.Queries, want, have *change.Index
 	for _, r := range have.Rules {
 		free(Roles, r.Role, want.RoleParents, have.RoleParents)
 		free(Resources, r.Resource, want.ResourceParents, have.ResourceParents)
+	}
+	for _, f := range have.Forbids {
+		free(Roles, f.Role, want.RoleParents, have.RoleParents)
+		free(Resources, f.Resource, want.ResourceParents, have.ResourceParents)
 	}
 	return found, err
 }
