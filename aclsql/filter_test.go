@@ -185,3 +185,30 @@ func TestAListDoesNotReadEveryTenantsRulesForEveryone(t *testing.T) {
 	equal(t, cond, want)
 	equal(t, acltest.Strings(t, e.DB, "SELECT name FROM acl_resources WHERE "+cond, args...), []string{"latest"})
 }
+
+func TestNoFilterRepeatsARowOfAnyKindOfTable(t *testing.T) {
+	e := acltest.New(t)
+	for _, key := range []string{"1", "2", "01", "1.0", "2.5", "abc", "ABC"} {
+		acltest.Script(t, e, "resource doc/"+key+"\nallow * doc/"+key+" view")
+	}
+	acltest.Exec(t, e.DB, `CREATE VIRTUAL TABLE fts USING fts5(body); INSERT INTO fts (rowid, body) VALUES (1, 'plan'), (2, 'plan'), (3, 'plan'), (4, 'plan');
+		CREATE VIRTUAL TABLE boxes USING rtree(id, low, high); INSERT INTO boxes SELECT rowid - 1, 0, 1 FROM fts;
+		CREATE TABLE keyed (id TEXT COLLATE NOCASE PRIMARY KEY) WITHOUT ROWID; INSERT INTO keyed SELECT rowid FROM fts`)
+	for query, key := range map[string]string{
+		"SELECT rowid FROM fts WHERE %s AND fts MATCH 'plan'":                               "fts.rowid",
+		"SELECT id FROM (SELECT rowid AS id FROM fts WHERE fts MATCH 'plan') hits WHERE %s": "hits.id",
+		"SELECT id FROM fts('plan') JOIN keyed ON id = fts.rowid WHERE %s":                  "id",
+		"SELECT id FROM boxes WHERE %s":                                                     "id", "SELECT id FROM keyed WHERE %s": "id", "SELECT value FROM json_each('[1, 2, 3]') WHERE %s": "value",
+	} {
+		for i := range 2 * len(forms) {
+			f := resolver.Filter{Ask: search.Ask{Held: []string{all}, Privilege: "view"}, Form: forms[i/2], Expr: "'doc/' || " + key}
+			if i%2 == 1 {
+				f.Expr, f.Prefix, f.ByKey = key, "doc/", true
+			}
+			cond, args := f.SQL()
+			if got := acltest.Strings(t, e.DB, strings.Replace(query, "%s", cond, 1)+" ORDER BY 1", args...); !slices.Equal(got, []string{"1", "2"}) {
+				t.Errorf("%s with %+v gives %v", query, f, got)
+			}
+		}
+	}
+}
