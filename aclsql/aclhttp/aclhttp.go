@@ -79,12 +79,16 @@ func (g *guard) status(r *http.Request) (int, error) {
 	if err != nil {
 		return errorStatus(err), err
 	}
-	_, holder := req.Role.(aclsql.RoleHolder)
-	if req.Role == nil || !holder && req.Role.RoleID() == "" {
+	role := req.Role
+	if limited, ok := role.(interface{ Unwrap() aclsql.Role }); ok && role.RoleID() == "" { // from aclsql.Only
+		role = limited.Unwrap()
+	}
+	_, holder := role.(aclsql.RoleHolder)
+	if role == nil || !holder && role.RoleID() == "" {
 		return http.StatusUnauthorized, nil
 	}
 	_, meant := req.Resource.(AllResources)
-	if req.Role.RoleID() == aclsql.All || req.Privilege == aclsql.All ||
+	if role.RoleID() == aclsql.All || req.Privilege == aclsql.All ||
 		!meant && req.Resource != nil && req.Resource.ResourceID() == aclsql.All {
 		return http.StatusForbidden, fmt.Errorf("%w: %q is not a wildcard in an HTTP request", aclsql.ErrInvalidName, aclsql.All)
 	}
