@@ -26,7 +26,7 @@ others, which may be bundles. A rule for it covers all that it includes, so one
 			Use:   "remove BUNDLE",
 			Short: "Remove a bundle; the rules that name it stay",
 			Long: `Remove a bundle. The rules that name it stay, and then cover only that name: a
-deny among them no longer stops the members.`,
+deny or forbid among them no longer stops the members.`,
 			Example: "  aclsql bundle remove editor",
 		}), theBundle, a.removeBundle),
 		a.bundleListCmd(),
@@ -158,12 +158,16 @@ func namesOf(bundles []aclsql.BundleEntry) []string {
 
 func (a *app) noteWeakerDenies(ctx context.Context, acl *aclsql.ACL, changes aclsql.Changes) error {
 	const most = 10
-	found, err := access.NarrowedDenies(ctx, acl, changes)
-	for _, d := range found[:min(len(found), most)] {
-		a.note("warning: the rule (%v) no longer denies %s", d.Rule, summary(d.Lost, most))
+	warn := func(found []access.Narrowed, format, more string) {
+		for _, d := range found[:min(len(found), most)] {
+			a.note(format, d.Entry, summary(d.Lost, most))
+		}
+		if len(found) > most {
+			a.note("warning: and so it is with %s", count(len(found)-most, more))
+		}
 	}
-	if len(found) > most {
-		a.note("warning: and so it is with %s", count(len(found)-most, "more deny rule"))
-	}
+	denies, forbids, err := access.NarrowedBy(ctx, acl, changes)
+	warn(denies, "warning: the rule (%v) no longer denies %s", "more deny rule")
+	warn(forbids, "warning: (%v) no longer stops %s", "more forbid")
 	return err
 }

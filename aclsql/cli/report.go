@@ -92,12 +92,24 @@ func firstChanges(c aclsql.Changes, limit int) aclsql.Changes {
 	first := func(p aclsql.Policy) aclsql.Policy {
 		return access.WithTimes(aclsql.Policy{
 			Roles: p.Roles[:min(len(p.Roles), limit)], Resources: p.Resources[:min(len(p.Resources), limit)], Rules: p.Rules[:min(len(p.Rules), limit)],
+			Forbids: p.Forbids[:min(len(p.Forbids), limit)],
 		}, access.TimesOf(p.Expiries))
 	}
 	return aclsql.Changes{Old: first(c.Old), New: first(c.New)}
 }
 
 func (a *app) printLosses(l access.Losses) {
+	if l.ForbidsTotal > 0 {
+		a.printf("\nForbids removed or shortened: %d\n", l.ForbidsTotal)
+		for _, f := range l.Forbids {
+			how := "removed"
+			if f.New != nil {
+				how = "now holds only" + untilText(f.New.Until)
+			}
+			a.printf("  (%v) %s\n", timedForbid(f.Old), how)
+		}
+		a.printRest(len(l.Forbids), l.ForbidsTotal)
+	}
 	if l.DeniesTotal > 0 {
 		a.printf("\nDenies removed or weakened: %d\n", l.DeniesTotal)
 		for _, d := range l.Denies {
@@ -152,6 +164,7 @@ type kinds struct {
 	Resources totals `json:"resources"`
 	Bundles   totals `json:"bundles"`
 	Rules     totals `json:"rules"`
+	Forbids   totals `json:"forbids,omitzero"`
 }
 
 type kindTotals struct {
@@ -160,7 +173,7 @@ type kindTotals struct {
 }
 
 func (k kinds) list() []kindTotals {
-	return []kindTotals{{"role", k.Roles}, {"resource", k.Resources}, {"bundle", k.Bundles}, {"rule", k.Rules}}
+	return []kindTotals{{"role", k.Roles}, {"resource", k.Resources}, {"bundle", k.Bundles}, {"rule", k.Rules}, {"forbid", k.Forbids}}
 }
 
 func (k kinds) sum() (t totals) {
@@ -185,6 +198,9 @@ func tally(c aclsql.Changes, line func(format string, args ...any)) (k kinds) {
 		})
 		pair(&k.Rules, line, removals, c.Old.Rules, c.New.Rules, func(r aclsql.Rule, isNew bool) (aclsql.EntryKey, lazy) {
 			return access.KeyOf(r), func() string { return "rule " + r.String() + untilText(ends[isNew].OfRule(r)) }
+		})
+		pair(&k.Forbids, line, removals, c.Old.Forbids, c.New.Forbids, func(f aclsql.Forbid, _ bool) (aclsql.Forbid, lazy) {
+			return access.ForbidKey(f), timedForbid(f).String
 		})
 	}
 	return k

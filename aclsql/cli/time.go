@@ -200,6 +200,11 @@ func timedRules(t access.Times, rules []aclsql.Rule) []timedRule {
 	return timed
 }
 
+// timedForbid prints with its end, if it has one.
+type timedForbid aclsql.Forbid
+
+func (f timedForbid) String() string { return aclsql.Forbid(f).String() + untilText(f.Until) }
+
 // parentsText lists the parents of a role, each with its time.
 func parentsText(t access.Times, role string, names []string) string {
 	shown := make([]string, len(names))

@@ -22,6 +22,7 @@ func notIn(p, other aclsql.Policy) aclsql.Policy {
 		Resources: differing(p.Resources, other.Resources, resourceName, func(e, o aclsql.ResourceEntry) bool { return e == o }),
 		Rules:     differing(p.Rules, other.Rules, KeyOf, func(r, o aclsql.Rule) bool { return r == o && ends.OfRule(r).Equal(otherEnds.OfRule(r)) }),
 		Bundles:   differing(p.Bundles, other.Bundles, bundleName, func(e, o aclsql.BundleEntry) bool { return slices.Equal(e.Privileges, o.Privileges) }),
+		Forbids:   differing(p.Forbids, other.Forbids, ForbidKey, func(f, o aclsql.Forbid) bool { return f.Until.Equal(o.Until) }),
 	}, ends)
 }
 

@@ -1,7 +1,9 @@
 package access
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -14,6 +16,14 @@ type Losses struct {
 	DeniesTotal  int          `json:"lost_denies_total"`
 	Parents      []LostParent `json:"lost_parents,omitempty"`
 	ParentsTotal int          `json:"lost_parents_total"`
+	Forbids      []LostForbid `json:"lost_forbids,omitempty"`
+	ForbidsTotal int          `json:"lost_forbids_total,omitempty"`
+}
+
+// LostForbid is a forbid that has gone, or that ends sooner than it did.
+type LostForbid struct {
+	Old aclsql.Forbid  `json:"old"`
+	New *aclsql.Forbid `json:"new,omitempty"`
 }
 
 // LostDeny is a deny that has gone, or that holds less often or less long than it did.
@@ -51,6 +61,20 @@ func LossesOf(c aclsql.Changes, limit int, now time.Time) (l Losses) {
 		}
 		if l.DeniesTotal++; limit == 0 || l.DeniesTotal <= limit {
 			l.Denies = append(l.Denies, lost)
+		}
+	}
+
+	forbids := successors(c.Old.Forbids, c.New.Forbids, ForbidKey)
+	for _, f := range c.Old.Forbids {
+		lost := LostForbid{Old: f}
+		if next, ok := forbids[ForbidKey(f)]; ok {
+			lost.New = &next
+		}
+		if Ended(f.Until, now) || lost.New != nil && !sooner(lost.New.Until, f.Until) {
+			continue
+		}
+		if l.ForbidsTotal++; limit == 0 || l.ForbidsTotal <= limit {
+			l.Forbids = append(l.Forbids, lost)
 		}
 	}
 
@@ -121,38 +145,46 @@ func weakening(old TimedRule, next *TimedRule) Weakening {
 	return 0
 }
 
-// NarrowedDeny is a deny for a bundle, and the privileges that it no longer covers.
-type NarrowedDeny struct {
-	Rule aclsql.Rule
-	Lost []string
+// Narrowed is a deny or a forbid for a bundle, and the privileges that it no longer covers.
+type Narrowed struct {
+	Entry fmt.Stringer
+	Lost  []string
 }
 
-// NarrowedDenies finds the denies that cover less after some changes, which need not be stored yet.
+// NarrowedBy finds the denies and forbids that cover less after some changes, which need not be stored yet.
 // Taking a privilege out of a bundle looks like taking access away, but through
-// a deny for that bundle, or for one that includes it, it can give access.
-func NarrowedDenies(ctx context.Context, acl *aclsql.ACL, c aclsql.Changes) (found []NarrowedDeny, _ error) {
+// a deny or forbid for that bundle, or for one that includes it, it can give access.
+func NarrowedBy(ctx context.Context, acl *aclsql.ACL, c aclsql.Changes) (denies, forbids []Narrowed, _ error) {
 	next := successors(c.Old.Bundles, c.New.Bundles, bundleName)
 	if !slices.ContainsFunc(c.Old.Bundles, func(b aclsql.BundleEntry) bool { return len(Without(b.Privileges, next[b.Name].Privileges)) > 0 }) {
-		return nil, nil
+		return nil, nil, nil
 	}
 	others, err := acl.Bundles(ctx, aclsql.Page{})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	others = differing(others, slices.Concat(c.Old.Bundles, c.New.Bundles), bundleName, func(_, _ aclsql.BundleEntry) bool { return true })
 	before, after := BundlesOf(slices.Concat(others, c.Old.Bundles)), BundlesOf(slices.Concat(others, c.New.Bundles))
-	rules, err := acl.Rules(ctx, aclsql.RulePage{})
 	lost := map[string][]string{}
-	for _, r := range rules {
-		if r.Effect != aclsql.EffectDeny || before[r.Privilege] == nil {
-			continue
+	add := func(found *[]Narrowed, entry fmt.Stringer, bundle string) {
+		if _, known := lost[bundle]; !known {
+			lost[bundle] = Without(before.Contents(bundle), after.Contents(bundle))
 		}
-		if _, known := lost[r.Privilege]; !known {
-			lost[r.Privilege] = Without(before.Contents(r.Privilege), after.Contents(r.Privilege))
-		}
-		if len(lost[r.Privilege]) > 0 {
-			found = append(found, NarrowedDeny{r, lost[r.Privilege]})
+		if len(lost[bundle]) > 0 {
+			*found = append(*found, Narrowed{entry, lost[bundle]})
 		}
 	}
-	return found, err
+	rules, err1 := acl.Rules(ctx, aclsql.RulePage{})
+	for _, r := range rules {
+		if r.Effect == aclsql.EffectDeny && before[r.Privilege] != nil {
+			add(&denies, r, r.Privilege)
+		}
+	}
+	stored, err2 := acl.Forbids(ctx, aclsql.ForbidPage{})
+	for _, f := range stored {
+		if before[f.Privilege] != nil {
+			add(&forbids, f, f.Privilege)
+		}
+	}
+	return denies, forbids, cmp.Or(err1, err2)
 }

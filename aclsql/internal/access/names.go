@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -22,11 +23,14 @@ func Without(names, others []string) []string {
 	})
 }
 
-// Privileges returns, in order, those that a rule or a bundle names.
+// Privileges returns, in order, those that a rule, a forbid or a bundle names.
 func Privileges(p aclsql.Policy) []string {
 	named := map[string]bool{}
 	for _, r := range p.Rules {
 		named[r.Privilege] = true
+	}
+	for _, f := range p.Forbids {
+		named[f.Privilege], named[cmp.Or(f.Unless, aclsql.All)] = true, true
 	}
 	for _, b := range p.Bundles {
 		for _, name := range append([]string{b.Name}, b.Privileges...) {

@@ -15,16 +15,29 @@ func KeyOf(r aclsql.Rule) aclsql.EntryKey {
 	return aclsql.EntryKey{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}
 }
 
+// ForbidKey returns a forbid without its time, which is no part of what it is.
+func ForbidKey(f aclsql.Forbid) aclsql.Forbid {
+	f.Until = time.Time{}
+	return f
+}
+
+// ForbidOf returns the forbid that e is about, if e.Forbid is set.
+func ForbidOf(e aclsql.Expiry) aclsql.Forbid {
+	return aclsql.Forbid{Role: e.Role, Resource: e.Resource, Privilege: e.Privilege, Unless: e.Unless, Until: e.Until}
+}
+
 // ExpiryKey returns the rule or link that e is about.
 func ExpiryKey(e aclsql.Expiry) aclsql.EntryKey {
 	return aclsql.EntryKey{Role: e.Role, Parent: e.Parent, Resource: e.Resource, Privilege: e.Privilege}
 }
 
-// TimesOf indexes the expiries.
+// TimesOf indexes the expiries, but for those of forbids: a rule may have the same three names.
 func TimesOf(expiries []aclsql.Expiry) Times {
 	t := make(Times, len(expiries))
 	for _, e := range expiries {
-		t[ExpiryKey(e)] = e.Until
+		if !e.Forbid {
+			t[ExpiryKey(e)] = e.Until
+		}
 	}
 	return t
 }
