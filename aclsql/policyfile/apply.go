@@ -22,6 +22,9 @@ type ApplyOptions struct {
 	// ones go last. A bundle keeps its members, and a resource keeps its parent
 	// unless the file gives one. It is an error together with Prune.
 	Add bool
+
+	// PruneForbids is as in [aclsql.ApplyOptions]. With it, [File.Plan] finds the stored forbids that the file lacks.
+	PruneForbids bool
 }
 
 // Apply stores the file's policy, as [aclsql.ACL.Apply] does, in one
@@ -52,7 +55,9 @@ func (f *File) apply(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, dr
 	if err != nil {
 		return aclsql.Changes{}, err
 	}
-	changes, err := acl.Apply(ctx, p, aclsql.ApplyOptions{Prune: opts.Prune, PruneRules: opts.PruneRules, DryRun: dryRun, Progress: opts.Progress})
+	changes, err := acl.Apply(ctx, p, aclsql.ApplyOptions{
+		Prune: opts.Prune, PruneRules: opts.PruneRules, PruneForbids: opts.PruneForbids, DryRun: dryRun, Progress: opts.Progress,
+	})
 	return changes, f.locate(err)
 }
 
@@ -128,6 +133,7 @@ func (f *File) asIfApplied(ctx context.Context, acl *aclsql.ACL, opts ApplyOptio
 		Rules:     swap(base.Rules, c.Old.Rules, c.New.Rules, timedRule),
 		Bundles:   swap(base.Bundles, c.Old.Bundles, c.New.Bundles, func(e aclsql.BundleEntry) string { return e.Name }),
 		Expiries:  swap(base.Expiries, c.Old.Expiries, c.New.Expiries, timedOf),
+		Forbids:   swap(base.Forbids, c.Old.Forbids, c.New.Forbids, keyOfForbid),
 	}, err
 }
 

@@ -15,6 +15,7 @@ type builder struct {
 	File
 	roles, resources, bundles map[string]int // the index of each entry
 	rules                     map[[3]string]int
+	forbids                   map[forbidKey]int
 	ends                      map[timed]time.Time
 	zoneless                  map[string]bool // the times that have a note
 	rows                      int
@@ -27,7 +28,7 @@ const maxErrors = 1000
 func newBuilder() *builder {
 	return &builder{
 		roles: map[string]int{}, resources: map[string]int{}, bundles: map[string]int{}, rules: map[[3]string]int{},
-		ends: map[timed]time.Time{}, zoneless: map[string]bool{},
+		forbids: map[forbidKey]int{}, ends: map[timed]time.Time{}, zoneless: map[string]bool{},
 	}
 }
 

@@ -14,8 +14,8 @@ import (
 )
 
 // Limits on what one call reads. A row is a role, one parent of a role, a
-// resource, a rule, a bundle, one member of a bundle, the time of a rule or of a
-// parent, or a role of a test, counted after lists and aliases are multiplied out.
+// resource, a rule, a forbid, a bundle, one member of a bundle, the time of a rule,
+// forbid or parent, or a role of a test, counted after lists and aliases are multiplied out.
 const (
 	MaxBytes = 256 << 20
 	MaxRows  = 3_000_000
@@ -45,11 +45,11 @@ type File struct {
 	partial partial
 
 	// Where each entry of the policy stands, and each parent of a role, and each member of a bundle.
-	roleAt, resourceAt, ruleAt, bundleAt []Position
-	parentAt, memberAt                   [][]Position
+	roleAt, resourceAt, ruleAt, forbidAt, bundleAt []Position
+	parentAt, memberAt                             [][]Position
 }
 
-// Policy returns the roles, resources, rules, bundles and times. The caller must not change them.
+// Policy returns the roles, resources, rules, forbids, bundles and times. The caller must not change them.
 func (f *File) Policy() aclsql.Policy { return f.policy }
 
 // Tests returns the tests. The caller must not change them.

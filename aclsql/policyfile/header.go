@@ -18,6 +18,7 @@ const (
 
 	roleNameTable     // acl_roles
 	resourceNameTable // acl_resources
+	forbidTable       // acl_forbids
 	ruleTimeTable     // acl_rule_expiry
 	linkTimeTable     // acl_parent_expiry, which only its file's name tells from a roleTable
 
@@ -29,13 +30,14 @@ var layouts = [...]struct {
 	columns  []string
 	required int
 }{
-	ruleTable:     {[]string{"effect", "role", "resource", "privilege", "assertion", "until"}, 4},
+	ruleTable:     {[]string{"effect", "role", "resource", "privilege", "assertion", "unless", "until"}, 4},
 	roleTable:     {[]string{"role", "parent", "position", "until"}, 2},
 	resourceTable: {[]string{"resource", "parent"}, 2},
 	bundleTable:   {[]string{"bundle", "privilege"}, 2},
 
 	roleNameTable:     {[]string{"name"}, 1},
 	resourceNameTable: {[]string{"name", "parent"}, 2},
+	forbidTable:       {[]string{"role", "resource", "privilege", "unless", "until"}, 3},
 	ruleTimeTable:     {[]string{"role", "resource", "privilege", "until"}, 4},
 	linkTimeTable:     {[]string{"role", "parent", "until"}, 2},
 }
@@ -52,7 +54,7 @@ type header struct {
 }
 
 const (
-	headers = "role,parent[,position][,until] or resource,parent or bundle,privilege or effect,role,resource,privilege[,assertion][,until]" +
+	headers = "role,parent[,position][,until] or resource,parent or bundle,privilege or effect,role,resource,privilege[,assertion][,unless][,until]" +
 		" or, for a matrix, [resource,]privilege,ROLE,ROLE..."
 	separators   = ",;\t|"
 	maxTitleRows = 50
@@ -145,7 +147,7 @@ func (h *header) matchOrdinary([]byte) bool {
 }
 
 func (h *header) matchOwn([]byte) bool {
-	return h.exactly(resourceNameTable) || h.exactly(ruleTimeTable)
+	return h.exactly(resourceNameTable) || h.exactly(forbidTable) || h.exactly(ruleTimeTable)
 }
 func (h *header) matchName([]byte) bool { return h.exactly(roleNameTable) }
 
@@ -205,7 +207,7 @@ func (t *tables) checkHeader(file string, h *header, line []byte, above [][]byte
 		if preamble.Match(line) {
 			continue
 		}
-		isRule := slices.Contains(cells, "allow") || slices.Contains(cells, "deny")
+		isRule := slices.Contains(cells, "allow") || slices.Contains(cells, "deny") || slices.Contains(cells, "forbid")
 		if h.kind == ruleTable && isRule || h.kind != ruleTable && !apart && len(cells) >= h.width() {
 			t.fail(Position{file, i + 1}, "this looks like a row, but the header is below it on line %d: move the header up, or remove this line", h.line)
 		}

@@ -69,5 +69,11 @@ func (x *lineIndex) ofName(name lint.Name) Position {
 		add(x.ruleAt[i], lint.OfPrivilege, r.Privilege)
 		add(x.ruleAt[i], lint.OfAssertion, r.Assertion)
 	}
+	for i, f := range x.policy.Forbids {
+		add(x.forbidAt[i], lint.OfRole, f.Role)
+		add(x.forbidAt[i], lint.OfResource, f.Resource)
+		add(x.forbidAt[i], lint.OfPrivilege, f.Privilege)
+		add(x.forbidAt[i], lint.OfPrivilege, f.Unless)
+	}
 	return x.names[name]
 }

@@ -99,5 +99,9 @@ func (f *File) mentions() map[mention]Position {
 		add(f.ruleAt[i], mention{aclsql.ErrUnknownRole, "", r.Role}, mention{aclsql.ErrUnknownResource, "", r.Resource},
 			mention{aclsql.ErrUnknownPrivilege, "", r.Privilege})
 	}
+	for i, e := range f.policy.Forbids {
+		add(f.forbidAt[i], mention{aclsql.ErrUnknownRole, "", e.Role}, mention{aclsql.ErrUnknownResource, "", e.Resource},
+			mention{aclsql.ErrUnknownPrivilege, "", e.Privilege}, mention{aclsql.ErrUnknownPrivilege, "", e.Unless})
+	}
 	return where
 }

@@ -17,7 +17,7 @@ type entry struct {
 	at     Position
 	what   string
 	keys   []string
-	values [6]node
+	values [7]node
 }
 
 func (d *document) at(n node) Position { return Position{d.file, n.Line()} }
@@ -38,6 +38,8 @@ func (d *document) fields(n node, what string, keys ...string) *entry {
 		switch i := slices.Index(keys, key); {
 		case key == "<<":
 			d.fail(d.at(k), "merge keys (<<) are not supported: use lists, or an alias for one value")
+		case i < 0 && (key == "forbids" || key == "forbid"):
+			d.fail(d.at(k), "unknown key %q in %s: a forbid is an entry of rules, with effect: forbid", key, what)
 		case i < 0:
 			d.fail(d.at(k), "unknown key %.60q in %s: the keys are %s", key, what, strings.Join(keys, ", "))
 		case e.values[i].Exists():
@@ -93,6 +95,19 @@ func (d *document) one(e *entry, i int, mayBeAll bool) string {
 		return ""
 	}
 	return d.scalar(e.values[i], e.keys[i], mayBeAll)
+}
+
+// optional reads a name whose key may be left out, or be JSON's null. One left
+// blank by mistake must not make a rule hold always.
+func (d *document) optional(e *entry, i int) string {
+	switch n := e.values[i]; {
+	case !n.Exists() || n.JSONNull():
+	case n.Null():
+		d.fail(d.at(n), `%s is blank or null: give its name, in quotes if it is "null", or leave the key out`, e.keys[i])
+	default:
+		return d.scalar(n, e.keys[i], true)
+	}
+	return ""
 }
 
 // list reads a name or a list of names, and leaves out those that are wrong.

@@ -52,8 +52,16 @@ func (t *tables) begin(file string, h *header) bool {
 		} else if h.unsure {
 			t.note(at, "the header name,parent is read as acl_resources, so each row is a resource: for roles, change it to role,parent")
 		}
+	case forbidTable:
+		if t.own.dumped = true; !called(file, "forbid") {
+			t.note(at, "this header has no effect and is read as acl_forbids, so each row is a forbid")
+		}
 	case ruleTimeTable:
-		t.own.dumped = true
+		// Read as times, its rows would forbid nothing, and could end a deny.
+		if t.own.dumped = true; called(file, "forbid") {
+			t.fail(at, "this file's name suggests forbids, but its header is that of acl_rule_expiry: add the column effect")
+			return false
+		}
 	}
 	return true
 }

@@ -59,10 +59,11 @@ type document struct {
 	assumed map[node]map[string]bool
 }
 
-// ruleGroup is a rule with lists, not yet multiplied out.
+// ruleGroup is a rule or forbid with lists, not yet multiplied out.
 type ruleGroup struct {
 	at                           Position
 	rule                         aclsql.Rule
+	unless                       string
 	until                        time.Time
 	roles, resources, privileges []string
 }
@@ -193,7 +194,7 @@ func (d *document) resource(n node) {
 }
 
 func (d *document) rule(n node) {
-	e := d.fields(n, "a rule", "effect", "role", "resource", "privilege", "assertion", "until")
+	e := d.fields(n, "a rule", "effect", "role", "resource", "privilege", "assertion", "until", "unless")
 	if e == nil {
 		return
 	}
@@ -209,16 +210,9 @@ func (d *document) rule(n node) {
 		}
 		rows = min(rows*len(*names), MaxRows+1)
 	}
-	// An assertion left blank by mistake must not make the rule hold always.
-	switch a := e.values[4]; {
-	case !a.Exists() || a.JSONNull():
-	case a.Null():
-		d.fail(d.at(a), "assertion is blank or null: give its name, in quotes if it is \"null\", or leave the key out")
-	default:
-		g.rule.Assertion = d.scalar(a, "assertion", true)
-	}
+	g.rule.Assertion, g.unless = d.optional(e, 4), d.optional(e, 6)
 	g.rule.Effect = d.effect(e.at, "effect", d.one(e, 0, true))
-	if d.reserve(e.at, rows) && g.rule.Effect != "" {
+	if d.reserve(e.at, rows) && d.fitsEffect(e.at, g.rule, g.unless) {
 		d.groups = append(d.groups, g)
 	}
 	if len(d.groups) == maxGroups {
@@ -228,12 +222,15 @@ func (d *document) rule(n node) {
 
 // effect returns "" after an error, or for the "" of an earlier one.
 func (b *builder) effect(at Position, field, text string) aclsql.Effect {
-	effect := aclsql.Effect(strings.ToLower(strings.TrimSpace(text)))
-	if effect == aclsql.EffectAllow || effect == aclsql.EffectDeny {
+	effect, choice := aclsql.Effect(strings.ToLower(strings.TrimSpace(text))), "allow, deny or forbid"
+	if field == "expect" { // an answer, which is deny also when a forbid gives it
+		choice = "allow or deny"
+	}
+	if effect == aclsql.EffectAllow || effect == aclsql.EffectDeny || effect == aclsql.EffectForbid && field != "expect" {
 		return effect
 	}
 	if text != "" {
-		b.fail(at, "%s: %w %.60q: it must be allow or deny", field, aclsql.ErrInvalidEffect, text)
+		b.fail(at, "%s: %w %.60q: it must be %s", field, aclsql.ErrInvalidEffect, text, choice)
 	}
 	return ""
 }
@@ -247,7 +244,7 @@ func (d *document) multiplyOut() {
 		for _, r.Role = range g.roles {
 			for _, r.Resource = range g.resources {
 				for _, r.Privilege = range g.privileges {
-					d.addRule(g.at, r, g.until)
+					d.addRuleOrForbid(g.at, r, g.unless, g.until)
 				}
 			}
 		}

@@ -21,11 +21,11 @@ import (
 //	role,parent[,position][,until]   a role's parents in row order, or by position
 //	resource,parent
 //	bundle,privilege                 one row for each member
-//	effect,role,resource,privilege[,assertion][,until]
+//	effect,role,resource,privilege[,assertion][,unless][,until]
 //	[resource,]privilege,ROLE...     a matrix, in this order: each x is an allow rule
 //
-// An empty parent or assertion means none, and an empty until no end. Any other
-// empty cell in a rule or a bundle is an error.
+// An empty parent, assertion or unless means none, and an empty until no end. Any
+// other empty cell in a rule or a bundle is an error.
 //
 // It also reads the acl_ tables as the sqlite3 shell prints them. A role that is
 // only in acl_roles keeps its stored parents when the file is applied, and a time
@@ -119,6 +119,13 @@ func (t *tables) row(at Position, h *header, cells []string) {
 	switch h.kind {
 	case ruleTable:
 		t.ruleRow(at, cell)
+	case forbidTable:
+		t.ruleRow(at, func(column string) string {
+			if column == "effect" {
+				return string(aclsql.EffectForbid)
+			}
+			return cell(column)
+		})
 	case bundleTable:
 		t.bundleRow(at, cell("bundle"), cell("privilege"))
 	case resourceTable, resourceNameTable:
@@ -190,21 +197,23 @@ func (t *tables) ruleRow(at Position, cell func(string) string) {
 			ok = t.name(at, column, cell(column), true) && ok
 			continue
 		case column == "effect":
-			t.fail(at, "effect is empty: write allow or deny")
+			t.fail(at, "effect is empty: write allow, deny or forbid")
 		default:
 			t.fail(at, "%s is empty: write a name, or * for all", column)
 		}
 		ok = false
 	}
 	r := aclsql.Rule{Role: cell("role"), Resource: cell("resource"), Privilege: cell("privilege"), Assertion: cell("assertion")}
-	if r.Assertion == "NULL" || r.Assertion == `\N` {
-		t.fail(at, "assertion %s may be a name or SQL's null: for no assertion, leave the cell empty", r.Assertion)
-	} else if r.Assertion != "" {
-		ok = t.name(at, "assertion", r.Assertion, true) && ok
+	for _, column := range []string{"assertion", "unless"} {
+		if name := cell(column); name == "NULL" || name == `\N` {
+			t.fail(at, "%s %s may be a name or SQL's null: for no %[1]s, leave the cell empty", column, name)
+		} else if name != "" {
+			ok = t.name(at, column, name, true) && ok
+		}
 	}
 	until := t.end(at, cell("until"))
-	if r.Effect = t.effect(at, "effect", cell("effect")); ok && r.Effect != "" && t.reserve(at, withTime(until)) {
-		t.addRule(at, r, until)
+	if r.Effect = t.effect(at, "effect", cell("effect")); ok && t.fitsEffect(at, r, cell("unless")) && t.reserve(at, withTime(until)) {
+		t.addRuleOrForbid(at, r, cell("unless"), until)
 	}
 }
 

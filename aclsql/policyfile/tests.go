@@ -32,6 +32,8 @@ func (f Failure) String() string {
 	t, got := f.Test, "it is denied by default"
 	if r := f.Explanation.Rule; f.Err != nil {
 		got = f.Err.Error()
+	} else if stops := f.Explanation.StoppedBy; len(stops) > 0 {
+		got = fmt.Sprintf("(%v) stops it", stops[0])
 	} else if r != nil {
 		got = fmt.Sprintf("the rule (%v) decides", r)
 	}

@@ -18,8 +18,9 @@ import (
 
 // WriteYAML writes p as a policy file: one line for each entry, ordered by
 // name, so that the same policy always gives the same bytes and a change shows
-// as a small diff. It writes nothing of a policy that could not be read back,
-// such as one with an empty bundle, or with an expiry that fits no rule or link.
+// as a small diff. Forbids come last among the rules. It writes nothing of a
+// policy that could not be read back, such as one with an empty bundle, or with
+// an expiry that fits no rule or link.
 func WriteYAML(w io.Writer, p aclsql.Policy) error {
 	return write(w, p, style{
 		key: "%s: ", quote: yamlName, time: "%s",
@@ -44,7 +45,8 @@ type style struct {
 
 func write(w io.Writer, p aclsql.Policy, s style) error {
 	ends, err := endsOf(p)
-	p = ordered(p)
+	forbids, unwritable := orderedForbids(p)
+	p, err = ordered(p), cmp.Or(err, unwritable)
 	name := func(name string) string {
 		// Plain SQL can store what no reader would take back.
 		err = cmp.Or(err, aclsql.ValidateName(name))
@@ -90,16 +92,29 @@ func write(w io.Writer, p aclsql.Policy, s style) error {
 		}
 		add("resources", fields...)
 	}
-	for _, r := range p.Rules {
-		fields := []string{
-			field("effect", name(string(r.Effect))), field("role", name(r.Role)),
-			field("resource", name(r.Resource)), field("privilege", name(r.Privilege)),
+	rule := func(effect aclsql.Effect, role, resource, privilege string) []string {
+		return []string{
+			field("effect", name(string(effect))), field("role", name(role)),
+			field("resource", name(resource)), field("privilege", name(privilege)),
 		}
+	}
+	for _, r := range p.Rules {
+		fields := rule(r.Effect, r.Role, r.Resource, r.Privilege)
 		if r.Assertion != "" {
 			fields = append(fields, field("assertion", name(r.Assertion)))
 		}
 		if t, ok := ends[timedRule(r)]; ok {
 			fields = append(fields, until(t))
+		}
+		add("rules", fields...)
+	}
+	for _, f := range forbids {
+		fields := rule(aclsql.EffectForbid, f.Role, f.Resource, f.Privilege)
+		if f.Unless != "" {
+			fields = append(fields, field("unless", name(f.Unless)))
+		}
+		if !f.Until.IsZero() {
+			fields = append(fields, until(f.Until))
 		}
 		add("rules", fields...)
 	}
@@ -130,6 +145,9 @@ func endsOf(p aclsql.Policy) (map[timed]time.Time, error) {
 	ends, unplaced := map[timed]time.Time{}, map[timed]bool{}
 	for _, e := range p.Expiries {
 		k := timedOf(e)
+		if e.Forbid || e.Unless != "" {
+			return nil, errors.New("there is an expiry for a forbid, whose time belongs in its own Until")
+		}
 		if !storable(e.Until) {
 			return nil, fmt.Errorf("%v ends at %s, which is the zero time or outside the years 1 to 9999", k, stamp(e.Until))
 		}
