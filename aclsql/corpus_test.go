@@ -43,7 +43,7 @@ func TestTheCorpusPassesWhenThereAreManyPrivileges(t *testing.T) {
 
 func TestTheCasesInTheDocsHold(t *testing.T) {
 	cases := blocks(t, "decisions.md", "text")
-	equal(t, len(cases), 9)
+	equal(t, len(cases), 11)
 	for _, c := range cases {
 		acltest.Script(t, acltest.New(t), c)
 	}

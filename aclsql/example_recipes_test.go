@@ -67,25 +67,68 @@ func Example_suspendingAUser() {
 		acl.Allow(ctx, "user/1", "doc/7", aclsql.All),
 	)
 
-	err := acl.Allow(ctx, aclsql.All, aclsql.All, "sign-in")
-
-	may := func(user, resource, privilege string) (bool, error) {
-		if in, err := acl.IsAllowed(ctx, user, aclsql.All, "sign-in"); !in {
-			return false, err
-		}
-		return acl.IsAllowed(ctx, user, resource, privilege)
-	}
+	suspension := aclsql.Forbid{Role: "user/1", Resource: aclsql.All, Privilege: aclsql.All}
+	err := acl.SetForbids(ctx, suspension)
 	check(err)
-	fmt.Println(may("user/1", "doc/7", "edit"))
+	fmt.Println(acl.IsAllowed(ctx, "user/1", "doc/7", "edit"))
+	fmt.Println(acl.AllowedResources(ctx, "user/1", "edit", aclsql.Page{}))
 
-	err = acl.Deny(ctx, "user/1", aclsql.All, "sign-in")
+	err = acl.RemoveForbids(ctx, suspension)
 	check(err)
-	fmt.Println(may("user/1", "doc/7", "edit"))
+	fmt.Println(acl.IsAllowed(ctx, "user/1", "doc/7", "edit"))
+	// Output:
+	// false <nil>
+	// [] <nil>
+	// true <nil>
+}
 
-	check(acl.RemoveRule(ctx, "user/1", aclsql.All, "sign-in"))
-	fmt.Println(may("user/1", "doc/7", "edit"))
+// A share counts only while its holder is a member.
+func ExampleACL_SetForbids() {
+	ctx := context.Background()
+	db, acl := inMemory(ctx)
+	defer db.Close()
+	check(
+		acl.AddRole(ctx, "user/1"),
+		acl.AddResource(ctx, "org/a", aclsql.All),
+		acl.AddResource(ctx, "doc/7", "org/a"),
+		acl.Allow(ctx, "user/1", "doc/7", "edit"),
+	)
+
+	err := errors.Join(
+		acl.SetForbids(ctx, aclsql.Forbid{Role: aclsql.All, Resource: "org/a", Privilege: aclsql.All, Unless: "enter"}),
+		acl.SetBundle(ctx, "member", "enter", "comment"),
+		acl.Allow(ctx, "user/1", "org/a", "member"),
+	)
+	check(err)
+	fmt.Println(acl.IsAllowed(ctx, "user/1", "doc/7", "edit"))
+
+	check(acl.RemoveRule(ctx, "user/1", "org/a", "member"))
+	why, err := acl.Explain(ctx, aclsql.Request{Role: aclsql.RoleName("user/1"), Resource: aclsql.ResourceName("doc/7"), Privilege: "edit"})
+	check(err)
+	fmt.Println(why.Allowed, why.StoppedBy, why.Missing)
 	// Output:
 	// true <nil>
+	// false [forbid * org/a * unless enter] enter
+}
+
+// An API token may do what both its scopes and its owner allow.
+func ExampleOnly() {
+	ctx := context.Background()
+	db, acl := inMemory(ctx)
+	defer db.Close()
+	check(
+		acl.AddRole(ctx, "user/1"),
+		acl.AddResource(ctx, "doc/7", aclsql.All),
+		acl.Allow(ctx, "user/1", "doc/7", "view", "edit"),
+	)
+
+	token := aclsql.Only(aclsql.RoleName("user/1"), "view", "comment")
+	d, err := acl.Check(ctx, aclsql.Request{Role: token, Resource: aclsql.ResourceName("doc/7"), Privilege: "edit"})
+	fmt.Println(d.Allowed, err)
+
+	set, err := acl.As(token).AllowedPrivileges(ctx, "doc/7")
+	fmt.Println(set.Names, err)
+	// Output:
 	// false <nil>
-	// true <nil>
+	// [view] <nil>
 }
