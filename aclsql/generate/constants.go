@@ -1,6 +1,7 @@
 package generate
 
 import (
+	"cmp"
 	"fmt"
 	"go/token"
 	"slices"
@@ -25,6 +26,9 @@ func fixedNames(p aclsql.Policy, entries []*binding.Entry) (f fixed) {
 	}
 	for _, r := range p.Rules {
 		f.privileges = append(f.privileges, r.Privilege)
+	}
+	for _, e := range p.Forbids {
+		f.privileges = append(f.privileges, e.Privilege, cmp.Or(e.Unless, aclsql.All))
 	}
 	lists := map[string]*[]string{"Role": &f.roles, "Resource": &f.resources, "Privilege": &f.privileges}
 	for _, e := range entries {

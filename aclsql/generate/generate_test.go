@@ -64,6 +64,15 @@ func TestTheCompiledNamesAreWhatSourceWritesInAnyOrderOfThePolicy(t *testing.T) 
 	}
 }
 
+func TestBothPrivilegesOfAForbidAreListed(t *testing.T) {
+	got, err := source(t, read(t, "testdata/schema.sql"), read(t, "testdata/bindings.yaml"), aclsql.Policy{Forbids: []aclsql.Forbid{
+		{Role: "*", Resource: "*", Privilege: "*", Unless: "enter"}, {Role: "*", Resource: "*", Privilege: "erase"},
+	}})
+	if must(t, err); !bytes.Contains(got, []byte("[]string{\n\tEnter,\n\tErase,\n")) {
+		t.Errorf("Source gives\n%s", got)
+	}
+}
+
 func TestTheFunctionsGiveTheNamesThatTheTriggersGive(t *testing.T) {
 	e := acltest.New(t, aclsql.WithPrivileges(Privileges...))
 	acltest.Exec(t, e.DB, read(t, "testdata/schema.sql"))
