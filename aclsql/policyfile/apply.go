@@ -115,7 +115,7 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 	if len(f.tests) == 0 {
 		return Preview{changes, access}, nil
 	}
-	s, err := aclsql.NewSnapshot(next.Policy)
+	s, err := aclsql.NewSnapshot(after)
 	if err != nil {
 		return Preview{}, err
 	}

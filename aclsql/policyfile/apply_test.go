@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 	"testing"
@@ -21,29 +20,42 @@ func stored(t *testing.T, e acltest.Env) string {
 	return yamlOf(t, p)
 }
 
-func TestTheCorpusPassesAfterARoundTrip(t *testing.T) {
-	for name, write := range map[string]func(io.Writer, aclsql.Policy) error{"YAML": policyfile.WriteYAML, "JSON": policyfile.WriteJSON} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			copied := acltest.New(t)
-			acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t) }, acltest.EntryPoint{
-				Name: name,
-				Begin: func(ctx context.Context, e acltest.Env, cases []acltest.Case) (acltest.Ask, error) {
-					text := func(e acltest.Env) string {
-						var b strings.Builder
-						p, err := e.ACL.Export(ctx)
-						must(t, errors.Join(err, write(&b, p)))
-						return b.String()
-					}
-					acltest.Script(t, copied, "scenario empty")
-					_, err := read(t, text(e)).Apply(ctx, copied.ACL, policyfile.ApplyOptions{})
-					must(t, err)
-					equal(t, text(copied), text(e))
-					return acltest.IsAllowed.Begin(ctx, copied, cases)
-				},
-			})
-		})
+// tablesOf returns the acl_ tables as CSV, with every cell in quotes.
+func tablesOf(t *testing.T, e acltest.Env) (srcs []policyfile.Source) {
+	t.Helper()
+	for _, table := range ownTables {
+		columns := acltest.Strings(t, e.DB, "SELECT name FROM pragma_table_info(?)", table)
+		query := "SELECT printf('" + strings.Repeat(`,"%w"`, len(columns))[1:] + "', coalesce(" + strings.Join(columns, ", ''), coalesce(") + ", '')) FROM " + table
+		srcs = append(srcs, source(table, strings.Join(columns, ",")+"\n"+strings.Join(acltest.Strings(t, e.DB, query), "\n")))
 	}
+	return srcs
+}
+
+func TestTheCorpusPassesAfterARoundTrip(t *testing.T) {
+	t.Parallel()
+	through := func(name string, file func(acltest.Env) *policyfile.File) acltest.EntryPoint {
+		copied := acltest.New(t)
+		return acltest.EntryPoint{Name: name, Begin: func(ctx context.Context, e acltest.Env, cases []acltest.Case) (acltest.Ask, error) {
+			acltest.Script(t, copied, "scenario empty")
+			if _, err := file(e).Apply(ctx, copied.ACL, policyfile.ApplyOptions{}); err != nil {
+				return nil, err
+			}
+			equal(t, stored(t, copied), stored(t, e))
+			return acltest.IsAllowed.Begin(ctx, copied, cases)
+		}}
+	}
+	acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t) },
+		through("YAML", func(e acltest.Env) *policyfile.File { return read(t, stored(t, e)) }),
+		through("JSON", func(e acltest.Env) *policyfile.File {
+			p, err := e.ACL.Export(t.Context())
+			must(t, err)
+			return read(t, jsonOf(t, p))
+		}),
+		through("CSV", func(e acltest.Env) *policyfile.File {
+			f, err := policyfile.ReadTables(t.Context(), tablesOf(t, e)...)
+			must(t, err)
+			return f
+		}))
 }
 
 func TestApplyLeavesAloneWhatTheFileDoesNotMentionUnlessItPrunes(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/acltest"
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
@@ -126,6 +127,60 @@ func TestAForbidThatWouldNotBeReadBackIsNotWritten(t *testing.T) {
 		var out strings.Builder
 		if err := policyfile.WriteYAML(&out, p); err == nil || !strings.Contains(err.Error(), want) || out.Len() > 0 {
 			t.Errorf("want %q, got %v and %q", want, err, out.String())
+		}
+	}
+}
+
+func TestAForbidsUnknownNamesGetTheirLines(t *testing.T) {
+	e := acltest.New(t, aclsql.WithPrivileges("view"))
+	for line, want := range map[string]string{
+		"role: typo, resource: '*', privilege: view":             `p:3: unknown role "typo"`,
+		"role: '*', resource: typo, privilege: view":             `p:3: unknown resource "typo"`,
+		"role: '*', resource: '*', privilege: typo":              `p:3: unknown privilege "typo"`,
+		"role: '*', resource: '*', privilege: '*', unless: typo": `p:3: unknown privilege "typo"`,
+	} {
+		f := read(t, "rules:\n- {effect: allow, role: '*', resource: '*', privilege: view}\n- {effect: forbid, "+line+"}")
+		_, err := f.Apply(t.Context(), e.ACL, merely)
+		problems(t, err, want)
+	}
+	equal(t, stored(t, e), yamlOf(t, aclsql.Policy{}))
+}
+
+// A file's tests run on the database when it is applied, and on a policy in memory in a dry run.
+func TestADryRunKeepsAndPrunesForbidsAsApplyDoes(t *testing.T) {
+	const base = `bundles: [{name: write, privileges: [change]}, {name: change, privileges: [edit]}]
+roles: [{name: ann}, {name: gone}]
+rules:
+  - {effect: forbid, role: ann, resource: "*", privilege: write}
+  - {effect: forbid, role: ann, resource: "*", privilege: view}
+  - {effect: forbid, role: ann, resource: "*", privilege: view, unless: enter, until: 2001-01-01}
+  - {effect: forbid, role: gone, resource: "*", privilege: "*"}
+`
+	f := read(t, `roles: [{name: ann}]
+rules:
+  - {effect: allow, role: ann, resource: "*", privilege: "*"}
+  - {effect: forbid, role: ann, resource: "*", privilege: view, until: 2001-01-01}
+  - {effect: forbid, role: ann, resource: "*", privilege: sign, unless: enter}
+tests:
+  - {role: ann, resource: "*", privilege: view, expect: allow}
+  - {role: ann, resource: "*", privilege: sign, expect: deny}
+  - {role: ann, resource: "*", privilege: edit, expect: allow}
+`)
+	for _, opts := range []policyfile.ApplyOptions{
+		{}, {Add: true}, {PruneRules: true}, {Prune: true}, {PruneForbids: true}, {PruneForbids: true, Add: true}, {PruneForbids: true, Prune: true},
+	} {
+		e := applied(t, base)
+		if opts.PruneForbids {
+			must(t, previewAndApply(t, e, f, opts))
+			p, err := e.ACL.Export(t.Context())
+			must(t, err)
+			equal(t, yamlOf(t, aclsql.Policy{Forbids: p.Forbids}), yamlOf(t, aclsql.Policy{Forbids: f.Policy().Forbids}))
+			continue
+		}
+		_, previewed := f.DryRun(t.Context(), e.ACL, opts, 1)
+		_, err := f.Apply(t.Context(), e.ACL, opts)
+		for _, err := range []error{previewed, err} {
+			problems(t, err, "p:9: expected allow ann * edit, but (forbid ann * write) stops it")
 		}
 	}
 }

@@ -36,7 +36,7 @@ func previewAndApply(t *testing.T, e acltest.Env, f *policyfile.File, opts polic
 }
 
 var (
-	ownTables = []string{"acl_roles", "acl_role_parents", "acl_resources", "acl_rules", "acl_bundles", "acl_rule_expiry", "acl_parent_expiry"}
+	ownTables = []string{"acl_roles", "acl_role_parents", "acl_resources", "acl_rules", "acl_forbids", "acl_bundles", "acl_rule_expiry", "acl_parent_expiry"}
 	pruning   = policyfile.ApplyOptions{Prune: true}
 	merely    = policyfile.ApplyOptions{}
 )
@@ -56,6 +56,8 @@ resources:
 rules:
   - {effect: deny, role: "*", resource: "*", privilege: "*", assertion: owner, until: 2999-01-04T09:00:00Z}
   - {effect: allow, role: user/9, resource: "-- x", privilege: editor}
+  - {effect: forbid, role: "#general", resource: "*", privilege: "*"}
+  - {effect: forbid, role: "*", resource: "*", privilege: "*", unless: "a,b", until: 2999-01-05T09:00:00Z}
 `
 
 func dump(t *testing.T, e acltest.Env) (files [][]string) {

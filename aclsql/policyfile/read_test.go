@@ -289,7 +289,7 @@ func roundTrips(t *testing.T, f *policyfile.File, err error) {
 }
 
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{sampleYAML, typedYAML, sampleJSON, timedYAML, "", `roles: [{name: "\u2028 \ufeff\U0001F600\\ #"}]`} {
+	for _, seed := range []string{sampleYAML, typedYAML, sampleJSON, timedYAML, forbidsYAML, "", `roles: [{name: "\u2028 \ufeff\U0001F600\\ #"}]`} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
