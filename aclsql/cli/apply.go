@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -30,7 +29,10 @@ result, nothing is stored and the exit status is 1.
 A rule that you delete from the file stays in the database, unless you give
 --prune-rules. That removes the rules which the file lacks, among those whose role
 and resource it declares (or are '*'). --prune removes all that it lacks, also
-users and documents made at run time.`,
+users and documents made at run time.
+
+Both keep a forbid that the file lacks, as long as its role and resource stay.
+A note names such forbids, and --prune-forbids removes them all.`,
 		Example: `  aclsql apply policy.yaml --db app.db
   aclsql apply policy.yaml --db app.db --prune-rules
   aclsql apply policy.yaml --db app.db --prune --dry-run`,
@@ -39,8 +41,9 @@ users and documents made at run time.`,
 
 func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfile.Source) (*policyfile.File, error)) *cobra.Command {
 	opts := policyfile.ApplyOptions{Progress: a.progress.count}
-	cmd.Flags().BoolVar(&opts.Prune, "prune", false, "also remove whatever the input does not mention; on a terminal, ask first")
+	cmd.Flags().BoolVar(&opts.Prune, "prune", false, "also remove whatever the input does not mention, except forbids whose role and resource stay; on a terminal, ask first")
 	cmd.Flags().BoolVar(&opts.PruneRules, "prune-rules", false, "also remove the rules that the input lacks, if it declares their role and resource (or those are '*')")
+	cmd.Flags().BoolVar(&opts.PruneForbids, "prune-forbids", false, "also remove every forbid that the input lacks, also those set at run time")
 	cmd.Flags().BoolVar(&opts.Add, "add", false, "add to the stored parents of a role and members of a bundle, instead of replacing them")
 	yes := cmd.Flags().Bool("yes", false, "do not ask before --prune removes anything")
 	dryRun, limit := a.reportFlags(cmd)
@@ -67,13 +70,19 @@ func (a *app) applier(cmd *cobra.Command, read func(context.Context, ...policyfi
 			}
 			stored, _ := acl.Privileges(ctx, aclsql.Page{})
 			someRule, _ := acl.Rules(ctx, aclsql.RulePage{Limit: 1}) // with none, a large first import need not be planned twice
-			if a.noteFile(stored, file); *dryRun {
-				err = a.dryRun(ctx, acl, file, opts, *limit)
+			a.noteFile(stored, file)
+			var planned aclsql.Changes
+			if *dryRun {
+				planned, err = a.dryRun(ctx, acl, file, opts, *limit)
 			} else {
 				err = a.apply(ctx, acl, file, opts, *limit)
 			}
 			if err == nil && len(someRule) > 0 && !opts.Prune && !opts.PruneRules && !opts.Add {
 				a.noteUnlistedRules(ctx, acl, file)
+			}
+			// A kept forbid may be why a test fails, but then the failure names it.
+			if err == nil && !opts.PruneForbids {
+				a.noteKeptForbids(ctx, acl, file, opts, planned)
 			}
 			var failed *policyfile.TestError
 			if errors.As(err, &failed) {
@@ -117,7 +126,7 @@ func (a *app) store(ctx context.Context, acl *aclsql.ACL, file *policyfile.File,
 
 // noteLostEnds points out what a file has made permanent by giving it with no time.
 func (a *app) noteLostEnds(c aclsql.Changes) {
-	if len(c.Old.Expiries) == 0 {
+	if len(c.Old.Expiries)+len(c.Old.Forbids) == 0 {
 		return
 	}
 	old, next, lost := access.TimesOf(c.Old.Expiries), access.TimesOf(c.New.Expiries), 0
@@ -133,21 +142,27 @@ func (a *app) noteLostEnds(c aclsql.Changes) {
 			}
 		}
 	}
+	had := forbidKeys(c.Old.Forbids) // one that is in both has another time now
+	for _, f := range c.New.Forbids {
+		if had[access.ForbidKey(f)] && f.Until.IsZero() {
+			lost++
+		}
+	}
 	if lost > 0 {
 		a.note("note: %s that had a time will now never end, since the input gives none", count(lost, "row"))
 	}
 }
 
-func (a *app) dryRun(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions, limit int) error {
+func (a *app) dryRun(ctx context.Context, acl *aclsql.ACL, file *policyfile.File, opts policyfile.ApplyOptions, limit int) (aclsql.Changes, error) {
 	a.progress.start("comparing")
 	p, err := file.DryRun(ctx, acl, opts, a.listLimit(limit))
 	var failed *policyfile.TestError
 	if err != nil && !errors.As(err, &failed) {
-		return err
+		return aclsql.Changes{}, err
 	}
 	r := newReport(p.Changes, &p.Access, limit)
 	r.byKind = r.byKind || opts.Prune
-	return cmp.Or(a.printReport(r), a.noteWeakerDenies(ctx, acl, p.Changes), err)
+	return p.Changes, cmp.Or(a.printReport(r), a.noteWeakerDenies(ctx, acl, p.Changes), err)
 }
 
 // keyboard returns where to read an answer, or nil unless a person can both see a question and answer it.
@@ -214,6 +229,9 @@ func removals(c aclsql.Changes) map[[5]string]bool {
 		for _, r := range side.Rules {
 			mark("rule", string(r.Effect), r.Role, r.Resource, r.Privilege)
 		}
+		for _, f := range side.Forbids {
+			mark("forbid", f.Role, f.Resource, f.Privilege, f.Unless)
+		}
 	}
 	return found
 }
@@ -252,33 +270,6 @@ func (a *app) confirm(ctx context.Context, question string) error {
 	}
 }
 
-// noteUnlistedRules names the rules that --prune-rules would remove.
-func (a *app) noteUnlistedRules(ctx context.Context, acl *aclsql.ACL, file *policyfile.File) {
-	c, err := file.Plan(ctx, acl, policyfile.ApplyOptions{PruneRules: true})
-	if err != nil {
-		return // the file is empty, and says nothing about any rule
-	}
-	replaced := map[aclsql.EntryKey]bool{}
-	for _, r := range c.New.Rules {
-		replaced[access.KeyOf(r)] = true
-	}
-	unlisted := slices.DeleteFunc(timedRules(access.TimesOf(c.Old.Expiries), c.Old.Rules), func(r timedRule) bool {
-		return replaced[access.KeyOf(r.Rule)] || ended(r.Until)
-	})
-	if len(unlisted) == 0 {
-		return
-	}
-	const most = 5
-	text := fmt.Sprintf("note: the database keeps %s that the input lacks, and that --prune-rules would remove:", count(len(unlisted), "rule"))
-	for _, r := range unlisted[:min(len(unlisted), most)] {
-		text += "\n  " + r.String()
-	}
-	if len(unlisted) > most {
-		text += fmt.Sprintf("\n  ... and %d more", len(unlisted)-most)
-	}
-	a.note("%s", text)
-}
-
 var importers = map[string]func(context.Context, ...policyfile.Source) (*policyfile.File, error){
 	"csv": policyfile.ReadTables, "casbin": policyfile.ReadCasbin,
 }
@@ -293,11 +284,12 @@ func (a *app) importCmd() *cobra.Command {
   role,parent[,position][,until]   a role's parents, in row order or by position
   resource,parent
   bundle,privilege                 one row for each member
-  effect,role,resource,privilege[,assertion][,until]
+  effect,role,resource,privilege[,assertion][,unless][,until]
   [resource,]privilege,ROLE...     a matrix: each x under a role is an allow rule
 
-An empty parent means none, and an empty until no end. A role or resource gets
-exactly the parents given, and a bundle exactly the members, unless you give --add.
+The effect is allow, deny or forbid. An empty parent or unless means none, and an
+empty until no end. A role or resource gets exactly the parents given, and a
+bundle exactly the members, unless you give --add.
 
 The acl_ tables are read too, as "sqlite3 -csv -header" prints them. Name each
 file after its table, as in acl_roles.csv.

@@ -57,3 +57,40 @@ func TestPruneAsksOnATerminalAndRemovesNoMoreThanWasAgreed(t *testing.T) {
 	s.run(0, "import --prune", rows).says("no changes", "!Go on?")
 	s.run(0, "role add cy").run(0, "import --prune --yes", rows).says("  roles: 0 added, 0 changed, 1 removed\n", "!Go on?")
 }
+
+func TestAForbidThatTheFileLacksIsNamedAndStaysUntilForbidsArePruned(t *testing.T) {
+	const names = "roles: [{name: ann}]\nrules:\n- {effect: allow, role: ann, resource: '*', privilege: edit}\n"
+	const forbid = "- {effect: forbid, role: ann, resource: '*', privilege: edit, unless: enter"
+	s := newSession(t, names)
+	s.run(0, "apply", s.file(names+forbid+", until: 2999-01-04T09:00:00Z}")).
+		prints("1 added, 0 changed, 0 removed", "  + forbid ann * edit unless enter until 2999-01-04T09:00:00Z").says("!keeps")
+	s.run(0, "apply --dry-run", s.file(names+forbid+"}")).says("~ forbid ann * edit unless enter", "!keeps")
+	s.run(0, "apply", s.file(names+forbid+"}")).says("1 row that had a time will now never end")
+	s.run(0, "export").says(`{effect: forbid, role: ann, resource: "*", privilege: edit, unless: enter}`)
+
+	s.run(0, "import", s.file("role,parent\nbob,"), s.file("effect,role,resource,privilege,until\nforbid,bob,*,*,\nforbid,ann,*,old,2001-01-01")).says("keeps 1 forbid")
+	const kept = "keeps 1 forbid that the input lacks, and that --prune-forbids would remove:\n  forbid ann * edit unless enter\n"
+	file := s.file(names)
+	s.run(0, "apply --prune-rules", file).prints("no changes").says("keeps 2 forbids")
+	s.run(0, "apply --prune --dry-run", file).says("- forbid bob * *", kept)
+	s.run(0, "apply --prune", file).says("- forbid bob * *", kept)
+	s.run(1, "check ann * edit")
+
+	tested := s.file(names + "tests: [{role: ann, resource: '*', privilege: edit, expect: allow}]")
+	s.run(1, "apply", tested).says("but (forbid ann * edit unless enter) stops it", "nothing was changed")
+	s.run(2, "apply --prune-forbids", s.file("")).says("refusing to prune")
+	s.run(0, "apply --prune-forbids --dry-run", tested).says("- forbid ann * edit unless enter", "!keeps")
+	s.run(1, "test", tested)
+	s.run(0, "apply --prune-forbids", tested).says("- forbid ann * edit unless enter", "!keeps")
+	s.run(0, "test", tested)
+}
+
+func TestPruneRemovesNoForbidThatWasSetWhileItAsked(t *testing.T) {
+	s := newSession(t, "roles: [{name: ann}]\nrules: [{effect: forbid, role: ann, resource: '*', privilege: edit}]")
+	s.keyboard = typist(func() {
+		if _, err := s.db.ExecContext(t.Context(), "INSERT INTO acl_forbids VALUES ('ann', '*', 'edit', 'enter', NULL)"); err != nil {
+			t.Error(err)
+		}
+	})
+	s.run(2, "apply --prune --prune-forbids", s.file("roles: [{name: ann}]")).says("will remove 1 forbid.", "would now remove more")
+}

@@ -15,7 +15,7 @@ func (a *app) exportCmd() *cobra.Command {
 		Use:   "export",
 		Short: "Print the policy as YAML or JSON, in a stable order",
 		Long: "Print the policy as YAML or JSON, in a stable order. A database holds no tests\nor comments, so do not write this over a file that has them.\n\n" +
-			"'apply --prune' restores what --at prints, but for bound rows: those follow\nyour tables, so restore the tables first.",
+			"'apply --prune --prune-forbids' restores what --at prints, but for bound rows:\nthose follow your tables, so restore the tables first.",
 		Example: "  aclsql export --db app.db > current.yaml\n  aclsql export --db app.db --json",
 	})
 	withoutBound := cmd.Flags().Bool("without-bound", false, "leave out what bindings keep from your own tables")
