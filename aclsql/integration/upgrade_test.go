@@ -95,19 +95,30 @@ func checkout(t *testing.T, released string) string {
 	return old.dir
 }
 
-// start runs the released program on a database, and returns a way to ask it.
-func start(t *testing.T, old, path string) func() string {
+// The lines that the released program is sent, and what it says to the first.
+const (
+	question, kept   = "user/1 projects view", "kept"
+	allowed, stopped = "allowed allowed allowed allowed allowed allowed", "stopped stopped stopped stopped stopped stopped"
+)
+
+// start runs the released program on a database, and returns a way to test what it says to a line.
+func start(t *testing.T, old, path string) func(line, want string) {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), filepath.Join(old, "running/program"), path)
+	cmd.Stderr = os.Stderr
 	in, err1 := cmd.StdinPipe()
 	out, err2 := cmd.StdoutPipe()
 	must(t, errors.Join(err1, err2, cmd.Start()))
 	t.Cleanup(func() { _ = cmd.Wait() })
 	answers := bufio.NewScanner(out)
-	return func() string {
-		fmt.Fprintln(in, "user/1 projects view")
-		answers.Scan()
-		return answers.Text()
+	return func(line, want string) {
+		t.Helper()
+		for range 2 { // the second time from its cache
+			fmt.Fprintln(in, line)
+			if answers.Scan(); answers.Text() != want {
+				t.Fatalf("to %q the running program says %q, want %q", line, answers.Text(), want)
+			}
+		}
 	}
 }
 
@@ -121,6 +132,10 @@ func TestUpgradingADatabaseOfEachRelease(t *testing.T) {
 func upgrade(t *testing.T, version, commit, command string) {
 	goose, old := acltest.Program(t, "goose"), checkout(t, commit)
 	oldCommand := build(t, old)
+	if version == "4" {
+		t.Run("with forbids", func(t *testing.T) { forbidsAfterTheUpgrade(t, old, oldCommand, command) })
+		t.Run("with bindings and a history", func(t *testing.T) { boundAndRecorded(t, old, oldCommand, command) })
+	}
 
 	for name, way := range map[string]struct {
 		up   func(host shell, command string)
@@ -146,22 +161,13 @@ func upgrade(t *testing.T, version, commit, command string) {
 			state := func(command string) string {
 				return host.run(command, "export") + host.run(command, "what-can", "user/2", "--assume", "*=false")
 			}
-			before, ask := state(oldCommand), start(t, old, filepath.Join(host.dir, "app.db"))
-			expect := func(want string) {
-				t.Helper()
-				for range 2 { // the second time from its cache
-					if got := ask(); got != want {
-						t.Fatalf("the running program says %q, want %q", got, want)
-					}
-				}
-			}
-			const allowed, stopped = "allowed allowed allowed allowed allowed allowed", "stopped stopped stopped stopped stopped stopped"
-			expect(allowed)
+			before, expect := state(oldCommand), start(t, old, filepath.Join(host.dir, "app.db"))
+			expect(question, allowed)
 
 			way.up(host, command)
 			db := acltest.Open(t, "sqlite", filepath.Join(host.dir, "app.db"), "")
 			admitted := acltest.Strings(t, db, "SELECT oldest_program <= "+version+" FROM acl_compatibility ORDER BY schema_version DESC")[0]
-			expect(map[string]string{"0": stopped, "1": allowed}[admitted])
+			expect(question, map[string]string{"0": stopped, "1": allowed}[admitted])
 			if after := state(command); after != before {
 				t.Errorf("after the upgrade:\n%s\nbefore:\n%s", after, before)
 			}
@@ -170,10 +176,90 @@ func upgrade(t *testing.T, version, commit, command string) {
 			}
 
 			way.down(host)
-			expect(allowed)
+			expect(question, allowed)
 			if after := state(oldCommand); after != before {
 				t.Errorf("after going back:\n%s\nbefore:\n%s", after, before)
 			}
 		})
+	}
+}
+
+// forbidsAfterTheUpgrade asks nothing between the migration and the first forbid, as with an idle program.
+func forbidsAfterTheUpgrade(t *testing.T, old, oldCommand, command string) {
+	host, ctx := shell{t, t.TempDir(), []string{"ACLSQL_DB=app.db"}}, t.Context()
+	host.run(oldCommand, "migrate")
+	host.run(oldCommand, "apply", filepath.Join(old, "docs/examples/company.yaml"))
+	path := filepath.Join(host.dir, "app.db")
+	expect := start(t, old, path)
+	expect(question, allowed)
+	expect(kept, "allowed allowed allowed")
+
+	host.run(command, "migrate")
+	db := acltest.Open(t, "sqlite", path, "_pragma=busy_timeout(20000)")
+	e := acltest.Env{DB: db, ACL: acltest.NewACL(t, db)}
+	acltest.Script(t, e, "forbid user/1 * *\nexpect user/1 projects -view")
+	expect(kept, "stopped stopped stopped")
+	expect(question, stopped)
+
+	if err := aclsql.MigrateTo(ctx, db, 4); err == nil || !strings.Contains(err.Error(), "no forbids") {
+		t.Fatalf("going back with a forbid: %v", err)
+	}
+	expect(question, stopped)
+	if out, err := exec.CommandContext(ctx, oldCommand, "check", "--db", path, "user/1", "projects", "view").CombinedOutput(); err == nil || !strings.Contains(string(out), "version 5") {
+		t.Errorf("the released command, started afresh: %v: %s", err, out)
+	}
+
+	acltest.Script(t, e, "remove-forbid user/1 * *")
+	host.run(command, "migrate", "--to", "4", "--yes")
+	expect(question, allowed)
+	expect(kept, "allowed allowed allowed")
+}
+
+// boundAndRecorded goes up and back with the triggers that the release made for bindings and the history.
+func boundAndRecorded(t *testing.T, old, oldCommand, command string) {
+	host := shell{t, t.TempDir(), []string{"ACLSQL_DB=app.db"}}
+	host.run(oldCommand, "migrate")
+	host.run(oldCommand, "apply", filepath.Join(old, "docs/examples/company.yaml"))
+	path := filepath.Join(host.dir, "app.db")
+	db := acltest.Open(t, "sqlite", path, "_pragma=busy_timeout(20000)")
+	acltest.Exec(t, db, "CREATE TABLE guests (id INTEGER PRIMARY KEY)")
+	host.write("bindings.yaml", `tables: [{table: guests, roles: [{name: "guest/{id}"}], rules: [{effect: allow, role: "guest/{id}", resource: projects, privilege: view}]}]`)
+	host.run(oldCommand, "bind", "bindings.yaml")
+	host.run(oldCommand, "history", "start")
+	expect := start(t, old, path)
+	expect(question, allowed)
+
+	var guests []string
+	follows := func(command string) {
+		t.Helper()
+		guest := fmt.Sprint("guest/", len(guests)+1)
+		guests = append(guests, guest)
+		acltest.Exec(t, db, "INSERT INTO guests DEFAULT VALUES")
+		host.run(command, "check", guest, "projects", "view") // fails unless it is allowed
+		if got := acltest.Strings(t, db, "SELECT role FROM acl_history WHERE kind = 'rule' AND role GLOB 'guest/*' ORDER BY seq"); !slices.Equal(got, guests) {
+			t.Errorf("the history has rules for %v, want %v", got, guests)
+		}
+		if got := acltest.Strings(t, db, "SELECT new_value FROM acl_history WHERE kind = 'history'"); !slices.Equal(got, []string{"on"}) {
+			t.Errorf("the history has been %v", got)
+		}
+		if got := host.run(command, "migrate", "--repair"); !strings.Contains(got, "needs no repair") {
+			t.Error(got)
+		}
+	}
+	follows(oldCommand)
+
+	host.run(command, "migrate")
+	follows(command)
+	expect(question, stopped)
+
+	host.run(command, "migrate", "--to", "4", "--yes")
+	expect(question, allowed)
+	follows(oldCommand)
+
+	// The history that the release started records forbids.
+	host.run(command, "migrate")
+	acltest.Exec(t, db, "INSERT INTO acl_forbids VALUES ('guest/1', '*', '*', NULL, NULL); DELETE FROM guests WHERE id = 1")
+	if got := acltest.Strings(t, db, "SELECT coalesce(new_value, 'gone') FROM acl_history WHERE kind = 'forbid' ORDER BY seq"); !slices.Equal(got, []string{"forbid", "gone"}) {
+		t.Errorf("the history of the forbid is %v", got)
 	}
 }

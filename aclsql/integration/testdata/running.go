@@ -1,5 +1,6 @@
 // This program is built against a release. For each line "ROLE RESOURCE
-// PRIVILEGE" it prints what each way of asking says.
+// PRIVILEGE" it prints what each way of asking says. For the line "kept" it
+// does so for the conditions and the snapshot that it made earlier.
 package main
 
 import (
@@ -17,6 +18,26 @@ import (
 	_ "modernc.org/sqlite"
 )
 
+// keyed is what releases since schema version 4 have.
+type keyed interface {
+	FilterKey(ctx context.Context, role, privilege, prefix, keyExpr string) (string, []any, error)
+}
+
+// keep prepares a query with the condition, and returns a way to run it.
+func keep(db *sql.DB, resource, cond string, args []any, err error) func() (bool, error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+	stmt, err := db.Prepare("SELECT count(*) FROM acl_resources docs WHERE docs.name = ? AND " + cond)
+	if err != nil {
+		log.Fatal(err)
+	}
+	return func() (found bool, err error) {
+		err = stmt.QueryRow(append([]any{resource}, args...)...).Scan(&found)
+		return found, err
+	}
+}
+
 func main() {
 	ctx := context.Background()
 	db, err := sql.Open("sqlite", "file:"+os.Args[1]+"?_pragma=busy_timeout(20000)&_pragma=journal_mode(WAL)")
@@ -27,6 +48,10 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
+	var (
+		kept     []func() (bool, error)
+		snapshot *aclsql.Snapshot
+	)
 	for in := bufio.NewScanner(os.Stdin); in.Scan(); {
 		w := strings.Fields(in.Text())
 		var words []string
@@ -34,10 +59,30 @@ func main() {
 			switch {
 			case allowed:
 				words = append(words, "allowed")
-			case errors.Is(err, aclsql.ErrSchema):
+			case errors.Is(err, aclsql.ErrSchema), err != nil && strings.Contains(err.Error(), "no such table"):
 				words = append(words, "stopped")
 			default:
 				words = append(words, fmt.Sprint("denied: ", err))
+			}
+		}
+		if w[0] == "kept" {
+			for _, run := range kept {
+				say(run())
+			}
+			stale, err := snapshot.Stale(ctx)
+			say(!stale || err == nil, err)
+			fmt.Println(strings.Join(words, " "))
+			continue
+		}
+		if kept == nil {
+			cond, args, err := acl.Filter(ctx, w[0], w[2], "docs.name")
+			kept = append(kept, keep(db, w[1], cond, args, err))
+			if acl, ok := any(acl).(keyed); ok {
+				cond, args, err := acl.FilterKey(ctx, w[0], w[2], w[1][:1], "substr(docs.name, 2)")
+				kept = append(kept, keep(db, w[1], cond, args, err))
+			}
+			if snapshot, err = acl.Snapshot(ctx); err != nil {
+				log.Fatal(err)
 			}
 		}
 		say(acl.IsAllowed(ctx, w[0], w[1], w[2]))
