@@ -109,11 +109,11 @@ func (a *app) bundleListCmd() *cobra.Command {
 
 func (a *app) showBundle(ctx context.Context, acl *aclsql.ACL, args []string) (err error) {
 	b := struct {
-		Name       string      `json:"name"`
-		Privileges []string    `json:"privileges"`
-		Includes   []string    `json:"includes"`
-		IncludedIn []string    `json:"included_in"`
-		Rules      []timedRule `json:"rules"`
+		Name       string       `json:"name"`
+		Privileges []string     `json:"privileges"`
+		Includes   []string     `json:"includes"`
+		IncludedIn []string     `json:"included_in"`
+		Rules      []listedRule `json:"rules"`
 	}{Name: args[0]}
 	if b.Privileges, err = acl.BundleMembers(ctx, b.Name); err != nil {
 		return err

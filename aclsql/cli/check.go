@@ -45,7 +45,7 @@ func (a *app) question(cmd *cobra.Command, output func(context.Context, access.J
 			return err
 		}
 		if x.Verdict == access.Conditional {
-			r := x.Open[0]
+			r := x.Depends
 			err = fmt.Errorf("the answer depends on the assertion %q, in the rule (%v)\n"+
 				"Only the application can run it: add --assume %[3]s=true or --assume %[3]s=false", r.Assertion, r, show(r.Assertion))
 		} else if err := output(ctx, j, req, x); err != nil {
@@ -92,12 +92,18 @@ func (a *app) explainCmd() *cobra.Command {
 		Short: "Check, and show why",
 		Long: `Check, and show the rule that decided, the parents and bundles through which it
 was reached, when that ends, the rules passed over because of an assertion, and
-the rules that it overrode. For a bound rule it names the table.`,
+the rules that it overrode. For a bound rule it names the table. If a forbid
+stopped the request, it says what would lift that.`,
 		Example: "  aclsql explain marketing latest revise\n  aclsql explain marketing latest revise --json",
 	}, func(ctx context.Context, j access.Judge, req aclsql.Request, x access.Reasons) (err error) {
 		r := remarks{open: x.Open}
 		if r.ending, err = whatEnds(ctx, j, x.Explanation); err != nil {
 			return err
+		}
+		if x.StoppedBy != nil && !a.json && a.past == nil && a.policy == "" { // no command changes the past, or a file
+			if r.steps, err = j.Steps(ctx, req, x.Explanation); err != nil {
+				return err
+			}
 		}
 		if asked := req.Resource.ResourceID(); asked != x.Resources[0] {
 			r.start = show(x.Resources[0]) + ", the longest stored prefix of " + show(asked)
@@ -111,9 +117,10 @@ the rules that it overrode. For a bound rule it names the table.`,
 
 // remarks is what explain knows beyond an Explanation.
 type remarks struct {
-	start  string        // where the search for a path starts
-	ending string        // what it is that ends
-	open   []aclsql.Rule // passed over, though their assertions may hold
+	start  string          // where the search for a path starts
+	ending string          // what it is that ends
+	open   []aclsql.Rule   // passed over, though their assertions may hold
+	steps  []access.Remedy // past the forbids
 }
 
 // whatEnds tells the rule from the links, as Explanation.Until is the earliest of them all.
@@ -131,6 +138,9 @@ func whatEnds(ctx context.Context, j access.Judge, x aclsql.Explanation) (string
 			return ", when " + linkText(role, parent) + " ends", nil
 		}
 	}
+	if x.StoppedBy != nil {
+		return ", when the forbid ends", nil
+	}
 	return ", when the rule ends", nil
 }
 
@@ -146,6 +156,9 @@ func (a *app) printExplanation(x aclsql.Explanation, more remarks) {
 			{"  role path", join(x.RolePath, " -> ")},
 			{"  resource path", join(x.ResourcePath, " -> ")},
 		}
+	}
+	if x.StoppedBy != nil {
+		rows[0] = []string{"  stopped by", x.StoppedBy[0].String()}
 	}
 	if x.Table != "" {
 		rows = slices.Insert(rows, 1, []string{"  from table", show(x.Table)})
@@ -170,7 +183,32 @@ func (a *app) printExplanation(x aclsql.Explanation, more remarks) {
 		}
 		rows = append(rows, []string{"  passed over", r.String() + why})
 	}
-	a.table(append(rows, ruleRows("  overrides", x.Overridden)...))
+	a.table(slices.Concat(rows, ruleRows("  overrides", x.Overridden), liftRows(x, more.steps)))
+}
+
+// liftRows say why the forbid that stopped a request was not lifted, and what would allow the request.
+func liftRows(x aclsql.Explanation, steps []access.Remedy) (rows [][]string) {
+	for i, f := range x.StoppedBy {
+		switch {
+		case i+1 < len(x.StoppedBy):
+			rows = append(rows, []string{"  needs", fmt.Sprintf("%s, which is stopped by (%v)", show(f.Unless), timedForbid(x.StoppedBy[i+1]))})
+		case f.Unless != "":
+			rows = append(rows, []string{"  needs", show(f.Unless) + ", which is not allowed here; an allow for * does not count"})
+		default:
+			rows = append(rows, []string{"  lifted by", "no privilege: only removing that forbid lifts it"})
+		}
+	}
+	label := "  to allow it"
+	for _, step := range steps {
+		how := step.Line()
+		if step.Table != "" {
+			how = fmt.Sprintf("make your table %s give (%v)", show(step.Table), step.Rule)
+		}
+		if rows, label = append(rows, []string{label, how}), "  and"; step.Replaces != nil {
+			rows = append(rows, []string{"", fmt.Sprintf("which replaces (%v)", *step.Replaces)})
+		}
+	}
+	return rows
 }
 
 // asking is the work of a command that asks questions.

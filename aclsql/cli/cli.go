@@ -102,7 +102,8 @@ func (a *app) root() *cobra.Command {
 		Short: "Access control kept in an SQLite database",
 		Long: `Access control kept in an SQLite database: roles with ordered parents, a tree of
 resources, and rules that allow or deny a privilege or a bundle of them. A rule
-or a link to a parent may end at a time. '*' means all; quote it in a shell.
+or a link to a parent may end at a time. A deny can lose to a nearer allow, and
+a forbid cannot. '*' means all; quote it in a shell.
 
 Exit status: 0 yes or done, 1 no, 2 error.`,
 		Example: `  aclsql check --policy policy.yaml editor latest view

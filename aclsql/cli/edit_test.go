@@ -40,7 +40,8 @@ func TestEachEditReportsAllThatDiffersBetweenTwoExports(t *testing.T) {
 	s.sql("CREATE TABLE members (team TEXT PRIMARY KEY); INSERT INTO members VALUES ('late')")
 	s.run(0, "bind", s.file(`tables: [{table: members, parents: [{role: bob, parent: "{team}"}], rules: [{effect: deny, role: "{team}", resource: org, privilege: edit}]}]`))
 	for _, command := range []string{
-		"role add late staff", "unbind", "allow temp news view edit --until 2001-01-02", "deny ann org edit --assertion x", "role rename temp guest",
+		"role add late staff", "unbind", "allow temp news view edit --until 2001-01-02", "deny ann org edit --assertion x", "forbid temp pay a b --unless c",
+		"forbid ann org a --until 2001-01-02", "remove-forbid temp pay a --unless c", "forbid * pay/1 a", "role rename temp guest",
 		"resource rename pay wages", "role add-parent ann late --until 2001-01-01", "expiry remove-ended", "remove-allow ann * view",
 		"remove-deny late org edit", "rule remove ann org edit", "role set-parents bob guest", "role remove-parent ann staff",
 		"resource add pay/2 wages", "resource move wages news", "bundle set editor view", "bundle remove editor",

@@ -24,14 +24,14 @@ func (a *app) expiryCmd() *cobra.Command {
 func (a *app) expiryListCmd() *cobra.Command {
 	cmd := a.withArgs(&cobra.Command{
 		Use:   "list",
-		Short: "List the rules and links to parents that have a time, the earliest first",
-		Long: `List the rules and links to parents that have a time, the earliest first. Those
-that have ended count as absent, and are listed here until they are deleted.`,
+		Short: "List the rules, forbids and links to parents that have a time, the earliest first",
+		Long: `List the rules, forbids and links to parents that have a time, the earliest first.
+Those that have ended count as absent, and are listed here until they are deleted.`,
 		Example: "  aclsql expiry list --role user/1\n  aclsql expiry list --after now --limit 20 --json",
 	})
 	var page aclsql.ExpiryPage
-	cmd.Flags().StringVar(&page.Role, "role", "", "list only the rules and links of exactly this `ROLE`")
-	cmd.Flags().StringVar(&page.Resource, "resource", "", "list only the rules set on exactly this `RESOURCE`")
+	cmd.Flags().StringVar(&page.Role, "role", "", "list only the rules, forbids and links of exactly this `ROLE`")
+	cmd.Flags().StringVar(&page.Resource, "resource", "", "list only the rules and forbids set on exactly this `RESOURCE`")
 	limit := cmd.Flags().Int("limit", 0, "print at most `N` rows (default all)")
 	after := cmd.Flags().String("after", "", "start at this `TIME` or span, at \"now\", or where the last page said")
 	a.completeFlags(cmd, map[string]string{"role": "ROLE", "resource": "RESOURCE"})
@@ -62,6 +62,9 @@ func cursor(e aclsql.Expiry) string {
 	for _, name := range []string{e.Role, e.Parent, e.Resource, e.Privilege} {
 		parts = append(parts, url.QueryEscape(name))
 	}
+	if e.Forbid {
+		parts = append(parts, url.QueryEscape(e.Unless))
+	}
 	return strings.Join(parts, ",")
 }
 
@@ -72,8 +75,9 @@ func (a *app) parseCursor(text string) (e aclsql.Expiry, err error) {
 		return e, nil
 	case text == "now":
 		return aclsql.Expiry{Until: present().Add(time.Second)}, nil // what ends in this second has ended
-	case len(parts) == 5:
-		for i, name := range []*string{&e.Role, &e.Parent, &e.Resource, &e.Privilege} {
+	case len(parts) == 5 || len(parts) == 6:
+		e.Forbid = len(parts) == 6
+		for i, name := range []*string{&e.Role, &e.Parent, &e.Resource, &e.Privilege, &e.Unless}[:len(parts)-1] {
 			if *name, err = url.QueryUnescape(parts[i+1]); err != nil {
 				return e, err
 			}
@@ -87,7 +91,7 @@ func (a *app) parseCursor(text string) (e aclsql.Expiry, err error) {
 	return e, err
 }
 
-// expiryRow has an effect only for a rule that still holds: no listing has the others.
+// expiryRow has an effect only for a forbid, or a rule that still holds: no listing has the others.
 type expiryRow struct {
 	aclsql.Expiry
 	Effect    aclsql.Effect `json:"effect,omitempty"`
@@ -105,6 +109,10 @@ func (a *app) printExpiries(ctx context.Context, acl *aclsql.ACL, found []aclsql
 	}
 	for i, e := range found {
 		over := ended(e.Until)
+		if e.Forbid {
+			list[i] = expiryRow{e, aclsql.EffectForbid, "", over}
+			continue
+		}
 		if e.Parent == "" && !over && a.past == nil && !read[e.Role] {
 			own, err := acl.RoleRules(ctx, e.Role, aclsql.RulePage{})
 			if read[e.Role] = true; err != nil && !errors.Is(err, aclsql.ErrUnknownRole) {
@@ -123,7 +131,9 @@ func (a *app) printExpiries(ctx context.Context, acl *aclsql.ACL, found []aclsql
 			if e.Ended {
 				state = "ended"
 			}
-			if e.Parent == "" {
+			if e.Forbid {
+				what = access.ForbidOf(e.Expiry).String()
+			} else if e.Parent == "" {
 				what = aclsql.Rule{Effect: cmp.Or(e.Effect, "rule"), Role: e.Role, Resource: e.Resource, Privilege: e.Privilege, Assertion: e.Assertion}.String()
 			}
 			a.printf("%-5s  %s  %s\n", state, stamp(e.Until), what)
@@ -134,9 +144,9 @@ func (a *app) printExpiries(ctx context.Context, acl *aclsql.ACL, found []aclsql
 func (a *app) removeEndedCmd() *cobra.Command {
 	cmd := a.withArgs(&cobra.Command{
 		Use:   "remove-ended",
-		Short: "Delete the rules and links that have ended",
-		Long: `Delete the rules and links that have ended. They already count as absent, so
-this changes no answer: it only frees their space.`,
+		Short: "Delete the rules, forbids and links that have ended",
+		Long: `Delete the rules, forbids and links that have ended. They already count as
+absent, so this changes no answer: it only frees their space.`,
 		Example: "  aclsql expiry remove-ended",
 	})
 	var removed int
@@ -164,6 +174,8 @@ func whatHasEnded(ctx context.Context, acl *aclsql.ACL, _ []string) (part aclsql
 			switch page.After = e; {
 			case e.Until.After(soon):
 				return part, nil
+			case e.Forbid:
+				part.Forbids = append(part.Forbids, access.ForbidOf(e))
 			case e.Parent != "":
 				part.Roles = append(part.Roles, e.Role)
 			default:

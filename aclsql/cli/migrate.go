@@ -23,7 +23,7 @@ func (a *app) migrateCmd() *cobra.Command {
 Other tables are left alone. It ends by printing the schema version.
 
 --repair puts back missing or changed triggers, views and internal rows, and
-changes no role, resource or rule. It lists the rows that name something
+changes no role, resource, rule or forbid. It lists the rows that name something
 missing, and exits with 1 if there are any, or if you must bind again.`,
 		Example: `  aclsql migrate --db app.db
   aclsql migrate --db app.db --status

@@ -26,18 +26,18 @@ func (a *app) resourceCmd() *cobra.Command {
 		}),
 		a.editor(a.withArgs(&cobra.Command{
 			Use:     "rename RESOURCE NAME",
-			Short:   "Rename a resource; its children and rules follow",
+			Short:   "Rename a resource; its children, rules and forbids follow",
 			Example: "  aclsql resource rename news articles",
 		}), renaming(wholeResources, (*aclsql.ACL).RenameResource)),
 		a.removeCmd(&cobra.Command{
 			Use:     "remove [RESOURCE]",
-			Short:   "Remove a resource, everything under it, and their rules",
+			Short:   "Remove a resource, everything under it, and their rules and forbids",
 			Example: "  aclsql resource remove latest\n  aclsql resource remove news --dry-run\n  aclsql resource remove --all",
 		}, wholeResources, (*aclsql.ACL).Resources, (*aclsql.ACL).RemoveResource, (*aclsql.ACL).RemoveAllResources),
 		a.listCmd("resource", (*aclsql.ACL).FindResources),
 		a.reader(a.withArgs(&cobra.Command{
 			Use:     "show RESOURCE",
-			Short:   "Print the ancestors, children and rules of a resource",
+			Short:   "Print the ancestors, children, rules and forbids of a resource",
 			Example: "  aclsql resource show latest",
 		}), a.showResource),
 	)
@@ -45,10 +45,10 @@ func (a *app) resourceCmd() *cobra.Command {
 
 func (a *app) showResource(ctx context.Context, acl *aclsql.ACL, args []string) (err error) {
 	r := struct {
-		Name      string      `json:"name"`
-		Ancestors []string    `json:"ancestors"`
-		Children  []string    `json:"children"`
-		Rules     []timedRule `json:"rules"`
+		Name      string       `json:"name"`
+		Ancestors []string     `json:"ancestors"`
+		Children  []string     `json:"children"`
+		Rules     []listedRule `json:"rules"`
 	}{Name: args[0]}
 	if r.Ancestors, err = acl.ResourceAncestors(ctx, r.Name); err != nil {
 		return err

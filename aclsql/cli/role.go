@@ -34,18 +34,18 @@ func (a *app) roleCmd() *cobra.Command {
 		}),
 		a.editor(a.withArgs(&cobra.Command{
 			Use:     "rename ROLE NAME",
-			Short:   "Rename a role; its parents, children and rules follow",
+			Short:   "Rename a role; its parents, children, rules and forbids follow",
 			Example: "  aclsql role rename staff employees",
 		}), renaming(wholeRoles, (*aclsql.ACL).RenameRole)),
 		a.removeCmd(&cobra.Command{
 			Use:     "remove [ROLE]",
-			Short:   "Remove a role and its rules; its children stay",
+			Short:   "Remove a role with its rules and forbids; its children stay",
 			Example: "  aclsql role remove user/1\n  aclsql role remove staff --dry-run\n  aclsql role remove --all",
 		}, wholeRoles, (*aclsql.ACL).Roles, (*aclsql.ACL).RemoveRole, (*aclsql.ACL).RemoveAllRoles),
 		a.listCmd("role", (*aclsql.ACL).FindRoles),
 		a.reader(a.withArgs(&cobra.Command{
 			Use:     "show ROLE",
-			Short:   "Print the parents, ancestors, children and rules of a role",
+			Short:   "Print the parents, ancestors, children, rules and forbids of a role",
 			Example: "  aclsql role show editor",
 		}), a.showRole),
 	)
@@ -58,7 +58,7 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 		ParentsUntil map[string]time.Time `json:"parents_until,omitempty"`
 		Ancestors    []string             `json:"ancestors"`
 		Children     []string             `json:"children"`
-		Rules        []timedRule          `json:"rules"`
+		Rules        []listedRule         `json:"rules"`
 	}{Name: args[0], ParentsUntil: map[string]time.Time{}}
 	ends, err := a.comingTimes(ctx, acl, aclsql.ExpiryPage{Role: r.Name})
 	if err != nil {

@@ -14,13 +14,15 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
-// setRuleCmds are allow, deny, remove-allow and remove-deny.
+// setRuleCmds are allow, deny and forbid, and their removals.
 func (a *app) setRuleCmds() []*cobra.Command {
 	return []*cobra.Command{
 		a.setRuleCmd(aclsql.EffectAllow, "Allow a role privileges on a resource"),
 		a.setRuleCmd(aclsql.EffectDeny, "Deny a role privileges on a resource"),
+		a.forbidCmd(),
 		a.unsetRuleCmd(aclsql.EffectAllow, (*aclsql.ACL).RemoveAllow),
 		a.unsetRuleCmd(aclsql.EffectDeny, (*aclsql.ACL).RemoveDeny),
+		a.removeForbidCmd(),
 	}
 }
 
@@ -64,6 +66,9 @@ func (a *app) setRuleCmd(effect aclsql.Effect, short string) *cobra.Command {
 		// With an assertion, or a time that has passed, a deny is not meant to decide always.
 		if effect == aclsql.EffectDeny && *assertion == "" && !ended(until.Time) {
 			a.noteFindings(access.Despite(ctx, acl, p.Rules))
+		}
+		if effect == aclsql.EffectAllow && !ended(until.Time) {
+			a.noteFindings(access.Stopped(ctx, acl, p.Rules))
 		}
 		return nil
 	})
@@ -130,6 +135,9 @@ func (a *app) unsetRuleCmd(effect aclsql.Effect, remove func(*aclsql.ACL, contex
 			})
 			if len(removed) == 0 {
 				a.note("note: there was no such %s rule for %q; 'aclsql explain' shows which rule decides", effect, privilege)
+				if effect == aclsql.EffectDeny {
+					a.pointToForbids(ctx, acl, args[0], args[1], privilege)
+				}
 				removed = []aclsql.Rule{{Role: args[0], Resource: args[1], Privilege: privilege}}
 			}
 			asked = append(asked, removed...)
@@ -147,11 +155,11 @@ func rulesToUnset(ctx context.Context, acl *aclsql.ACL, args []string) (aclsql.P
 }
 
 func (a *app) ruleCmd() *cobra.Command {
-	return parent("rule", "List rules, or remove exactly one",
+	return parent("rule", "List rules and forbids, or remove exactly one rule",
 		a.ruleListCmd(),
 		a.writer(a.withArgs(&cobra.Command{
 			Use:     "remove ROLE RESOURCE PRIVILEGE",
-			Short:   "Remove exactly one rule, whatever its effect",
+			Short:   "Remove exactly one rule, whether it allows or denies",
 			Example: "  aclsql rule remove guest '*' view",
 		}), theRules, a.removeRule),
 	)
@@ -165,6 +173,9 @@ func (a *app) removeRule(ctx context.Context, acl *aclsql.ACL, args []string) er
 	}
 	if err := acl.RemoveRule(ctx, args[0], args[1], args[2]); err != nil {
 		return err
+	}
+	if len(stored.Rules) == 0 {
+		a.pointToForbids(ctx, acl, args[0], args[1], args[2])
 	}
 	for _, r := range stored.Rules {
 		a.noteFindings(access.Still(ctx, acl, r.Effect, stored.Rules))
@@ -180,67 +191,4 @@ func (a *app) noteFindings(found []access.Finding) {
 	if len(found) > most {
 		a.note("note: there are more like these; 'aclsql what-can' and 'aclsql who-can' list what is allowed")
 	}
-}
-
-func (a *app) ruleListCmd() *cobra.Command {
-	cmd := a.withArgs(&cobra.Command{
-		Use:     "list",
-		Short:   "List the rules by role, resource and privilege",
-		Long:    "List the rules by role, resource and privilege, each with its time if it has one.\nThose that have ended are only in 'aclsql expiry list'.",
-		Example: "  aclsql rule list\n  aclsql rule list --role staff --json",
-	})
-	role := cmd.Flags().String("role", "", "list only the rules set for exactly this `ROLE`")
-	resource := cmd.Flags().String("resource", "", "list only the rules set on exactly this `RESOURCE`")
-	privilege := cmd.Flags().String("privilege", "", "list only the rules that name exactly this `PRIVILEGE` or bundle")
-	a.completeFlags(cmd, map[string]string{"role": "ROLE", "resource": "RESOURCE", "privilege": "PRIVILEGE"})
-
-	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
-		if err := refuseEmpty(cmd, "role", "resource", "privilege"); err != nil {
-			return err
-		}
-		rules, err := a.listRules(ctx, acl, *role, *resource)
-		if err != nil {
-			return err
-		}
-		if *privilege != "" {
-			a.notePrivileges(ctx, acl, *privilege)
-			rules = onlyFor(*privilege, rules)
-		}
-		return a.print(rules, func() {
-			for _, r := range rules {
-				a.printf("%v\n", r)
-			}
-		})
-	})
-}
-
-// listRules returns the rules of a role on a resource, with their times. Either may be "" for any.
-func (a *app) listRules(ctx context.Context, acl *aclsql.ACL, role, resource string) ([]timedRule, error) {
-	ends, err := a.comingTimes(ctx, acl, aclsql.ExpiryPage{Role: role, Resource: resource})
-	if err != nil {
-		return nil, err
-	}
-	var rules []aclsql.Rule
-	switch {
-	case resource != "":
-		rules, err = acl.ResourceRules(ctx, resource, aclsql.RulePage{})
-		rules = slices.DeleteFunc(rules, func(r aclsql.Rule) bool { return role != "" && r.Role != role })
-	case role != "":
-		rules, err = acl.RoleRules(ctx, role, aclsql.RulePage{})
-	default:
-		rules, err = acl.Rules(ctx, aclsql.RulePage{})
-	}
-	return timedRules(ends, rules), err
-}
-
-func onlyFor(privilege string, rules []timedRule) []timedRule {
-	return slices.DeleteFunc(rules, func(r timedRule) bool { return r.Privilege != privilege })
-}
-
-// ruleRows are table rows of rules, with the label beside the first.
-func ruleRows[R fmt.Stringer](label string, rules []R) (rows [][]string) {
-	for _, r := range rules {
-		rows, label = append(rows, []string{label, r.String()}), ""
-	}
-	return rows
 }

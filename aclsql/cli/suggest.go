@@ -98,7 +98,7 @@ func (a *app) notePrivileges(ctx context.Context, acl privilegeLister, privilege
 	}
 }
 
-// isNamed reports whether a rule or a bundle names the privilege.
+// isNamed reports whether a rule, a forbid or a bundle names the privilege.
 func isNamed(ctx context.Context, acl privilegeLister, privilege string) bool {
 	next, _ := acl.Privileges(ctx, aclsql.Page{After: justBefore(privilege), Limit: 1})
 	return slices.Contains(next, privilege)

@@ -23,6 +23,8 @@ func (c cell) Origin() string {
 	switch {
 	case c.Rule == nil:
 		return "default"
+	case c.Rule.Effect == aclsql.EffectForbid:
+		return "forbid"
 	case c.Rule.Role == c.Role && c.Rule.Resource == c.Resource:
 		return "here"
 	}

@@ -14,6 +14,8 @@ type detail struct {
 	View, Name                         string
 	Children                           []string
 	Rules                              []aclsql.Rule
+	Forbids                            []aclsql.Forbid
+	ForbidPager                        pager
 	Table                              string // the application's, if this is bound
 	Tables                             tables
 	History                            changes
@@ -134,6 +136,9 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 		return d, err
 	}
 	if d.Rules, d.RulePager, err = p.rules(rules); err != nil {
+		return d, err
+	}
+	if d.Forbids, d.ForbidPager, err = p.forbids(of); err != nil {
 		return d, err
 	}
 	d.Tables = tables{}

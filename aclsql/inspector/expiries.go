@@ -18,7 +18,7 @@ type expiriesView struct {
 
 type expiryRow struct {
 	aclsql.Expiry
-	Effect aclsql.Effect // of a rule that has not ended
+	Effect aclsql.Effect // of a forbid, or of a rule that has not ended
 	Ended  bool
 	Table  string
 }
@@ -27,9 +27,12 @@ func (p *page) expiries() (string, any, error) {
 	p.Title = "Expiries"
 	v, of := expiriesView{WithEnded: p.query.Has("ended")}, paging{"after", "expiries", "list", 2 * pageSize}
 	at := aclsql.ExpiryPage{Limit: of.size + 1}
-	if parts := strings.Split(p.query.Get(of.key), "\n"); len(parts) == 5 {
+	if parts := strings.Split(p.query.Get(of.key), "\n"); len(parts) == 5 || len(parts) == 6 {
 		seconds, _ := strconv.ParseInt(parts[0], 10, 64)
 		at.After = aclsql.Expiry{Until: time.Unix(seconds, 0), Role: parts[1], Parent: parts[2], Resource: parts[3], Privilege: parts[4]}
+		if len(parts) == 6 {
+			at.After.Forbid, at.After.Unless = true, parts[5]
+		}
 	} else if !v.WithEnded {
 		at.After.Until = p.now.Add(time.Second)
 	}
@@ -38,11 +41,17 @@ func (p *page) expiries() (string, any, error) {
 		return "", nil, err
 	}
 	found, v.Pager = turn(p, of, found, func(e aclsql.Expiry) string {
-		return strings.Join([]string{strconv.FormatInt(e.Until.Unix(), 10), e.Role, e.Parent, e.Resource, e.Privilege}, "\n")
+		parts := []string{strconv.FormatInt(e.Until.Unix(), 10), e.Role, e.Parent, e.Resource, e.Privilege}
+		if e.Forbid {
+			parts = append(parts, e.Unless)
+		}
+		return strings.Join(parts, "\n")
 	})
 	for _, e := range found {
 		row, k := expiryRow{Expiry: e, Ended: !e.Until.After(p.now)}, access.ExpiryKey(e)
-		if row.Table, err = p.acl.BoundTable(p.ctx, k); err == nil && e.Parent == "" {
+		if e.Forbid {
+			row.Effect = aclsql.EffectForbid
+		} else if row.Table, err = p.acl.BoundTable(p.ctx, k); err == nil && e.Parent == "" {
 			row.Effect, err = p.effect(k)
 		}
 		if err != nil {
@@ -62,7 +71,7 @@ func (p *page) effect(k aclsql.EntryKey) (aclsql.Effect, error) {
 		return "", err
 	}
 	for _, r := range append(x.Overridden, *x.Rule) {
-		if access.KeyOf(r) == k {
+		if access.KeyOf(r) == k && r.Effect != aclsql.EffectForbid {
 			return r.Effect, nil
 		}
 	}

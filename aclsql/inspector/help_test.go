@@ -1,6 +1,7 @@
 package inspector_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -51,6 +52,21 @@ func TestADenialSaysWhatWouldAllowIt(t *testing.T) {
 	wantParts(t, h, "?view=why&role=ann&resource=drive&privilege=view", commands)
 }
 
+func perform(ctx context.Context, acl *aclsql.ACL, command string) error {
+	words := append(strings.Fields(strings.ReplaceAll(command, "'", "")), "", "")
+	switch {
+	case words[1] == "allow":
+		return acl.Allow(ctx, words[2], words[3], words[4])
+	case words[1] == "remove-forbid":
+		return acl.RemoveForbids(ctx, aclsql.Forbid{Role: words[2], Resource: words[3], Privilege: words[4], Unless: words[6]})
+	case words[2] == "remove-parent":
+		return acl.RemoveRoleParent(ctx, words[3], words[4])
+	case words[2] == "add-parent":
+		return acl.AddRoleParent(ctx, words[3], words[4])
+	}
+	return acl.RemoveRule(ctx, words[3], words[4], words[5])
+}
+
 func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 	t.Parallel()
 	e := acltest.New(t)
@@ -59,7 +75,7 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 	undo, offered := errors.New("undo"), map[string]int{}
 	dice := rand.New(rand.NewPCG(1, 1))
 	pick := func(names ...string) string { return names[dice.IntN(len(names))] }
-	for range acltest.Size(40, 400) {
+	for round := range acltest.Size(40, 400) {
 		p := aclsql.Policy{
 			Resources: []aclsql.ResourceEntry{{Name: "x", Parent: aclsql.All}, {Name: "y", Parent: "x"}},
 			Bundles:   []aclsql.BundleEntry{{Name: "both", Privileges: []string{"v", "w"}}},
@@ -73,22 +89,17 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 				Privilege: pick(privileges...), Assertion: pick("", "", "", "owner"),
 			})
 		}
-		_, err := e.ACL.Apply(t.Context(), p, aclsql.ApplyOptions{Prune: true})
+		for range round % 3 {
+			p.Forbids = append(p.Forbids, aclsql.Forbid{Role: pick(append(roles, aclsql.All)...), Resource: pick(resources...), Privilege: pick(privileges...), Unless: pick("", "v", "w")})
+		}
+		_, err := e.ACL.Apply(t.Context(), p, aclsql.ApplyOptions{Prune: true, PruneForbids: true})
 		acltest.Must(t, err)
 		for _, role := range roles {
 			privilege := pick(privileges...)
-			allows := func(command string) (ok bool) {
-				words := strings.Fields(strings.ReplaceAll(command, "'", ""))
+			allows := func(commands ...string) (ok bool) {
 				_ = worst.Update(t.Context(), func(acl *aclsql.ACL) (err error) {
-					switch {
-					case words[1] == "allow":
-						err = acl.Allow(t.Context(), words[2], words[3], words[4])
-					case words[2] == "remove-parent":
-						err = acl.RemoveRoleParent(t.Context(), words[3], words[4])
-					case words[2] == "add-parent":
-						err = acl.AddRoleParent(t.Context(), words[3], words[4])
-					default:
-						err = acl.RemoveRule(t.Context(), words[3], words[4], words[5])
+					for _, command := range commands {
+						err = errors.Join(err, perform(t.Context(), acl, command))
 					}
 					ok, _ = acl.IsAllowed(t.Context(), role, "y", privilege)
 					ok = ok && err == nil
@@ -98,9 +109,10 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 			}
 			page := get(t, h, "?view=why&resource=y&role="+role+"&privilege="+privilege)
 			got := read(page, commands)
-			for _, command := range got {
-				if offered[regexp.MustCompile(`allow|add-parent|remove\S*`).FindString(command)]++; !allows(command) {
-					t.Fatalf("in %v\n%s does not allow %s y %s", p, command, role, privilege)
+			for _, remedy := range regexp.MustCompile(`(?s)<li>\s*<p>.*?</li>`).FindAllString(page, -1) {
+				steps := read(remedy, commands)
+				if offered[regexp.MustCompile(`allow|add-parent|remove\S*`).FindString(steps[0])]++; !allows(steps...) {
+					t.Fatalf("in %v\n%s does not allow %s y %s", p, steps, role, privilege)
 				}
 			}
 			for _, r := range p.Rules {
@@ -108,14 +120,14 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 				isGroup := slices.ContainsFunc(p.Roles, func(e aclsql.RoleEntry) bool { return slices.Contains(e.Parents, r.Role) })
 				if strings.Contains(page, `id="verdict">denied`) && isGroup && !slices.Contains(got, join) && allows(join) {
 					// A group that only inherits its allow is left to the group that has it.
-					if x, _ := worst.Explain(t.Context(), aclsql.Request{Role: aclsql.RoleName(r.Role), Resource: aclsql.ResourceName("y"), Privilege: privilege}); x.Allowed && x.Rule.Role == r.Role {
+					if x, _ := worst.Explain(t.Context(), aclsql.Request{Role: aclsql.RoleName(r.Role), Resource: aclsql.ResourceName("y"), Privilege: privilege}); x.Allowed && x.Rule.Role == r.Role && p.Forbids == nil {
 						t.Fatalf("in %v\n%s would allow y %s", p, join, privilege)
 					}
 				}
 			}
 		}
 	}
-	if len(offered) != 4 {
+	if len(offered) != 5 {
 		t.Errorf("only %v were offered", offered)
 	}
 }

@@ -25,7 +25,7 @@ var assets embed.FS
 func (l links) templates() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"visible": visible, "segments": segments, "stamp": stamp, "exactStamp": exactStamp,
-		"command": command, "count": count, "under": under, "downwards": downwards, "upwards": upwards,
+		"count": count, "under": under, "downwards": downwards, "upwards": upwards,
 		"url": l.to, "roleURL": l.roleURL, "resourceURL": l.resourceURL, "whyURL": l.whyURL, "at": func() string { return l.at },
 	}).ParseFS(assets, "assets/*.html"))
 }

@@ -82,7 +82,27 @@ func (p *page) rules(list func(aclsql.RulePage) ([]aclsql.Rule, error)) ([]aclsq
 	return rules, links, err
 }
 
+// forbids is names for the forbids of one role or resource.
+func (p *page) forbids(k aclsql.EntryKey) ([]aclsql.Forbid, pager, error) {
+	of := paging{"forbids_after", "forbids", "forbids", pageSize}
+	after := append(strings.Split(p.query.Get(of.key), "\n"), "", "", "")
+	forbids, err := p.acl.Forbids(p.ctx, aclsql.ForbidPage{
+		Role: k.Role, Resource: k.Resource, Limit: of.size + 1,
+		After: aclsql.Forbid{Role: after[0], Resource: after[1], Privilege: after[2], Unless: after[3]},
+	})
+	forbids, links := turn(p, of, forbids, func(f aclsql.Forbid) string {
+		return strings.Join([]string{f.Role, f.Resource, f.Privilege, f.Unless}, "\n")
+	})
+	return forbids, links, err
+}
+
 // ruleID stands for a rule in a query. No name has a line break.
-func ruleID(r aclsql.Rule) string { return r.Role + "\n" + r.Resource + "\n" + r.Privilege }
+func ruleID(r aclsql.Rule) string {
+	id := r.Role + "\n" + r.Resource + "\n" + r.Privilege
+	if r.Effect == aclsql.EffectForbid { // a rule may have the same names
+		id += "\nforbid"
+	}
+	return id
+}
 
 const pageSize = 30

@@ -68,7 +68,8 @@ func (p *page) isEmpty() (bool, error) {
 	resources, err2 := p.acl.FindResources(p.ctx, "", one)
 	rules, err3 := p.acl.RoleRules(p.ctx, aclsql.All, aclsql.RulePage{Limit: 1})
 	bundles, err4 := p.acl.Bundles(p.ctx, one)
-	return len(roles)+len(resources)+len(rules)+len(bundles) == 0, cmp.Or(err1, err2, err3, err4)
+	forbids, err5 := p.acl.Forbids(p.ctx, aclsql.ForbidPage{Limit: 1})
+	return len(roles)+len(resources)+len(rules)+len(bundles)+len(forbids) == 0, cmp.Or(err1, err2, err3, err4, err5)
 }
 
 // fillRows takes a page of the resources that match or that are under the

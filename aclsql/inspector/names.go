@@ -1,12 +1,10 @@
 package inspector
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/aclsql/acl/aclsql/internal/access"
 )
@@ -15,8 +13,7 @@ import (
 func visible(name string) string {
 	var b strings.Builder
 	for _, r := range name {
-		// The two joiners are ordinary spelling in several scripts, and in emoji.
-		if unicode.IsGraphic(r) || r == '\u200c' || r == '\u200d' {
+		if !access.Hides(r) {
 			b.WriteRune(r)
 		} else {
 			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
@@ -82,31 +79,3 @@ func stamp(t time.Time) string {
 
 // exactStamp is a time for a link, which includes the change made in that millisecond.
 func exactStamp(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.999Z") }
-
-// command writes one for a POSIX shell, in which each name is one word and can do nothing.
-func command(r access.Remedy) string {
-	verb, names := r.Command[0], r.Command[1:]
-	words := []string{"aclsql", verb}
-	if last := names[len(names)-1]; verb == "allow" && (last == "if" || strings.Contains(last, ",")) {
-		words = append(words, "--literal")
-	}
-	if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "-") }) {
-		words = append(words, "--")
-	}
-	for _, name := range names {
-		words = append(words, shellWord(name))
-	}
-	return strings.Join(words, " ")
-}
-
-func shellWord(name string) string {
-	if visible(name) == name {
-		return access.ShellWord(name, "")
-	}
-	// It has characters that would hide, or make the command look like another.
-	var octal strings.Builder
-	for _, b := range []byte(name) {
-		fmt.Fprintf(&octal, `\%03o`, b)
-	}
-	return `"$(printf '` + octal.String() + `')"`
-}

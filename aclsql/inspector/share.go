@@ -30,14 +30,16 @@ type sharing struct {
 	cells []cell // ordered by role
 }
 
-// share is one rule, and the roles whose answer it gives.
+// share is one rule, or the forbids for three names, and the roles whose answer it gives.
 type share struct {
 	aclsql.Rule
 	ID, Until, Table string
+	Forbids          []aclsql.Forbid
 	Includes         []string // if its privilege is a bundle
 	Count            int
 	Roles            []string // one page of them
 	Open             bool
+	Unsure           bool // for one of its roles the answer is conditional
 	Pager            pager
 }
 
@@ -59,7 +61,7 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	if s.cells, err = p.cells(roles[:min(len(roles), maxCounted)], []string{resource}, privilege); err != nil {
 		return s, err
 	}
-	decided := map[aclsql.Rule][]string{}
+	decided, unsure := map[aclsql.Rule][]string{}, map[aclsql.Rule]bool{}
 	for _, c := range s.cells {
 		if c.Rule != nil {
 			decided[*c.Rule] = append(decided[*c.Rule], c.Role)
@@ -69,22 +71,35 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 			s.Allowed++
 		case access.Conditional:
 			s.Conditional++
+			unsure[*c.Rule] = true
 		}
 	}
 
-	// Denies come first, so that thousands of shares cannot push one off the page.
+	// Restrictions come first, so that thousands of shares cannot push one off the page. But every
+	// suspended user's forbid is in reach of every resource, so those that stop nobody here come last.
+	rank := func(r aclsql.Rule) aclsql.Effect {
+		if r.Effect == aclsql.EffectForbid && r.Role != aclsql.All && len(decided[r]) == 0 {
+			return ""
+		}
+		return r.Effect
+	}
 	rules := slices.DeleteFunc(in.Rules, func(r aclsql.Rule) bool { return len(decided[r]) == 0 && !access.Containing(s.Filter)(r.Role) })
 	slices.SortStableFunc(rules, func(x, y aclsql.Rule) int {
-		return cmp.Or(cmp.Compare(y.Effect, x.Effect), cmp.Compare(len(decided[y]), len(decided[x])))
+		return cmp.Or(cmp.Compare(rank(y), rank(x)), cmp.Compare(len(decided[y]), len(decided[x])))
 	})
 	of := paging{"shares_after", "rules", "who", pageSize}
-	rules = rules[1+slices.IndexFunc(rules, func(r aclsql.Rule) bool { return ruleID(r) == p.query.Get(of.key) }):]
+	if after := p.query.Get(of.key); after != "" {
+		rules = rules[1+slices.IndexFunc(rules, func(r aclsql.Rule) bool { return ruleID(r) == after }):]
+	}
 	rules, s.Pager = turn(p, of, rules, ruleID)
 	for i, r := range rules {
-		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Until: stamp(in.Times.OfRule(r)), Includes: in.Bundles.Contents(r.Privilege), Count: len(decided[r])}
+		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Forbids: in.Forbids[r], Includes: in.Bundles.Contents(r.Privilege), Count: len(decided[r]), Unsure: unsure[r]}
 		p.listRoles(&one, decided[r], s.Filter != "")
-		if one.Table, err = p.acl.BoundTable(p.ctx, access.KeyOf(r)); err != nil {
-			return s, err
+		if r.Effect != aclsql.EffectForbid {
+			one.Until = stamp(in.Times.OfRule(r))
+			if one.Table, err = p.acl.BoundTable(p.ctx, access.KeyOf(r)); err != nil {
+				return s, err
+			}
 		}
 		s.Shares = append(s.Shares, one)
 	}
@@ -152,14 +167,16 @@ func (p *page) whoCan(resource, privilege string) (download, error) {
 		if !c.mayAllow() {
 			continue
 		}
-		r, until := *c.Rule, ""
-		if err := from.add(p, access.KeyOf(r)); err != nil {
-			return nil, err
+		r, until, table := *c.Rule, "", ""
+		if r.Effect != aclsql.EffectForbid { // whose three names may be those of several, and of a rule
+			if err := from.add(p, access.KeyOf(r)); err != nil {
+				return nil, err
+			}
+			if table = from.OfRule(r); !in.Times.OfRule(r).IsZero() {
+				until = in.Times.OfRule(r).Format(time.RFC3339)
+			}
 		}
-		if end := in.Times.OfRule(r); !end.IsZero() {
-			until = end.Format(time.RFC3339)
-		}
-		row := []string{c.Role, resource, privilege, string(c.Verdict), string(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion, until, from.OfRule(r)}
+		row := []string{c.Role, resource, privilege, string(c.Verdict), string(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion, until, table}
 		for i := range row {
 			row[i] = formulaStart.ReplaceAllString(row[i], "$1'$2")
 		}

@@ -16,6 +16,9 @@ type whyView struct {
 
 	Verdict                access.Verdict // "" until a question is asked
 	EitherWay              bool           // the search reaches an assertion, which cannot change the verdict
+	StoppedBy              []aclsql.Forbid
+	Missing                string
+	Depends                aclsql.Rule // whose assertion may lift the last of those, if the verdict is conditional
 	Steps                  []step
 	ByDefault              bool // no rule without an assertion matches
 	RolePath, ResourcePath []string
@@ -36,8 +39,10 @@ type remedies struct {
 type step struct {
 	aclsql.Rule
 	Number int
-	Part   string // decides, conditional or overridden
+	Part   string // decides, stopped, conditional or overridden
 }
+
+func (s step) endsTheSearch() bool { return s.Part == "decides" || s.Part == "stopped" }
 
 // grid is the search: resources down, roles across, read like a page of text.
 type grid struct {
@@ -82,19 +87,27 @@ func (p *page) why() (string, any, error) {
 	}
 
 	x := why.Explanation
-	v.Verdict, v.ByDefault, v.EitherWay = why.Verdict, x.Rule == nil, len(why.Open) > 0 && why.Verdict != access.Conditional
+	v.Verdict, v.ByDefault, v.EitherWay = why.Verdict, x.Rule == nil, len(x.PassedOver) > 0 && why.Verdict != access.Conditional
+	v.StoppedBy, v.Missing, v.Depends = x.StoppedBy, x.Missing, why.Depends
 	add := func(part string, rules ...aclsql.Rule) {
 		for _, r := range rules {
 			v.Steps = append(v.Steps, step{r, len(v.Steps) + 1, part})
 		}
 	}
-	if add("conditional", x.PassedOver...); x.Rule != nil {
+	rest := x.Overridden
+	if add("conditional", x.PassedOver...); x.StoppedBy != nil {
+		add("stopped", rest[0])
+		rest = rest[1:]
+	} else if x.Rule != nil {
 		add("decides", *x.Rule)
 	}
-	add("overridden", x.Overridden...)
-	if why.Verdict == access.Conditional { // the paths are then those to the first rule that matches
+	add("overridden", rest...)
+	if why.Verdict == access.Conditional && x.StoppedBy == nil { // the paths are then those to the first rule that matches
 		if x, err = p.acl.Explain(p.ctx, req); err != nil {
 			return "", nil, err
+		}
+		if x.StoppedBy != nil { // they would lead to a forbid that the page does not name
+			x = aclsql.Explanation{Roles: x.Roles, Resources: x.Resources}
 		}
 	}
 	v.RolePath, v.ResourcePath, v.PrivilegePath, v.Until = x.RolePath, x.ResourcePath, x.PrivilegePath, x.Until
@@ -125,7 +138,7 @@ func newGrid(x aclsql.Explanation, steps []step) grid {
 		at[key], roles, resources = append(at[key], s), append(roles, s.Role), append(resources, s.Resource)
 	}
 	// If the grid has to leave some out, it must still have the place where the search ends.
-	if i := slices.IndexFunc(steps, func(s step) bool { return s.Part == "decides" }); i >= 0 {
+	if i := slices.IndexFunc(steps, step.endsTheSearch); i >= 0 {
 		roles, resources = slices.Insert(roles, 0, steps[i].Role), slices.Insert(resources, 0, steps[i].Resource)
 	}
 	g := grid{Roles: shorten(x.Roles, roles, maxGridRoles)}
@@ -137,7 +150,7 @@ func newGrid(x aclsql.Explanation, steps []step) grid {
 		row := gridRow{Resource: resource}
 		for _, role := range g.Roles {
 			c := gridCell{at[[2]string{role, resource.Name}], reached}
-			reached = reached && !slices.ContainsFunc(c.Steps, func(s step) bool { return s.Part == "decides" })
+			reached = reached && !slices.ContainsFunc(c.Steps, step.endsTheSearch)
 			row.Cells = append(row.Cells, c)
 		}
 		g.Rows = append(g.Rows, row)

@@ -35,6 +35,7 @@ type Source interface {
 
 	Privileges(ctx context.Context, p aclsql.Page) ([]string, error)
 	Bundles(ctx context.Context, p aclsql.Page) ([]aclsql.BundleEntry, error)
+	Forbids(ctx context.Context, p aclsql.ForbidPage) ([]aclsql.Forbid, error)
 	Expiries(ctx context.Context, p aclsql.ExpiryPage) ([]aclsql.Expiry, error)
 	BoundTable(ctx context.Context, k aclsql.EntryKey) (string, error)
 
@@ -129,8 +130,8 @@ func Request(role, resource, privilege string) aclsql.Request {
 // IsDamage reports whether a question got no answer because of a dangling row.
 func IsDamage(err error) bool { return errors.Is(err, search.ErrDamaged) }
 
-// Answer is a verdict with its rule: the first that matches if it is
-// conditional, and otherwise the one that decides when no open assertion holds.
+// Answer is a verdict with the rule or forbid that gives it. If it is conditional, that is
+// the first rule that matches, which has an assertion, or a forbid that one may lift.
 type Answer struct {
 	Verdict Verdict
 	Rule    *aclsql.Rule
@@ -138,7 +139,11 @@ type Answer struct {
 
 // Answers answers the requests in order.
 func (j Judge) Answers(ctx context.Context, reqs ...aclsql.Request) ([]Answer, error) {
-	first, err := j.CheckMany(ctx, reqs...)
+	var met bool
+	first, err := j.assume(func(aclsql.Rule) (bool, error) {
+		met = true
+		return true, nil
+	}).CheckMany(ctx, reqs...)
 	if err != nil {
 		return nil, err
 	}
@@ -148,7 +153,8 @@ func (j Judge) Answers(ctx context.Context, reqs ...aclsql.Request) ([]Answer, e
 		again   []aclsql.Request
 	)
 	for i, d := range first {
-		if answers[i] = (Answer{VerdictOf(d), d.Rule}); d.Rule != nil && d.Rule.Assertion != "" {
+		// The search for an unless may have met it, after any rule but a plain deny.
+		if answers[i] = (Answer{VerdictOf(d), d.Rule}); met && d.Rule != nil && (d.Rule.Assertion != "" || d.Rule.Effect != aclsql.EffectDeny) {
 			open, again = append(open, &answers[i]), append(again, reqs[i])
 		}
 	}
@@ -161,33 +167,57 @@ func (j Judge) Answers(ctx context.Context, reqs ...aclsql.Request) ([]Answer, e
 		return nil, err
 	}
 	for i, a := range open {
-		if a.Verdict = verdict(worst[i].Allowed, best[i].Allowed); a.Verdict == Allowed {
-			a.Rule = worst[i].Rule
-		} else if a.Verdict == Denied {
+		switch a.Verdict = verdict(worst[i].Allowed, best[i].Allowed); {
+		case a.Verdict == Denied:
 			a.Rule = best[i].Rule
+		case a.Verdict == Allowed || worst[i].Rule != nil && worst[i].Rule.Effect == aclsql.EffectForbid:
+			a.Rule = worst[i].Rule
 		}
 	}
 	return answers, nil
 }
 
-// Reasons is a verdict, with the search in which no open assertion holds.
+// Reasons is a verdict, with the search in which no open assertion holds. If a
+// forbid makes the verdict what it is, it is a search which that forbid stops.
 type Reasons struct {
 	aclsql.Explanation
 	Verdict Verdict
-	Open    []aclsql.Rule // passed over, though their assertions may hold
+	Open    []aclsql.Rule // whose open assertions were reached, also in the search for an unless
+	Depends aclsql.Rule   // the one of those to name, if the verdict is conditional
 }
 
 // Why answers one request with its reasons.
-func (j Judge) Why(ctx context.Context, req aclsql.Request) (x Reasons, err error) {
-	x.Explanation, err = j.with(func(r aclsql.Rule) bool {
-		x.Open = append(x.Open, r)
-		return false
-	}).Explain(ctx, req)
-	x.Verdict = VerdictOf(x.Decision)
-	if slices.ContainsFunc(x.Open, func(r aclsql.Rule) bool { return (r.Effect == aclsql.EffectAllow) != x.Allowed }) {
-		x.Verdict = Conditional
+func (j Judge) Why(ctx context.Context, req aclsql.Request) (Reasons, error) {
+	favouring := func(effect aclsql.Effect) (x Reasons, err error) {
+		x.Explanation, err = j.with(func(r aclsql.Rule) bool {
+			x.Open = append(x.Open, r)
+			return r.Effect == effect
+		}).Explain(ctx, req)
+		x.Verdict = VerdictOf(x.Decision)
+		return x, err
 	}
-	return x, err
+	x, err := favouring("")
+	if err != nil || len(x.Open) == 0 {
+		return x, err
+	}
+	best, err1 := favouring(aclsql.EffectAllow)
+	worst, err2 := favouring(aclsql.EffectDeny)
+	if err := cmp.Or(err1, err2); err != nil {
+		return Reasons{}, err
+	}
+	// x counts too, since the policy may have changed between the three.
+	v := verdict(x.Allowed && worst.Allowed, x.Allowed || best.Allowed)
+	switch {
+	case v == Denied && best.StoppedBy != nil:
+		x = best
+	case v == Conditional && worst.StoppedBy != nil && len(worst.Open) > 0:
+		x = worst
+		x.Depends = x.Open[len(x.Open)-1] // the last search is the one that failed
+	case v == Conditional:
+		x.Depends = x.Open[0]
+	}
+	x.Verdict = v
+	return x, nil
 }
 
 // Abilities is what a role may do on a resource: surely, and if assertions go its way.

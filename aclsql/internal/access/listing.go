@@ -156,10 +156,11 @@ func HeldRoles(role aclsql.Role) []string {
 	return []string{role.RoleID()}
 }
 
-// Reach is the rules on a resource and above it, for any role, that can answer for one privilege.
+// Reach is the rules and forbids on a resource and above it, for any role, that can answer for one privilege.
 type Reach struct {
-	Rules   []aclsql.Rule // the nearest first
-	Others  int           // how many more there are, for other privileges
+	Rules   []aclsql.Rule                   // the nearest first; those of Forbids too
+	Forbids map[aclsql.Rule][]aclsql.Forbid // by [AsRule]
+	Others  int                             // how many more there are, for other privileges
 	Times   Times
 	Bundles Bundles
 }
@@ -178,7 +179,7 @@ func (j Judge) Reach(ctx context.Context, resource, privilege string, now time.T
 	if err != nil {
 		return in, err
 	}
-	in.Bundles, in.Times = BundlesOf(bundles), Times{}
+	in.Bundles, in.Times, in.Forbids = BundlesOf(bundles), Times{}, map[aclsql.Rule][]aclsql.Forbid{}
 	for _, at := range path {
 		ends, err := j.Times(ctx, aclsql.ExpiryPage{Resource: at}, now)
 		if err != nil {
@@ -196,6 +197,21 @@ func (j Judge) Reach(ctx context.Context, resource, privilege string, now time.T
 				in.Others++
 			}
 		}
+		own, err := j.Forbids(ctx, aclsql.ForbidPage{Resource: at})
+		if err != nil {
+			return in, err
+		}
+		for _, f := range own {
+			if privilege != aclsql.All && !in.Bundles.covers(f.Privilege, privilege) {
+				in.Others++
+				continue
+			}
+			r := AsRule(f)
+			if in.Forbids[r] == nil {
+				in.Rules = append(in.Rules, r)
+			}
+			in.Forbids[r] = append(in.Forbids[r], f)
+		}
 	}
 	return in, nil
 }
@@ -204,14 +220,23 @@ func (j Judge) Reach(ctx context.Context, resource, privilege string, now time.T
 // the filter finds. It returns more than most only to say that there are more.
 func (j Judge) Concerned(ctx context.Context, resource, privilege, filter string, in Reach, most int) ([]string, error) {
 	some := aclsql.Page{Limit: most + 1}
-	if filter != "" || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool { return r.Role == aclsql.All }) {
+	if filter != "" || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool { return r.Role == aclsql.All && r.Effect != aclsql.EffectForbid }) {
 		return j.FindRoles(ctx, filter, some)
 	}
 	roles, err := j.Best().AllowedRoles(ctx, resource, privilege, some)
-	denied := map[string]bool{}
+	named := map[aclsql.Effect][]string{}
 	for _, r := range in.Rules {
-		if r.Effect == aclsql.EffectDeny && err == nil {
-			err = j.heirs(ctx, r.Role, denied, most)
+		named[r.Effect] = append(named[r.Effect], r.Role)
+	}
+	// A forbid decides only for an heir of both its role and an allow's, so the shorter list will do.
+	stopped := named[aclsql.EffectForbid]
+	if len(stopped) > len(named[aclsql.EffectAllow]) || slices.Contains(stopped, aclsql.All) {
+		stopped = named[aclsql.EffectAllow]
+	}
+	denied := map[string]bool{}
+	for _, role := range slices.Concat(named[aclsql.EffectDeny], stopped) {
+		if err == nil && len(denied) <= most && !denied[role] {
+			err = j.heirs(ctx, role, denied, most)
 		}
 	}
 	return Distinct(slices.AppendSeq(roles, maps.Keys(denied))), err

@@ -10,7 +10,7 @@ import (
 // Loading a large policy takes long, so a listing of the past loads only the
 // part that can bear on it. These functions take a policy with no expiries.
 
-// ForRoles keeps the rules that the roles can reach, and the resources that
+// ForRoles keeps the rules and forbids that the roles can reach, and the resources that
 // those could allow. The named resources stay too.
 func ForRoles(p aclsql.Policy, roles []string, named ...string) aclsql.Policy {
 	parents := make(map[string][]string, len(p.Roles))
@@ -19,6 +19,7 @@ func ForRoles(p aclsql.Policy, roles []string, named ...string) aclsql.Policy {
 	}
 	held := reachable(append([]string{aclsql.All}, roles...), parents)
 	p.Rules = slices.DeleteFunc(slices.Clone(p.Rules), func(r aclsql.Rule) bool { return !held[r.Role] })
+	p.Forbids = slices.DeleteFunc(slices.Clone(p.Forbids), func(f aclsql.Forbid) bool { return !held[f.Role] })
 
 	var allowed []string
 	for _, r := range p.Rules {
@@ -33,7 +34,7 @@ func ForRoles(p aclsql.Policy, roles []string, named ...string) aclsql.Policy {
 	return ForResources(p, slices.AppendSeq(named, maps.Keys(reachable(allowed, children))))
 }
 
-// ForResources keeps the resources with their ancestors, and the rules on those or on all.
+// ForResources keeps the resources with their ancestors, and the rules and forbids on those or on all.
 func ForResources(p aclsql.Policy, resources []string) aclsql.Policy {
 	parents := make(map[string][]string, len(p.Resources))
 	for _, e := range p.Resources {
@@ -42,6 +43,7 @@ func ForResources(p aclsql.Policy, resources []string) aclsql.Policy {
 	kept := reachable(append([]string{aclsql.All}, resources...), parents)
 	p.Resources = slices.DeleteFunc(slices.Clone(p.Resources), func(e aclsql.ResourceEntry) bool { return !kept[e.Name] })
 	p.Rules = slices.DeleteFunc(slices.Clone(p.Rules), func(r aclsql.Rule) bool { return !kept[r.Resource] })
+	p.Forbids = slices.DeleteFunc(slices.Clone(p.Forbids), func(f aclsql.Forbid) bool { return !kept[f.Resource] })
 	return p
 }
 

@@ -24,6 +24,7 @@ type pastNames struct {
 	children                     map[string][]string // of each resource
 	byRole, byResource           map[string][]aclsql.Rule
 	bundles                      []aclsql.BundleEntry
+	forbids                      []aclsql.Forbid // with their times
 	expiries                     []aclsql.Expiry // also those that had ended
 	ends                         Times
 }
@@ -38,8 +39,18 @@ func At(exact aclsql.Policy, at time.Time) (Judge, error) {
 	n := &pastNames{
 		parents: map[string][]string{}, heirs: map[string][]string{}, parent: map[string]string{}, children: map[string][]string{},
 		byRole: map[string][]aclsql.Rule{}, byResource: map[string][]aclsql.Rule{},
-		privileges: Privileges(p), bundles: p.Bundles, expiries: slices.SortedFunc(slices.Values(exact.Expiries), byEnd), ends: TimesOf(exact.Expiries),
+		privileges: Privileges(p), bundles: p.Bundles, expiries: slices.Clone(exact.Expiries), ends: TimesOf(exact.Expiries),
 	}
+	for _, f := range exact.Forbids {
+		if !Ended(f.Until, at) {
+			n.forbids = append(n.forbids, f)
+		}
+		if !f.Until.IsZero() {
+			n.expiries = append(n.expiries, aclsql.Expiry{Role: f.Role, Resource: f.Resource, Privilege: f.Privilege, Until: f.Until, Forbid: true, Unless: f.Unless})
+		}
+	}
+	slices.SortFunc(n.forbids, byNames)
+	slices.SortFunc(n.expiries, byEnd)
 	for _, e := range p.Roles {
 		n.roles, n.parents[e.Name] = append(n.roles, e.Name), e.Parents
 		for _, parent := range e.Parents {
@@ -57,8 +68,19 @@ func At(exact aclsql.Policy, at time.Time) (Judge, error) {
 
 // byEnd is the order of [aclsql.ACL.Expiries].
 func byEnd(x, y aclsql.Expiry) int {
+	rank := func(e aclsql.Expiry) int {
+		if e.Forbid {
+			return 1
+		}
+		return 0
+	}
 	return cmp.Or(x.Until.Compare(y.Until), cmp.Compare(x.Role, y.Role), cmp.Compare(x.Resource, y.Resource),
-		cmp.Compare(x.Privilege, y.Privilege), cmp.Compare(x.Parent, y.Parent))
+		cmp.Compare(x.Privilege, y.Privilege), cmp.Compare(x.Parent, y.Parent), rank(x)-rank(y), cmp.Compare(x.Unless, y.Unless))
+}
+
+// byNames is the order of [aclsql.ACL.Forbids].
+func byNames(x, y aclsql.Forbid) int {
+	return cmp.Or(cmp.Compare(x.Role, y.Role), cmp.Compare(x.Resource, y.Resource), cmp.Compare(x.Privilege, y.Privilege), cmp.Compare(x.Unless, y.Unless))
 }
 
 // pageOf returns those of the sorted items that come after one, and that keep accepts if there is a keep.
@@ -158,6 +180,12 @@ func (p past) Bundles(_ context.Context, at aclsql.Page) ([]aclsql.BundleEntry, 
 	return pageOf(p.bundles, aclsql.BundleEntry{Name: at.After}, at.Limit, func(x, y aclsql.BundleEntry) int { return cmp.Compare(x.Name, y.Name) }, nil), nil
 }
 
+func (p past) Forbids(ctx context.Context, at aclsql.ForbidPage) ([]aclsql.Forbid, error) {
+	return pageOf(p.forbids, at.After, at.Limit, byNames, func(f aclsql.Forbid) bool {
+		return cmp.Or(at.Role, f.Role) == f.Role && cmp.Or(at.Resource, f.Resource) == f.Resource
+	}), p.require(ctx, cmp.Or(at.Role, aclsql.All), cmp.Or(at.Resource, aclsql.All))
+}
+
 func (p past) Expiries(ctx context.Context, at aclsql.ExpiryPage) ([]aclsql.Expiry, error) {
 	at.After.Until = at.After.Until.Truncate(time.Second)
 	return pageOf(p.expiries, at.After, at.Limit, byEnd, func(e aclsql.Expiry) bool {
@@ -184,7 +212,14 @@ func (p past) Explain(ctx context.Context, req aclsql.Request) (aclsql.Explanati
 	if x.Rule == nil {
 		return x, err
 	}
-	x.Until = p.ends.OfRule(*x.Rule)
+	for i, f := range x.StoppedBy {
+		if at, ok := slices.BinarySearchFunc(p.forbids, f, byNames); ok {
+			x.StoppedBy[i] = p.forbids[at]
+		}
+	}
+	if x.Until = p.ends.OfRule(*x.Rule); x.StoppedBy != nil {
+		x.Until = x.StoppedBy[0].Until
+	}
 	for i := 1; i < len(x.RolePath); i++ {
 		if until := p.ends.OfLink(x.RolePath[i-1], x.RolePath[i]); sooner(until, x.Until) {
 			x.Until = until

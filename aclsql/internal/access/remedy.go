@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -13,19 +14,37 @@ import (
 type Remedies struct {
 	Groups     []Remedy
 	MoreGroups bool
-	Leave      *Remedy // the group that brings the deny
-	Lift       *Remedy // removing the deny
-	Own        *Remedy // a rule for just this question
+	Leave      *Remedy  // the group that brings the deny or forbid
+	Lift       *Remedy  // removing the deny or forbid
+	Own        *Remedy  // a rule for just this question
+	Steps      []Remedy // all to be made, if a forbid is in the way
 	Ended      []aclsql.Expiry
 }
 
 // Remedy is one change. It is made by its command, or in its table if it has one.
 type Remedy struct {
 	Group    string
-	Rule     aclsql.Rule // that would then decide
+	Rule     aclsql.Rule    // that would then decide, or lift a forbid
+	Forbid   *aclsql.Forbid // that it removes, without its time
 	Replaces *aclsql.Rule
 	Command  []string // the name of one of aclsql's, and its arguments
 	Table    string
+}
+
+// The commands that a trial must tell from others.
+const setAllow, joinGroup = "allow", "role add-parent"
+
+func allowing(role, resource, privilege string) Remedy {
+	return Remedy{
+		Rule:    aclsql.Rule{Effect: aclsql.EffectAllow, Role: role, Resource: resource, Privilege: privilege},
+		Command: []string{setAllow, role, resource, privilege},
+	}
+}
+
+// Removing is the change that removes a forbid.
+func Removing(f aclsql.Forbid) Remedy {
+	f = ForbidKey(f)
+	return Remedy{Forbid: &f, Command: []string{"remove-forbid", f.Role, f.Resource, f.Privilege}}
 }
 
 // Remedies is for a request that is denied at now.
@@ -34,28 +53,41 @@ func (j Judge) Remedies(ctx context.Context, role, resource, privilege string, n
 	if err != nil {
 		return nil, err
 	}
-	r := &Remedies{}
-	if r.Lift, err = j.lift(ctx, x); err != nil {
+	var (
+		r    = &Remedies{}
+		t    = &trial{Judge: j, role: aclsql.RoleName(role), resources: x.Resources, privilege: privilege}
+		errs [4]error
+	)
+	r.Lift, errs[0] = j.lift(ctx, x)
+	r.Own, errs[1] = j.ownRule(ctx, allowing(role, resource, privilege), x)
+	r.Leave, errs[2] = j.leave(ctx, x, resource, privilege)
+	r.Steps, errs[3] = t.steps(ctx)
+	if x.StoppedBy != nil && x.Missing == "" && len(x.StoppedBy) == 1 {
+		r.Lift = nil // it is the first of the steps
+	}
+	if err := cmp.Or(cmp.Or(errs[:]...), t.confirm(ctx, &r.Lift), t.confirm(ctx, &r.Own), t.confirm(ctx, &r.Leave)); err != nil {
 		return nil, err
 	}
-	if r.Own, err = j.ownRule(ctx, aclsql.Rule{Effect: aclsql.EffectAllow, Role: role, Resource: resource, Privilege: privilege}, x); err != nil || role == aclsql.All {
-		return r, err
+	if role == aclsql.All {
+		return r, nil
 	}
-	if r.Leave, err = j.leave(ctx, x, resource, privilege); err != nil {
-		return nil, err
-	}
-	in, err := j.Reach(ctx, resource, privilege, now)
+	lacking := cmp.Or(x.Missing, privilege)
+	in, err := j.Reach(ctx, resource, lacking, now)
 	if err != nil {
 		return nil, err
 	}
-	if r.Ended, err = j.ended(ctx, role, privilege, x, in, now); err != nil {
+	if r.Ended, err = j.ended(ctx, role, lacking, x, in, now); err != nil {
 		return nil, err
 	}
-	return r, j.findGroups(ctx, r, role, resource, privilege, in)
+	return r, t.findGroups(ctx, r, in, x.Missing != "")
 }
 
-// lift finds a deny with an allow right behind it.
+// lift finds a forbid, or a deny with an allow right behind it.
 func (j Judge) lift(ctx context.Context, x aclsql.Explanation) (r *Remedy, err error) {
+	if x.StoppedBy != nil {
+		removal := Removing(x.StoppedBy[0])
+		return &removal, nil
+	}
 	if x.Rule == nil || len(x.Overridden) == 0 || x.Overridden[0].Effect != aclsql.EffectAllow || x.Overridden[0].Assertion != "" {
 		return r, nil
 	}
@@ -96,28 +128,31 @@ func deniesItself(x aclsql.Explanation, role string, resources ...string) bool {
 }
 
 // ownRule is searched before all others, but for the role's own denies when All is asked.
-func (j Judge) ownRule(ctx context.Context, rule aclsql.Rule, x aclsql.Explanation) (r *Remedy, err error) {
-	matches := slices.Concat(x.PassedOver, x.Overridden)
+func (j Judge) ownRule(ctx context.Context, r Remedy, x aclsql.Explanation) (none *Remedy, err error) {
+	if x.StoppedBy != nil { // the search allows it already
+		return none, nil
+	}
+	rule, matches := r.Rule, slices.Concat(x.PassedOver, x.Overridden)
 	if x.Rule != nil {
 		matches = append(matches, *x.Rule)
 	}
-	var replaces *aclsql.Rule
 	for _, m := range matches {
 		if KeyOf(m) == KeyOf(rule) {
-			replaces = &m
+			r.Replaces = &m
 		} else if rule.Privilege == aclsql.All && m.Role == rule.Role && m.Resource == rule.Resource {
-			return r, nil
+			return none, nil
 		}
 	}
-	r = &Remedy{Rule: rule, Replaces: replaces, Command: []string{"allow", rule.Role, rule.Resource, rule.Privilege}}
 	r.Table, err = j.BoundTable(ctx, KeyOf(rule))
-	return r, err
+	return &r, err
 }
 
 // findGroups tries the roles that have an allow in reach and have children, the nearest rule first.
-func (j Judge) findGroups(ctx context.Context, r *Remedies, role, resource, privilege string, in Reach) error {
+// If lifting, those allows are for an unless.
+func (t *trial) findGroups(ctx context.Context, r *Remedies, in Reach, lifting bool) error {
 	const shown, tried = 5, 1000
-	parents, err := j.RoleParents(ctx, role)
+	role := t.role.RoleID()
+	parents, err := t.RoleParents(ctx, role)
 	if err != nil {
 		return err
 	}
@@ -130,7 +165,13 @@ func (j Judge) findGroups(ctx context.Context, r *Remedies, role, resource, priv
 			r.MoreGroups = true
 			return nil
 		}
-		one, err := j.join(ctx, role, rule.Role, resource, privilege)
+		one, err := t.join(ctx, role, rule.Role, t.resources[0], t.privilege)
+		if err == nil {
+			err = t.confirm(ctx, &one)
+		}
+		if one != nil && lifting {
+			one.Rule = rule
+		}
 		switch {
 		case err != nil && !IsDamage(err) && !errors.Is(err, aclsql.ErrUnknownRole):
 			return err
@@ -161,7 +202,7 @@ func (j Judge) join(ctx context.Context, role, group, resource, privilege string
 	if err != nil || !x.Allowed || deniesItself(x, role, x.Rule.Resource) {
 		return none, err
 	}
-	r := &Remedy{Group: group, Rule: *x.Rule, Command: []string{"role add-parent", role, group}}
+	r := &Remedy{Group: group, Rule: *x.Rule, Command: []string{joinGroup, role, group}}
 	r.Table, err = j.BoundTable(ctx, aclsql.EntryKey{Role: members[0], Parent: group})
 	return r, err
 }
@@ -171,7 +212,7 @@ func (j Judge) ended(ctx context.Context, role, privilege string, x aclsql.Expla
 	const most = 3
 	all, err := j.Expiries(ctx, aclsql.ExpiryPage{Role: role})
 	for _, e := range slices.Backward(all) {
-		if e.Until.After(now) || len(found) == most {
+		if e.Forbid || e.Until.After(now) || len(found) == most {
 			continue
 		}
 		groups := []string{e.Parent}

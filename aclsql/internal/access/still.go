@@ -15,6 +15,7 @@ import (
 type followUp struct {
 	Judge
 	unwanted aclsql.Effect
+	forbids  bool // keep only the answers that a forbid gives
 	bundles  Bundles
 	asked    map[[3]string]bool
 	found    []Finding
@@ -39,6 +40,19 @@ func newFollowUp(ctx context.Context, acl *aclsql.ACL, unwanted aclsql.Effect) *
 func Still(ctx context.Context, acl *aclsql.ACL, effect aclsql.Effect, removed []aclsql.Rule) []Finding {
 	f := newFollowUp(ctx, acl, effect)
 	for _, r := range removed {
+		f.askAllOf(ctx, r, r.Role, r.Resource)
+	}
+	return f.found
+}
+
+// Stopped finds where a forbid stops allows that have been set.
+func Stopped(ctx context.Context, acl *aclsql.ACL, allows []aclsql.Rule) []Finding {
+	if some, _ := acl.Forbids(ctx, aclsql.ForbidPage{Limit: 1}); len(some) == 0 {
+		return nil
+	}
+	f := newFollowUp(ctx, acl, aclsql.EffectDeny)
+	f.forbids = true
+	for _, r := range allows {
 		f.askAllOf(ctx, r, r.Role, r.Resource)
 	}
 	return f.found
@@ -105,14 +119,15 @@ func (f *followUp) ask(ctx context.Context, r aclsql.Rule, role, resource, privi
 	}
 	f.asked[key] = true
 	// Each assertion goes the unwanted way, to find any rule that can still give that answer.
-	x, err := f.favouring(f.unwanted, new(bool)).Explain(ctx, Request(role, resource, privilege))
+	var met bool
+	x, err := f.favouring(f.unwanted, &met).Explain(ctx, Request(role, resource, privilege))
 	if err != nil || !slices.Contains(x.Roles, r.Role) || !slices.Contains(x.Resources, r.Resource) {
 		return false
 	}
-	if x.Allowed != (f.unwanted == aclsql.EffectAllow) {
+	if x.Allowed != (f.unwanted == aclsql.EffectAllow) || f.forbids && x.StoppedBy == nil {
 		return true
 	}
-	if privilege == aclsql.All && f.unwanted == aclsql.EffectDeny {
+	if privilege == aclsql.All && f.unwanted == aclsql.EffectDeny && !f.forbids {
 		// Few roles have every privilege, so "still denied" would hide what has come back.
 		if set, err := f.Best().allowedPrivileges(ctx, aclsql.RoleName(role), resource); err == nil && (set.AllBut || len(set.Names) > 0) {
 			if !set.AllBut {
@@ -125,10 +140,12 @@ func (f *followUp) ask(ctx context.Context, r aclsql.Rule, role, resource, privi
 		return true // it is named once, on its own resource
 	}
 	next := Finding{role, resource, "is still " + string(VerdictOf(x.Decision)), "as no rule allows it", nil}
-	if x.Rule != nil {
+	if x.StoppedBy != nil {
+		next.Why = fmt.Sprintf("by (%v)", x.StoppedBy[0])
+	} else if x.Rule != nil {
 		next.Why = fmt.Sprintf("by the rule (%v)", *x.Rule)
 	}
-	if len(x.PassedOver) > 0 || x.Rule != nil && x.Rule.Assertion != "" {
+	if met {
 		next.Verb = "can still be " + string(VerdictOf(x.Decision))
 	}
 	i := slices.IndexFunc(f.found, func(o Finding) bool {

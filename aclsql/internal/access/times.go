@@ -21,6 +21,11 @@ func ForbidKey(f aclsql.Forbid) aclsql.Forbid {
 	return f
 }
 
+// AsRule returns a forbid as a decision names it, which is the same for all that differ only in Unless.
+func AsRule(f aclsql.Forbid) aclsql.Rule {
+	return aclsql.Rule{Effect: aclsql.EffectForbid, Role: f.Role, Resource: f.Resource, Privilege: f.Privilege}
+}
+
 // ForbidOf returns the forbid that e is about, if e.Forbid is set.
 func ForbidOf(e aclsql.Expiry) aclsql.Forbid {
 	return aclsql.Forbid{Role: e.Role, Resource: e.Resource, Privilege: e.Privilege, Unless: e.Unless, Until: e.Until}
