@@ -96,3 +96,8 @@ func TestTheEndOfAForbidIsNotThatOfTheRuleBesideIt(t *testing.T) {
 	s.run(0, "forbid ann pay/1 view --until 2999-01-01").run(0, "rule list --resource pay/1").prints("allow ann pay/1 view", "forbid ann pay/1 view until 2999-01-01T00:00:00Z")
 	s.run(0, "expiry remove-ended").prints("removed 1 row that had ended", "  - forbid ann news view until 2001-01-01T00:00:00Z (ended)")
 }
+
+func TestATypoInTheForbidOfAFileIsPointedOut(t *testing.T) {
+	s := newSession(t, office)
+	s.run(0, "apply", s.file(`rules: [{effect: forbid, role: ann, resource: org, privilege: edti, unless: veiw}]`)).says(`did you mean "edit"`, `did you mean "view"`)
+}

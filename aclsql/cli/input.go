@@ -33,7 +33,7 @@ func (a *app) readFiles(ctx context.Context, paths []string, read func(context.C
 // spareMemory trades time for memory once a large policy is read. Go would let
 // garbage grow to the size of all that is in use.
 func spareMemory(p aclsql.Policy) {
-	if len(p.Roles)+len(p.Resources)+len(p.Rules)+len(p.Bundles) > 400_000 && os.Getenv("GOGC") == "" {
+	if len(p.Roles)+len(p.Resources)+len(p.Rules)+len(p.Bundles)+len(p.Forbids) > 400_000 && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25)
 		runtime.GC() // what the reader no longer needs would set the pace
 	}

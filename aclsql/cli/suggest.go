@@ -105,7 +105,7 @@ func isNamed(ctx context.Context, acl privilegeLister, privilege string) bool {
 }
 
 // noteFile is notePrivileges for a file: its bundles' members against the stored
-// privileges, its rules against both, and its tests against all of those.
+// privileges, its rules and forbids against both, and its tests against all of those.
 func (a *app) noteFile(stored []string, file *policyfile.File) {
 	noteSome(a, file.Warnings(stored), 20, "warning: %v", "warning: and %s; 'aclsql lint' lists them all", "more name")
 	var bundled, ruled, tested []string
@@ -115,6 +115,11 @@ func (a *app) noteFile(stored []string, file *policyfile.File) {
 	}
 	for _, r := range file.Policy().Rules {
 		ruled = append(ruled, r.Privilege)
+	}
+	for _, f := range file.Policy().Forbids {
+		if ruled = append(ruled, f.Privilege); f.Unless != "" {
+			ruled = append(ruled, f.Unless)
+		}
 	}
 	for _, t := range file.Tests() {
 		tested = append(tested, t.Privilege)
