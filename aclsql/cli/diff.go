@@ -124,7 +124,9 @@ func (a *app) printAccessDiff(d policyfile.AccessDiff, limit int) {
 // groupText is as in "everyone under staff gains view on everything under org: 50 roles, 900 resources".
 func groupText(g policyfile.AccessGroup, verb string) string {
 	who, one := namesText(g.Roles, "role", "everyone")
-	if g.Also != "" {
+	if len(g.Others) > 0 {
+		who = fmt.Sprintf("someone who holds %s, %s and %s", who, join(g.Others, ", "), show(g.Also))
+	} else if g.Also != "" {
 		who = fmt.Sprintf("someone who holds both %s and %s", who, show(g.Also))
 	}
 	if one {

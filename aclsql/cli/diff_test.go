@@ -8,6 +8,18 @@ import (
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
+func TestADryRunNamesEveryRoleOfASetThatAForbidNeeds(t *testing.T) {
+	s := newSession(t, `
+roles: [{name: staff}, {name: member}, {name: signed}]
+resources: [{name: doc}]
+rules:
+  - {effect: allow, role: member, resource: doc, privilege: enter}
+  - {effect: allow, role: signed, resource: doc, privilege: terms}
+  - {effect: forbid, role: "*", resource: doc, privilege: view, unless: enter}
+  - {effect: forbid, role: "*", resource: doc, privilege: view, unless: terms}`)
+	s.run(0, "allow staff doc view --dry-run").says("Access gained: 1\n  someone who holds staff, member and signed gains view on doc\n")
+}
+
 func TestADryRunReadsAsSentencesAndItsJSONHasEveryChange(t *testing.T) {
 	s := newSession(t, `
 roles: [{name: staff}, {name: suspended}, {name: a, parents: staff}, {name: b, parents: staff}, {name: c, parents: staff}, {name: d, parents: staff}]

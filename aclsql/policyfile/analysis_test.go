@@ -90,6 +90,63 @@ func drawPolicy(t *rapid.T, base aclsql.Policy, assertions ...string) (p aclsql.
 	return p
 }
 
+// drawForbidding is drawPolicy with forbids, and with further allows, since few requests would get as far as those.
+func drawForbidding(t *rapid.T, base aclsql.Policy, assertions ...string) aclsql.Policy {
+	p := drawPolicy(t, base, assertions...)
+	roles, resources := []string{aclsql.All}, []string{aclsql.All}
+	for _, e := range p.Roles {
+		roles = append(roles, e.Name)
+	}
+	for _, e := range p.Resources {
+		resources = append(resources, e.Name)
+	}
+	keep := func() bool { return rapid.IntRange(0, 5).Draw(t, "keep") < 5 }
+	if len(base.Roles) == 0 {
+		for _, role := range roles[1:] {
+			r := aclsql.Rule{
+				Effect: aclsql.EffectAllow, Role: role, Resource: rapid.SampledFrom(resources[:min(2, len(resources))]).Draw(t, "resource"),
+				Privilege: rapid.SampledFrom(privilegeNames).Draw(t, "privilege"),
+			}
+			if !slices.ContainsFunc(p.Rules, func(o aclsql.Rule) bool { return expiryOf(o) == expiryOf(r) }) {
+				p.Rules = append(p.Rules, r)
+			}
+		}
+	} else if rapid.Bool().Draw(t, "one edit") { // so that no other edit shows what this one should
+		next := p
+		p = base
+		switch rapid.IntRange(0, 2).Draw(t, "edit") {
+		case 0:
+			if len(p.Rules) > 0 {
+				r := rapid.SampledFrom(p.Rules).Draw(t, "rule")
+				p = without(p, r)
+				p.Expiries = slices.DeleteFunc(slices.Clone(p.Expiries), func(e aclsql.Expiry) bool { e.Until = time.Time{}; return e == expiryOf(r) })
+			}
+		case 1:
+			p.Bundles = next.Bundles
+		default:
+			p.Forbids = p.Forbids[min(1, len(p.Forbids)):]
+		}
+		return p
+	}
+	forbids := slices.DeleteFunc(slices.Clone(base.Forbids), func(f aclsql.Forbid) bool {
+		return !slices.Contains(roles, f.Role) || !slices.Contains(resources, f.Resource) || !keep()
+	})
+	for range max(rapid.IntRange(0, 1).Draw(t, "more"), 3-3*len(base.Forbids)) {
+		forbids = append(forbids, aclsql.Forbid{
+			Role: rapid.SampledFrom(append(roles, aclsql.All)).Draw(t, "role"), Resource: rapid.SampledFrom(resources).Draw(t, "resource"),
+			Privilege: rapid.SampledFrom(append(privilegeNames, aclsql.All, aclsql.All)).Draw(t, "privilege"),
+			Unless:    rapid.SampledFrom(append(privilegeNames, "", "")).Draw(t, "unless"),
+			Until:     rapid.SampledFrom(append(make([]time.Time, 5), ends...)).Draw(t, "until"),
+		})
+	}
+	for _, f := range forbids {
+		if !slices.ContainsFunc(p.Forbids, func(o aclsql.Forbid) bool { o.Until = f.Until; return o == f }) {
+			p.Forbids = append(p.Forbids, f)
+		}
+	}
+	return p
+}
+
 func expiryOf(r aclsql.Rule) aclsql.Expiry {
 	return aclsql.Expiry{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}
 }
@@ -107,6 +164,12 @@ func endOf(p aclsql.Policy, of aclsql.Expiry) time.Time {
 func at(p aclsql.Policy, now time.Time) aclsql.Policy {
 	ended := func(of aclsql.Expiry) bool { return !endOf(p, of).IsZero() && !endOf(p, of).After(now) }
 	left := aclsql.Policy{Resources: p.Resources, Bundles: p.Bundles}
+	for _, f := range p.Forbids {
+		if f.Until.IsZero() || f.Until.After(now) {
+			f.Until = time.Time{}
+			left.Forbids = append(left.Forbids, f)
+		}
+	}
 	left.Rules = slices.DeleteFunc(slices.Clone(p.Rules), func(r aclsql.Rule) bool { return ended(expiryOf(r)) })
 	for _, e := range p.Roles {
 		e.Parents = slices.DeleteFunc(slices.Clone(e.Parents), func(parent string) bool { return ended(aclsql.Expiry{Role: e.Name, Parent: parent}) })

@@ -15,9 +15,10 @@ import (
 type AccessChange struct {
 	Role      string `json:"role"`
 	Resource  string `json:"resource"`
-	Privilege string `json:"privilege"` // All stands for any privilege that no rule or bundle names
+	Privilege string `json:"privilege"` // All stands for any privilege that no rule, forbid or bundle names
 
 	// "allow", "deny", or with assertions as in "allow if owner, else deny".
+	// If the unless of a forbid hangs on one, it is as in "allow; needs enter: allow if member, else deny".
 	// One that will change is as in "allow until 2027-01-04T09:00:00Z, then deny".
 	// For a role or resource that does not exist, the answer is "deny".
 	Before string `json:"before"`
@@ -25,6 +26,7 @@ type AccessChange struct {
 
 	// Also, if it is set, makes this a change for the set of Role and Also, which is searched
 	// first. Neither role has that change alone. It is an example: other sets may have it too.
+	// Under a forbid the set may take further roles, which [AccessGroup.Others] names.
 	Also string `json:"also,omitempty"`
 }
 
@@ -43,6 +45,9 @@ type AccessGroup struct {
 
 	Changes    int64 `json:"changes"`    // its share of the total
 	Exceptions bool  `json:"exceptions"` // the group lacks some combinations of its roles, privileges and resources
+
+	// Others is the further roles of a set that takes more than two, as it can under a forbid. They are held between Roles and Also.
+	Others []string `json:"others,omitempty"`
 }
 
 // NameGroup is the roles or the resources of an [AccessGroup]. [aclsql.All] itself is not counted.
@@ -127,7 +132,7 @@ func accessDiff(d accessdiff.Access, lists [2][]AccessChange) AccessDiff {
 		})
 		for _, g := range d.Groups[dir] {
 			groups[dir] = append(groups[dir], AccessGroup{
-				NameGroup(g.Roles), g.Also, NameGroup(g.Resources), g.Privileges, g.Before, g.After, g.Changes, g.Exceptions,
+				NameGroup(g.Roles), g.Also, NameGroup(g.Resources), g.Privileges, g.Before, g.After, g.Changes, g.Exceptions, g.Others,
 			})
 		}
 	}

@@ -92,8 +92,12 @@ func heirOf(p aclsql.Policy, role, ancestor string) bool {
 
 func TestEveryChangeIsInAGroupAndNoGroupClaimsTooMuch(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		before := drawPolicy(t, aclsql.Policy{}, "owner")
-		after := drawPolicy(t, before, "owner")
+		draw := drawPolicy
+		if rapid.Bool().Draw(t, "forbids") {
+			draw = drawForbidding
+		}
+		before := draw(t, aclsql.Policy{}, "owner")
+		after := draw(t, before, "owner")
 		d, err := policyfile.Diff(t.Context(), before, after, 0)
 		if err != nil {
 			t.Fatal(err)

@@ -51,46 +51,110 @@ type timeline []period
 
 type period struct {
 	answer string
+	needs  []string // the answers of the searches for an unless that hang on assertions. All must allow too.
 	until  search.Moment
 	lasts  bool // it is the only stage
 }
 
-// timelineOf also returns the matches of all its stages.
-func timelineOf(g *policyindex.Index, b *policyindex.Budget, ask policyindex.Query) (c timeline, matches []aclsql.Rule, err error) {
-	for s, err := range g.Stages(b, ask, nil) {
+// follow puts a question to one policy, now and whenever its answer may change.
+func (o *outcome) follow(side int, g *policyindex.Index, b *policyindex.Budget, ask policyindex.Query) error {
+	var c timeline
+	for now := g.Now; now != search.Never; now = c[len(c)-1].until {
+		s, err := g.StageAt(b, ask, now, nil, nil)
 		if err != nil {
-			return nil, nil, err
+			return err
 		}
-		matches = append(matches, s.Matches...)
-		if p := (period{answer(s.Matches), s.Until, len(c) == 0 && s.Until == search.Never}); len(c) > 0 && c[len(c)-1].answer == p.answer {
+		if o.matches[side] == nil {
+			o.matches[side] = s.Matches
+		} else {
+			o.matches[side] = append(o.matches[side], s.Matches...)
+		}
+		p := period{answer: answer(s.Matches), until: s.Until}
+		if err := o.applyForbids(side, g, b, ask, now, &p); err != nil {
+			return err
+		}
+		if p.lasts = len(c) == 0 && p.until == search.Never; len(c) > 0 && c[len(c)-1].answer == p.answer && slices.Equal(c[len(c)-1].needs, p.needs) {
 			c[len(c)-1] = p
 		} else {
 			c = append(c, p)
 		}
 	}
-	return c, matches, nil
+	o.timelines[side] = c
+	return nil
+}
+
+// applyForbids takes a period with the answer of the search, and leaves in it that of the whole decision.
+func (o *outcome) applyForbids(side int, g *policyindex.Index, b *policyindex.Budget, ask policyindex.Query, now search.Moment, p *period) error {
+	if p.answer != allow {
+		o.lacksAllow[side] = true
+	}
+	if p.answer == deny || len(g.Forbids) == 0 {
+		return nil
+	}
+	n, err := g.Needs(b, ask, now)
+	if err != nil {
+		return err
+	}
+	o.forbids[side], p.until = append(o.forbids[side], n.Forbids...), search.Earlier(p.until, n.Until)
+	if n.Stopped {
+		p.answer = deny
+		return nil
+	}
+	ask.Lifting = true
+	for _, ask.Privilege = range n.Unlesses {
+		s, err := g.StageAt(b, ask, now, nil, nil)
+		if err != nil {
+			return err
+		}
+		o.matches[side], p.until = append(o.matches[side], s.Matches...), search.Earlier(p.until, s.Until)
+		lifted := answer(s.Matches)
+		if lifted == allow {
+			continue
+		}
+		if o.lacking[side] = append(o.lacking[side], ask.Privilege); lifted == deny {
+			p.answer, p.needs = deny, nil
+			break
+		}
+		p.needs = append(p.needs, "needs "+ask.Privilege+": "+lifted)
+	}
+	return nil
+}
+
+// String is as in "allow; needs enter: allow if member, else deny".
+func (p period) String() string {
+	if p.needs == nil {
+		return p.answer
+	}
+	return p.answer + "; " + strings.Join(p.needs, "; ")
+}
+
+// within reports whether p allows nothing that other does not, whatever the assertions return.
+func (p period) within(other period) bool {
+	return p.answer == deny || (other.answer == allow || other.answer == p.answer) &&
+		!slices.ContainsFunc(other.needs, func(need string) bool { return !slices.Contains(p.needs, need) })
 }
 
 // String is as in "allow until 2027-01-04T09:00:00Z, then deny".
 func (c timeline) String() string {
 	if len(c) == 1 {
-		return c[0].answer
+		return c[0].String()
 	}
 	var text strings.Builder
 	for _, p := range c[:len(c)-1] {
-		if p.answer != allow && p.answer != deny {
-			p.answer = "(" + p.answer + ")"
+		words := p.String()
+		if words != allow && words != deny {
+			words = "(" + words + ")"
 		}
-		text.WriteString(p.answer + " until " + p.until.Time().Format(time.RFC3339) + ", then ")
+		text.WriteString(words + " until " + p.until.Time().Format(time.RFC3339) + ", then ")
 	}
-	return text.String() + c[len(c)-1].answer
+	return text.String() + c[len(c)-1].String()
 }
 
 // gains reports whether, at any time, after may allow what before does not.
 func gains(before, after timeline) bool {
 	for {
 		was, is := before[0], after[0]
-		if was.answer != is.answer && was.answer != allow && is.answer != deny {
+		if !is.within(was) {
 			return true
 		}
 		next := search.Earlier(was.until, is.until)

@@ -7,11 +7,16 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
-// cause is the rule that a change is put down to.
+// cause is the rule or forbid that a change is put down to.
 type cause policyindex.RuleKey
 
-// cause prefers a rule that was edited, so that one edit is one group however much it touches.
+// cause prefers a forbid or rule that was edited, so that one edit is one group however much it touches.
 func (d *differ) cause(dir Direction, o *outcome, q policyindex.Query) cause {
+	for _, f := range o.forbids[1-dir] {
+		if d.changedForbid(policyindex.PublicForbid(f)) {
+			return cause{f.Role, f.Resource, f.Privilege}
+		}
+	}
 	first := func(side Direction, effect aclsql.Effect, edited bool) (aclsql.Rule, bool) {
 		for _, r := range o.matches[side] {
 			if r.Effect == effect && (!edited || d.edited(r)) {

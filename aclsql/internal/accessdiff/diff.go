@@ -4,7 +4,7 @@
 // of questions, so it splits each of the three into sets that must have the same answers, asks both policies once
 // for each combination that an edit can reach, and multiplies. edits.go finds the edits.
 //
-// Roles with no rules of their own and the same parents are one set. Users mostly are.
+// Roles with no rules or forbids of their own and the same parents are one set. Users mostly are.
 //
 // Resources are split anew for each set of roles. They are numbered so that a subtree is a span of numbers
 // (resourcetree.go). An answer can differ from that of the parent resource only where the role or an ancestor has a
@@ -23,6 +23,9 @@
 // A set of roles can gain what none of its roles gains alone: a deny for "suspended" goes, and "staff" was allowed
 // all along. One role brings the deny and another the allow, so it is enough to try pairs (rolesets.go).
 //
+// A forbid cuts the sets as a rule does, and an answer takes in the search for each unless. Pairs are then not
+// enough, so where no single role shows an edit, a set is grown around the edit's role (forbidsets.go, partners.go).
+//
 // It touches only memory, runs no assertion, and takes every answer from package search, through [policyindex].
 package accessdiff
 
@@ -30,9 +33,11 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/policyindex"
+	"github.com/aclsql/acl/aclsql/internal/search"
 )
 
 // Direction says whether access is gained or lost. It is also the index of the policy that allows more.
@@ -63,9 +68,11 @@ type differ struct {
 	list func(Direction, Change) bool
 	full [2]bool // list has returned false
 
-	named []string // every privilege that a rule or a bundle names
+	named []string // every privilege that a rule, a forbid or a bundle names
 	broad []string // the roles with many rules that many inherit
 	open  openGroups
+	found map[setChange]bool
+	shown map[shownKey]*openGroup // only the runs, and only if there are forbids
 }
 
 // Compare takes two policies of one instant. It gives list each change, until that returns false for the direction.
@@ -73,10 +80,11 @@ func Compare(ctx context.Context, before, after *policyindex.Index, list func(Di
 	policies := [2]*policyindex.Index{before, after}
 	d := &differ{edits: newEdits(policies), resourceTree: newResourceTree(policies), Budget: new(policyindex.Budget), list: list}
 	d.open.byKey = map[groupKey]*openGroup{}
+	d.found, d.shown = map[setChange]bool{}, map[shownKey]*openGroup{}
 	d.named = policyindex.Distinct(slices.Concat(before.Privileges(), after.Privileges()))
 	groups := policyindex.AlikeRoles(before, after)
-	// The sets of roles come first, so that a short list has them.
-	for _, compare := range []func([][]string) error{d.compareRoleSets, d.compareRoles} {
+	// The pairs of roles come first, so that a short list has them. The last pass looks for what the others have not shown.
+	for _, compare := range []func([][]string) error{d.compareRoleSets, d.compareRoles, d.compareForbidSets} {
 		incomplete, err := d.Run(ctx, func() error { return compare(groups) }, before, after)
 		if err != nil {
 			return Access{}, err
@@ -126,13 +134,13 @@ func (d *differ) compareOn(roles, held []string, at *resourceSet) error {
 	inReach := policyindex.Distinct(append(privilegesInReach(d.policies[0], held, resource), privilegesInReach(d.policies[1], held, resource)...))
 	every := at.anyPrivilege || d.privileges[aclsql.All]
 	if every {
-		if err := d.comparePrivilege(roles, at, policyindex.Unnamed, d.outOfReach(inReach), 1+len(d.named)-len(inReach)); err != nil {
+		if err := d.comparePrivilege(roles, held, at, policyindex.Unnamed, d.outOfReach(inReach), 1+len(d.named)-len(inReach)); err != nil {
 			return err
 		}
 	}
 	for i, privilege := range inReach {
 		if every || d.privileges[privilege] {
-			if err := d.comparePrivilege(roles, at, privilege, slices.Values(inReach[i:i+1]), 1); err != nil {
+			if err := d.comparePrivilege(roles, held, at, privilege, slices.Values(inReach[i:i+1]), 1); err != nil {
 				return err
 			}
 		}
@@ -140,7 +148,7 @@ func (d *differ) compareOn(roles, held []string, at *resourceSet) error {
 	return d.Spend(1 + len(inReach)/policyindex.ReadsPerStep)
 }
 
-// privilegesInReach returns the privileges that the rules of the roles, which are sorted, cover
+// privilegesInReach returns the privileges that the rules and forbids of the roles, which are sorted, cover
 // on the resource and above it. Any other gets the answer of a privilege that nothing names.
 func privilegesInReach(g *policyindex.Index, roles []string, resource string) []string {
 	var names []string
@@ -166,8 +174,11 @@ func (d *differ) outOfReach(inReach []string) iter.Seq[string] {
 
 // outcome is what each policy says to one question.
 type outcome struct {
-	timelines [2]timeline
-	matches   [2][]aclsql.Rule // at any time
+	timelines  [2]timeline
+	matches    [2][]aclsql.Rule    // at any time, and also in the search for an unless
+	forbids    [2][]*search.Forbid // likewise
+	lacksAllow [2]bool             // at some time the search does not surely allow
+	lacking    [2][]string         // each unless for which that is so
 }
 
 // changed reports whether access is gained, or lost, at any time.
@@ -178,7 +189,7 @@ func (d *differ) askBoth(q policyindex.Query) (o outcome, err error) {
 	for i, g := range d.policies {
 		if !g.Has(q.Role) || g.Search.Resource(q.Resource) == nil {
 			o.timelines[i] = timeline{{answer: deny}}
-		} else if o.timelines[i], o.matches[i], err = timelineOf(g, d.Budget, q); err != nil {
+		} else if err = o.follow(i, g, d.Budget, q); err != nil {
 			return o, err
 		}
 	}
@@ -186,13 +197,14 @@ func (d *differ) askBoth(q policyindex.Query) (o outcome, err error) {
 }
 
 // comparePrivilege puts one question to both policies, and records a difference under each of n privileges.
-func (d *differ) comparePrivilege(roles []string, at *resourceSet, privilege string, privileges iter.Seq[string], n int) error {
+func (d *differ) comparePrivilege(roles, held []string, at *resourceSet, privilege string, privileges iter.Seq[string], n int) error {
 	q := policyindex.Query{Role: roles[0], Resource: d.nodes[at.runs[0].numbers[0]].name, Privilege: privilege}
 	o, err := d.askBoth(q)
 	for _, dir := range []Direction{Gained, Lost} {
 		if err == nil && o.changed(dir) {
 			c := Change{Privilege: privilege, Before: o.timelines[0].String(), After: o.timelines[1].String()}
 			d.record(dir, d.cause(dir, &o, q), c, roles, at, privileges, n)
+			d.noteShown(dir, held, at, privilege)
 		}
 	}
 	return err
@@ -203,6 +215,9 @@ func (d *differ) record(dir Direction, why cause, c Change, roles []string, at *
 	count := int64(len(roles)) * int64(at.size) * int64(n)
 	d.Totals[dir] += count
 	d.open.add(dir, why, c, roles, at, count)
+	if last := strings.LastIndex(c.Also, policyindex.Separator); last >= 0 {
+		c.Also = c.Also[last+1:] // the group names the others
+	}
 	for c.Privilege = range privileges {
 		for _, c.Role = range roles {
 			for _, run := range at.runs {

@@ -15,17 +15,24 @@ import (
 type edits struct {
 	policies   [2]*policyindex.Index
 	rebundled  map[string]bool // the bundles that cover something else now
-	privileges map[string]bool // what the changed rules cover; with All, everything
+	privileges map[string]bool // those whose answers a changed rule or forbid can change; with All, everything
 	relinked   map[string]bool // the roles that are new or gone, or whose links differ
+	forbids    bool            // either policy has one
 }
 
 func newEdits(policies [2]*policyindex.Index) edits {
-	e := edits{policies, changedBundles(policies), map[string]bool{}, map[string]bool{}}
+	e := edits{policies, changedBundles(policies), map[string]bool{}, map[string]bool{}, len(policies[0].Forbids)+len(policies[1].Forbids) > 0}
 	named := map[string]bool{}
+	lifts := map[string][]string{} // the privileges of the forbids with each unless
 	for i, g := range policies {
 		for _, r := range g.Rules {
 			if !named[r.Privilege] && e.changed(r) {
 				named[r.Privilege] = true
+			}
+		}
+		for _, f := range g.Forbids {
+			if lifts[f.Unless] = append(lifts[f.Unless], f.Privilege); e.changedForbid(f) {
+				named[f.Privilege] = true
 			}
 		}
 		other := policies[1-i]
@@ -35,7 +42,13 @@ func newEdits(policies [2]*policyindex.Index) edits {
 			}
 		}
 	}
-	for _, privilege := range e.covered(slices.Collect(maps.Keys(named))...) {
+	dependent := func(unless string) []string {
+		if lifts[unless] == nil {
+			return nil
+		}
+		return e.covered(lifts[unless]...)
+	}
+	for _, privilege := range policyindex.Reach(dependent, e.covered(slices.Collect(maps.Keys(named))...)...) {
 		e.privileges[privilege] = true
 	}
 	return e
@@ -66,6 +79,33 @@ func find(g *policyindex.Index, r aclsql.Rule) *search.Rule {
 
 // changed is edited, or that the rule's bundle covers something else now.
 func (e edits) changed(r aclsql.Rule) bool { return e.rebundled[r.Privilege] || e.edited(r) }
+
+// changedForbid is changed for a forbid.
+func (e edits) changedForbid(f aclsql.Forbid) bool {
+	return e.rebundled[f.Privilege] || e.policies[0].HasForbid[f] != e.policies[1].HasForbid[f]
+}
+
+// throughChangedLinks returns the ancestors that a role has on one side by links that the other lacks, or has in another order.
+func (e edits) throughChangedLinks(side int, role string) []string {
+	if !e.relinked[role] || !e.kept(role) {
+		return nil
+	}
+	g, other := e.policies[side], e.policies[1-side]
+	var same, changed []string
+	for _, parent := range g.Parents[role] {
+		if l := (policyindex.Link{Role: role, Parent: parent}); slices.Contains(other.Parents[role], parent) && g.LinkEnds[l] == other.LinkEnds[l] {
+			same = append(same, parent)
+		} else {
+			changed = append(changed, parent)
+		}
+	}
+	if !slices.IsSortedFunc(same, func(x, y string) int {
+		return slices.Index(other.Parents[role], x) - slices.Index(other.Parents[role], y)
+	}) {
+		changed = g.Parents[role]
+	}
+	return policyindex.Reach(func(name string) []string { return g.Parents[name] }, changed...)
+}
 
 // changedBundles returns the bundles whose members differ, and those that include one.
 func changedBundles(policies [2]*policyindex.Index) map[string]bool {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/policyindex"
@@ -15,6 +16,7 @@ import (
 type Group struct {
 	Roles, Resources Names
 	Also             string
+	Others           []string
 	Privileges       []string
 	Before, After    string
 	Changes          int64
@@ -102,6 +104,9 @@ func (d *differ) group(p *openGroup, in *subtrees) Group {
 	numbers, answers := p.runs[0].numbers, [2]string{}
 	answers[p.dir], answers[1-p.dir] = p.answer, p.otherwise
 	g := Group{Also: p.also, Before: answers[0], After: answers[1], Changes: p.changes}
+	if set := strings.Split(p.also, policyindex.Separator); len(set) > 1 {
+		g.Others, g.Also = set[:len(set)-1], set[len(set)-1]
+	}
 
 	privileges := len(p.privileges)
 	if slices.Contains(p.privileges, policyindex.Unnamed) {

@@ -4,10 +4,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
-// resourceClasses sorts the resources by what the rules of a few broad roles do to them.
+// resourceClasses sorts the resources by what the rules and forbids of a few broad roles do to them.
 type resourceClasses struct {
 	all           []*class
 	of            []*class     // each resource's
@@ -38,6 +39,11 @@ func (d *differ) newResourceClasses(broad []string) *resourceClasses {
 				at := d.number[r.Resource]
 				c.ruledAt[at] = c.ruledAt[at] || d.changed(r)
 				rules[at] = fmt.Appendln(rules[at], i, g.RuleEnds[policyindex.KeyOf(r)], r.Effect, "\x00", r.Role, "\x00", r.Privilege, "\x00", r.Assertion)
+			}
+			for _, f := range g.ForbidsOf[role] {
+				at := d.number[f.Resource]
+				c.ruledAt[at] = c.ruledAt[at] || d.changedForbid(f)
+				rules[at] = fmt.Appendln(rules[at], i, f.Until.Unix(), aclsql.EffectForbid, "\x00", f.Role, "\x00", f.Privilege, "\x00", f.Unless)
 			}
 		}
 	}

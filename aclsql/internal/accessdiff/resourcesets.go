@@ -42,6 +42,10 @@ func (d *differ) resourceSets(held []string, c *resourceClasses) (found []resour
 				at := d.number[r.Resource]
 				ruledAt[at] = ruledAt[at] || d.changed(r)
 			}
+			for _, f := range g.ForbidsOf[role] {
+				at := d.number[f.Resource]
+				ruledAt[at] = ruledAt[at] || d.changedForbid(f)
+			}
 		}
 	}
 	reads := len(held) + len(ruledAt) + len(d.moves)
@@ -108,7 +112,7 @@ func (d *differ) findBroad(groups [][]string) error {
 	for _, roles := range groups {
 		held := d.withAncestors(roles[0])
 		for _, role := range held[1:] {
-			if n := max(len(d.policies[0].ByRole[role]), len(d.policies[1].ByRole[role])); n > 1 {
+			if n := max(d.policies[0].Entries(role), d.policies[1].Entries(role)); n > 1 {
 				cost[role] += n
 			}
 		}

@@ -1,6 +1,7 @@
 package accessdiff
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/aclsql/acl/aclsql"
@@ -12,21 +13,24 @@ import (
 type roleSets struct {
 	*differ
 	tried map[policyindex.Query]bool
-	found map[pairChange]bool
 	above map[string][]string           // the privileges that rules cover on each resource and above it
 	on    map[*search.Resource][]string // and those that they name on it alone
 }
 
-type pairChange struct {
+type setChange struct {
 	dir Direction
 	q   policyindex.Query
+}
+
+func (d *differ) newRoleSets() roleSets {
+	return roleSets{d, map[policyindex.Query]bool{}, map[string][]string{}, map[*search.Resource][]string{}}
 }
 
 func (d *differ) compareRoleSets(groups [][]string) error {
 	if !hasEffect(d.policies[0].Rules, aclsql.EffectDeny) && !hasEffect(d.policies[1].Rules, aclsql.EffectDeny) {
 		return nil
 	}
-	s := roleSets{d, map[policyindex.Query]bool{}, map[pairChange]bool{}, map[string][]string{}, map[*search.Resource][]string{}}
+	s := d.newRoleSets()
 	for _, g := range d.policies {
 		for _, r := range g.Rules {
 			if d.changed(r) {
@@ -106,25 +110,33 @@ func (s roleSets) tryRule(role, resource, privilege string) error {
 	return nil
 }
 
-// namedFrom returns one privilege that nothing names, and those that any rule covers on a resource or above it.
+// namedFrom returns one privilege that nothing names, and those that any rule or forbid covers on a resource or above it.
 func (s roleSets) namedFrom(resource string) []string {
 	if s.above[resource] == nil {
 		var names []string
 		for _, g := range s.policies {
 			for at := g.Search.Resource(resource); at != nil; at = at.Parent {
-				if s.on[at] == nil {
-					own := []string{policyindex.Unnamed}
-					for _, r := range at.Rules() {
-						own = append(own, r.Privilege)
-					}
-					s.on[at] = slices.DeleteFunc(policyindex.Distinct(own), func(name string) bool { return name == aclsql.All })
-				}
-				names = append(names, s.on[at]...)
+				names = append(names, s.namedOn(at)...)
 			}
 		}
 		s.above[resource] = s.covered(names...)
 	}
 	return s.above[resource]
+}
+
+// namedOn is namedFrom for one resource, which may be nil, and without the members of bundles.
+func (s roleSets) namedOn(at *search.Resource) []string {
+	if at != nil && s.on[at] == nil {
+		own := []string{policyindex.Unnamed}
+		for _, r := range at.Rules() {
+			own = append(own, r.Privilege)
+		}
+		for _, f := range at.Forbids() {
+			own = append(own, f.Privilege, cmp.Or(f.Unless, aclsql.All))
+		}
+		s.on[at] = slices.DeleteFunc(policyindex.Distinct(own), func(name string) bool { return name == aclsql.All })
+	}
+	return s.on[at]
 }
 
 // try looks for a partner with which the role gains or loses what neither does alone.
@@ -193,18 +205,26 @@ func (s roleSets) tryPair(dir Direction, q policyindex.Query, opposing *search.R
 	for _, roles := range [][2]string{{opposing.Role, q.Role}, {q.Role, opposing.Role}} {
 		pair := policyindex.Query{Role: roles[0], Also: roles[1], Resource: q.Resource, Privilege: q.Privilege}
 		o, err := s.askBoth(pair)
-		if err != nil || s.found[pairChange{dir, pair}] {
+		if err != nil || s.found[setChange{dir, pair}] {
 			return true, err
 		}
 		if o.changed(dir) {
-			s.found[pairChange{dir, pair}] = true
-			c := Change{Also: pair.Also, Privilege: pair.Privilege, Before: o.timelines[0].String(), After: o.timelines[1].String()}
-			at := &resourceSet{runs: []run{{numbers: []int{s.number[q.Resource]}}}, size: 1}
-			s.record(dir, cause{pair.Role, q.Resource, ""}, c, []string{pair.Role}, at, slices.Values([]string{shownAs(pair.Privilege)}), 1)
+			s.recordSet(dir, pair, &o)
 			return true, nil
 		}
 	}
 	return false, nil
+}
+
+// recordSet records the change of a set of roles, once.
+func (d *differ) recordSet(dir Direction, q policyindex.Query, o *outcome) {
+	if d.found[setChange{dir, q}] {
+		return
+	}
+	d.found[setChange{dir, q}] = true
+	c := Change{Also: q.Also, Privilege: q.Privilege, Before: o.timelines[0].String(), After: o.timelines[1].String()}
+	at := &resourceSet{runs: []run{{numbers: []int{d.number[q.Resource]}}}, size: 1}
+	d.record(dir, cause{q.Role, q.Resource, ""}, c, []string{q.Role}, at, slices.Values([]string{shownAs(q.Privilege)}), 1)
 }
 
 // shownAs returns All for the privilege that nothing names.

@@ -20,7 +20,7 @@ var baseSteps, stepsPerRow = 10_000_000, 20
 func (b *Budget) Run(ctx context.Context, work func() error, policies ...*Index) (incomplete bool, err error) {
 	b.ctx, b.left = ctx, baseSteps
 	for _, x := range policies {
-		b.left += stepsPerRow * (len(x.Roles) + len(x.Resources) + len(x.Rules) + len(x.Bundles))
+		b.left += stepsPerRow * (len(x.Roles) + len(x.Resources) + len(x.Rules) + len(x.Bundles) + len(x.Forbids))
 	}
 	if err = work(); errors.Is(err, errBudget) {
 		return true, nil

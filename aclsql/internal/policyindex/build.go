@@ -18,6 +18,7 @@ func New(p aclsql.Policy, now time.Time) (*Index, error) {
 		Parents: map[string][]string{aclsql.All: nil}, Children: map[string][]string{}, Members: map[string][]string{},
 		IncludedIn: map[string][]string{}, ByRole: map[string][]aclsql.Rule{}, privileges: map[roleOnResource][]string{},
 		covering: map[string][]string{}, byClass: map[*search.Resource]map[classKey][]*search.Rule{},
+		ForbidsOf: map[string][]aclsql.Forbid{}, HasForbid: make(map[aclsql.Forbid]bool, len(p.Forbids)),
 	}
 	x.keepCurrent(p)
 	b, bundles := search.NewBuilder(len(x.Roles), len(x.Resources)), search.Bundles{}
@@ -49,6 +50,7 @@ func New(p aclsql.Policy, now time.Time) (*Index, error) {
 			x.privileges[at] = append(x.privileges[at], r.Privilege)
 		}
 	}
+	x.addForbids(b, p.Forbids)
 	x.Search = b.Build(bundles)
 	return x, nil
 }

@@ -1,15 +1,17 @@
 // Package policyindex is what lint and the access diff share. Both make a claim about every question that a
 // policy could be asked, and there are far too many to ask. So both choose a few that stand for the rest.
 //
-// An [Index] helps them choose. It has the parents, bundles and rules of a policy by name, as they stand at one
+// An [Index] helps them choose. It has the parents, bundles, rules and forbids of a policy as they stand at one
 // instant. [AlikeRoles] finds the roles that one question serves, and [Unnamed] stands for all the privileges that
 // no rule names. The index decides nothing: [Index.Stages] puts each question to package search, now and at each
-// later time when its answer may change. A [Budget] stops the work where even the chosen questions are too many.
+// later time when its answer may change, and [Index.Needs] says what further searches the forbids ask for.
+// A [Budget] stops the work where even the chosen questions are too many.
 //
 // It may assume nothing of a policy: [New] checks it. It touches only memory, and reads no clock.
 package policyindex
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
@@ -30,7 +32,10 @@ type Index struct {
 	Parents, Children   map[string][]string // of each role; Parents has All too
 	Members, IncludedIn map[string][]string // the members of each bundle, in order, and the reverse
 	ByRole              map[string][]aclsql.Rule
-	privileges          map[roleOnResource][]string // those that the rules there name, but for All
+	ForbidsOf           map[string][]aclsql.Forbid // by role
+	HasForbid           map[aclsql.Forbid]bool
+	Unlesses            []string                    // in order
+	privileges          map[roleOnResource][]string // those that the rules and forbids there name, but for All
 
 	// Filled as they are needed.
 	covering map[string][]string
@@ -63,6 +68,9 @@ func (x *Index) Has(role string) bool {
 	return ok
 }
 
+// Entries counts a role's own rules and forbids.
+func (x *Index) Entries(role string) int { return len(x.ByRole[role]) + len(x.ForbidsOf[role]) }
+
 // WithAncestors is a role, its ancestors and All; nothing if there is no such role.
 func (x *Index) WithAncestors(role string) []string {
 	if !x.Has(role) {
@@ -88,11 +96,14 @@ func Reach[T comparable](next func(T) []T, starts ...T) (found []T) {
 	return found
 }
 
-// Privileges returns, in order, every privilege that a rule or a bundle names.
+// Privileges returns, in order, every privilege that a rule, a forbid or a bundle names.
 func (x *Index) Privileges() []string {
 	names := map[string]bool{}
 	for _, r := range x.Rules {
 		names[r.Privilege] = true
+	}
+	for _, f := range x.Forbids {
+		names[f.Privilege], names[cmp.Or(f.Unless, aclsql.All)] = true, true
 	}
 	for bundle, members := range x.Members {
 		for _, member := range members {
@@ -108,9 +119,9 @@ func (x *Index) Covered(privileges ...string) []string {
 	return Reach(func(name string) []string { return x.Members[name] }, privileges...)
 }
 
-// NamedOn returns the privileges, but for All, that the rules of the sorted roles name on one resource.
+// NamedOn returns the privileges, but for All, that the rules and forbids of the sorted roles are for on one resource.
 func (x *Index) NamedOn(at *search.Resource, roles []string) (names []string) {
-	if rules := at.Rules(); len(rules) < len(roles) { // go through whichever is shorter
+	if rules := at.Rules(); len(rules) < len(roles) && len(at.Forbids()) == 0 { // go through whichever is shorter
 		for i := range rules {
 			if _, held := slices.BinarySearch(roles, rules[i].Role); held && rules[i].Privilege != aclsql.All {
 				names = append(names, rules[i].Privilege)
@@ -134,7 +145,7 @@ func (x *Index) Links(role string) string {
 }
 
 // AlikeRoles groups the roles that must have the same answers in every policy: those
-// with no rules of their own and the same links. Users mostly are. Groups and
+// with no rules or forbids of their own and the same links. Users mostly are. Groups and
 // their members are ordered by name.
 func AlikeRoles(policies ...*Index) (groups [][]string) {
 	names := []string{}
@@ -145,7 +156,7 @@ func AlikeRoles(policies ...*Index) (groups [][]string) {
 	for _, name := range Distinct(names) {
 		var key strings.Builder
 		for _, x := range policies {
-			if name == aclsql.All || len(x.ByRole[name]) > 0 {
+			if name == aclsql.All || x.Entries(name) > 0 {
 				key.WriteString("\x01" + name)
 			} else if x.Has(name) {
 				key.WriteString("\x02" + x.Links(name))
