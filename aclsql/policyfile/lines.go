@@ -8,12 +8,16 @@ import (
 // lineIndex finds where a rule or a name stands in a file. Its maps are made when first needed.
 type lineIndex struct {
 	*File
-	rules map[aclsql.Rule]int
-	names map[lint.Name]Position
+	rules   map[aclsql.Rule]int
+	forbids map[forbidKey]int
+	names   map[lint.Name]Position
 }
 
 // ofFinding returns the zero Position if nothing that the finding is about is in the file.
 func (x *lineIndex) ofFinding(f lint.Finding) Position {
+	if f.Forbid != nil {
+		return x.ofForbid(*f.Forbid)
+	}
 	for _, name := range f.Names {
 		if at := x.ofName(name); at.Line > 0 {
 			return at
@@ -36,6 +40,19 @@ func (x *lineIndex) ofRule(r aclsql.Rule) Position {
 	}
 	if i, ok := x.rules[r]; ok {
 		return x.ruleAt[i]
+	}
+	return Position{}
+}
+
+func (x *lineIndex) ofForbid(f aclsql.Forbid) Position {
+	if x.forbids == nil {
+		x.forbids = make(map[forbidKey]int, len(x.policy.Forbids))
+		for i, f := range x.policy.Forbids {
+			x.forbids[keyOfForbid(f)] = i
+		}
+	}
+	if i, ok := x.forbids[keyOfForbid(f)]; ok {
+		return x.forbidAt[i]
 	}
 	return Position{}
 }

@@ -26,8 +26,10 @@ const (
 	FindingOddAssertion FindingKind = "odd-assertion"
 	// FindingSimilarNames differ only by letter case, spaces or Unicode form, or for
 	// privileges and assertions by punctuation or the order of two letters. A privilege
-	// that only denies name is also reported if it is one letter from an allowed one.
+	// that only denies or forbids name is also reported if it is one letter from an allowed one.
 	FindingSimilarNames FindingKind = "similar-names"
+	// FindingUnlessNotGiven is the unless of a forbid that no allow names, by itself or in a bundle. Nothing lifts that forbid.
+	FindingUnlessNotGiven FindingKind = "unless-not-given"
 	// FindingParentOrder is an answer that would differ if a role listed its parents in another order.
 	FindingParentOrder FindingKind = "parent-order"
 	// FindingNoEffect is a rule whose removal would change no answer for any role or set of
@@ -41,7 +43,7 @@ const (
 func FindingKinds() []FindingKind {
 	return []FindingKind{
 		FindingLooksLikeList, FindingLooksLikePattern, FindingStrayPunctuation, FindingOddAssertion,
-		FindingSimilarNames, FindingParentOrder, FindingNoEffect, FindingIncomplete,
+		FindingSimilarNames, FindingUnlessNotGiven, FindingParentOrder, FindingNoEffect, FindingIncomplete,
 	}
 }
 
@@ -49,7 +51,7 @@ func FindingKinds() []FindingKind {
 type Finding struct {
 	Kind    FindingKind   `json:"kind"`
 	Message string        `json:"message"`
-	Rules   []aclsql.Rule `json:"rules,omitempty"` // those involved, the one that decides first
+	Rules   []aclsql.Rule `json:"rules,omitempty"` // those involved, the one that decides first; a forbid is as in a Decision
 
 	// MayWiden means that the mistake may allow more than was meant, as a mistyped deny does.
 	MayWiden bool `json:"may_widen,omitempty"`
@@ -66,7 +68,7 @@ type Finding struct {
 func Lint(ctx context.Context, p aclsql.Policy) ([]Finding, error) { return Linter{}.Policy(ctx, p) }
 
 // Linter looks for mistakes, and returns first those that may widen access. It runs no assertions,
-// and takes the rules and links that have ended to be absent. The zero value reports every kind.
+// and takes the rules, links and forbids that have ended to be absent. The zero value reports every kind.
 type Linter struct {
 	Only   []FindingKind // if there are any, report just these and [FindingIncomplete]
 	Ignore []FindingKind
@@ -111,7 +113,8 @@ func (l Linter) File(ctx context.Context, f *File, acl *aclsql.ACL) ([]Finding, 
 	}
 	lines := &lineIndex{File: f}
 	found, err := l.run(ctx, p, lint.Options{
-		Skip: func(r aclsql.Rule) bool { return acl != nil && lines.ofRule(r).Line == 0 },
+		Skip:       func(r aclsql.Rule) bool { return acl != nil && lines.ofRule(r).Line == 0 },
+		SkipForbid: func(f aclsql.Forbid) bool { return lines.ofForbid(f).Line == 0 },
 		Where: func(r aclsql.Rule) string {
 			if at := lines.ofRule(r); at.Line > 0 {
 				return fmt.Sprintf(" at %v", at)

@@ -1,18 +1,22 @@
-// Package lint finds likely mistakes in a policy. [Run] makes four checks, each in a file of its own.
+// Package lint finds likely mistakes in a policy. [Run] makes five checks, each in a file of its own.
 //
 // [Warnings] looks at one name at a time, for a list, a pattern, stray punctuation or an odd assertion. It asks no
 // questions and needs no whole policy, so it is quick enough to run before every apply.
 //
 // Similar names are found by reducing each name to a key, such as its letters in lower case, and grouping by that.
 //
+// An unless is not given if no allow names it or a bundle with it, for whatever role and resource.
+//
 // The order of parents can matter only on a resource where two roles have rules with opposite effects. There, each
-// role with several parents is asked, and then each of its parents. It is a finding if a parent's own answer loses.
+// role with several parents is asked, and then each of its parents. It is a finding if a parent's own answer loses,
+// and no forbid makes that moot.
 //
 // A rule has no effect if, in every search that reaches it, the next match has its effect and no assertion, or there
 // is none and the rule is a deny. Few searches have to be tried. What follows a rule below its resource follows it
 // on the resource too. And whatever set of roles makes another rule the next match, the two rules' own roles do so
 // as a pair. So the rule's role is asked alone, and then with each role that has an opposing rule, for as long as
-// the rule lasts. That must also hold without the rules reported before it, so that all can be removed at once.
+// the rule lasts. That must also hold without the rules reported before it, so that all can be removed at once,
+// and in the search for each unless that the rule covers.
 //
 // A check that uses up its budget keeps what it has found, and adds an [Incomplete] finding.
 //
@@ -35,6 +39,7 @@ const (
 	StrayPunctuation = "stray-punctuation"
 	OddAssertion     = "odd-assertion"
 	SimilarNames     = "similar-names"
+	UnlessNotGiven   = "unless-not-given"
 	ParentOrder      = "parent-order"
 	NoEffect         = "no-effect"
 	Incomplete       = "incomplete"
@@ -55,6 +60,7 @@ type Name struct{ Of, Text string }
 type Finding struct {
 	Kind, Message string
 	Rules         []aclsql.Rule
+	Forbid        *aclsql.Forbid // if the first of Rules stands for one
 	CoveredBy     *aclsql.Rule
 	MayWiden      bool
 	Names         []Name // where to look, the likeliest first; with none, at the first rule
@@ -62,9 +68,10 @@ type Finding struct {
 
 // Options configures [Run].
 type Options struct {
-	Wanted func(kind string) bool
-	Skip   func(aclsql.Rule) bool   // if set, the rules not to report for having no effect
-	Where  func(aclsql.Rule) string // if set, words to put after a rule that a message refers to
+	Wanted     func(kind string) bool
+	Skip       func(aclsql.Rule) bool   // if set, the rules not to report for having no effect
+	SkipForbid func(aclsql.Forbid) bool // if set, the forbids not to report for their unless
+	Where      func(aclsql.Rule) string // if set, words to put after a rule that a message refers to
 }
 
 // Run looks for mistakes in a policy, and returns first those that may widen access.
@@ -74,7 +81,7 @@ func Run(ctx context.Context, g *policyindex.Index, opts Options) ([]Finding, er
 	for _, check := range []struct {
 		kind string
 		run  func() error
-	}{{SimilarNames, l.similarNames}, {ParentOrder, l.parentOrder}, {NoEffect, l.noEffect}} {
+	}{{SimilarNames, l.similarNames}, {UnlessNotGiven, l.unlessNotGiven}, {ParentOrder, l.parentOrder}, {NoEffect, l.noEffect}} {
 		if !opts.Wanted(check.kind) {
 			continue
 		}
@@ -100,8 +107,9 @@ type linter struct {
 	*policyindex.Index
 	*policyindex.Budget
 	Options
-	findings []Finding
-	removed  map[aclsql.Rule]bool // the rules found to have no effect, and the one being tried
+	findings  []Finding
+	removed   map[aclsql.Rule]bool       // the rules found to have no effect, and the one being tried
+	allowedTo map[string]map[string]bool // the roles with an allow for each privilege; nil until needed
 }
 
 func (l *linter) where(r aclsql.Rule) string {

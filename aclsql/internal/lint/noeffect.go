@@ -39,7 +39,7 @@ func (l *linter) own(r aclsql.Rule) string {
 
 func (l *linter) matters(r aclsql.Rule) (bool, error) {
 	// Most rules matter for their own privilege, which spares working out the rest.
-	if matters, err := l.mattersFor(r, l.own(r)); matters || err != nil {
+	if matters, err := l.mattersFor(r, l.own(r), false); matters || err != nil {
 		return matters, err
 	}
 	privileges := l.Covered(l.own(r))[1:]
@@ -47,7 +47,20 @@ func (l *linter) matters(r aclsql.Rule) (bool, error) {
 		privileges = append(privileges, aclsql.All)
 	}
 	for _, privilege := range privileges {
-		if matters, err := l.mattersFor(r, privilege); matters || err != nil {
+		if matters, err := l.mattersFor(r, privilege, false); matters || err != nil {
+			return matters, err
+		}
+	}
+	// An allow for All may stand in for the rule in a request, but not in the search for an unless.
+	unlesses := l.Covered(r.Privilege)
+	if r.Privilege == aclsql.All && r.Effect == aclsql.EffectDeny {
+		unlesses = l.Unlesses
+	}
+	for _, privilege := range unlesses {
+		if _, isUnless := slices.BinarySearch(l.Unlesses, privilege); !isUnless {
+			continue
+		}
+		if matters, err := l.mattersFor(r, privilege, true); matters || err != nil {
 			return matters, err
 		}
 	}
@@ -55,8 +68,8 @@ func (l *linter) matters(r aclsql.Rule) (bool, error) {
 }
 
 // mattersFor tries the rule's role alone, and then with each role whose rule could come next.
-func (l *linter) mattersFor(r aclsql.Rule, privilege string) (bool, error) {
-	alone, err := l.without(r, policyindex.Query{Role: r.Role, Resource: r.Resource, Privilege: privilege})
+func (l *linter) mattersFor(r aclsql.Rule, privilege string, lifting bool) (bool, error) {
+	alone, err := l.without(r, policyindex.Query{Role: r.Role, Resource: r.Resource, Privilege: privilege, Lifting: lifting})
 	if alone.matters || !alone.reached || err != nil {
 		return alone.matters, err
 	}
@@ -66,7 +79,7 @@ func (l *linter) mattersFor(r aclsql.Rule, privilege string) (bool, error) {
 	}
 	for at := l.Search.Resource(r.Resource); at != nil; at = at.Parent {
 		for opposing := range l.Opposing(at, r.Effect, named) {
-			if matters, err := l.mattersAgainst(r, opposing, privilege); matters || err != nil {
+			if matters, err := l.mattersAgainst(r, opposing, privilege, lifting); matters || err != nil {
 				return matters, err
 			}
 		}
@@ -77,7 +90,7 @@ func (l *linter) mattersFor(r aclsql.Rule, privilege string) (bool, error) {
 	return false, nil
 }
 
-func (l *linter) mattersAgainst(r aclsql.Rule, opposing *search.Rule, privilege string) (bool, error) {
+func (l *linter) mattersAgainst(r aclsql.Rule, opposing *search.Rule, privilege string, lifting bool) (bool, error) {
 	privileges := []string{privilege}
 	if privilege == policyindex.Unnamed && opposing.Privilege != aclsql.All {
 		privileges = l.Covered(opposing.Privilege)
@@ -86,7 +99,7 @@ func (l *linter) mattersAgainst(r aclsql.Rule, opposing *search.Rule, privilege 
 	}
 	for _, privilege := range privileges {
 		// On the rule's own resource the opposing rule must come after it, and further up it must come first.
-		q := policyindex.Query{Role: r.Role, Also: opposing.Role, Resource: r.Resource, Privilege: privilege}
+		q := policyindex.Query{Role: r.Role, Also: opposing.Role, Resource: r.Resource, Privilege: privilege, Lifting: lifting}
 		if opposing.Resource == r.Resource {
 			q.Role, q.Also = q.Also, q.Role
 		}
@@ -178,7 +191,12 @@ func (l *linter) overridden(r aclsql.Rule) (role string, winner aclsql.Rule, _ e
 					privilege = l.own(a)
 				}
 				first, err := l.firstMatch(child, a.Resource, privilege)
-				if err != nil || first == a {
+				if err != nil {
+					return "", winner, err
+				} else if first != a {
+					continue
+				}
+				if moot, err := l.forbidden([]string{child}, a.Resource, privilege); !moot || err != nil {
 					return child, a, err
 				}
 			}

@@ -116,6 +116,9 @@ func (l *linter) compareParents(roles []string, resource, privilege string, foun
 		if loser.Resource != resource || loser.Effect == winner.Effect || loser.Role == aclsql.All || slices.Contains(related, parent) {
 			continue
 		}
+		if moot, err := l.forbidden(roles, resource, privilege); moot || err != nil {
+			return err
+		}
 		pair := [2]aclsql.Rule{winner, loser}
 		if found.roles[pair] == nil {
 			found.pairs = append(found.pairs, pair)

@@ -16,10 +16,10 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
-// usage is how the rules and bundles use one name.
+// usage is how the rules, forbids and bundles use one name.
 type usage struct {
 	count  int
-	denied bool // a deny names it, or a bundle that includes it
+	denied bool // a deny or a forbid names it, or a bundle that includes it
 }
 
 func (l *linter) usages() map[Name]usage {
@@ -30,10 +30,16 @@ func (l *linter) usages() map[Name]usage {
 			used[name] = usage{used[name].count + 1, used[name].denied || deny}
 		}
 	}
+	for _, f := range l.Forbids {
+		for _, name := range []Name{{OfRole, f.Role}, {OfResource, f.Resource}, {OfPrivilege, f.Privilege}} {
+			used[name] = usage{used[name].count + 1, true}
+		}
+		used[Name{OfPrivilege, f.Unless}] = usage{count: used[Name{OfPrivilege, f.Unless}].count + 1}
+	}
 	for name, bundles := range l.IncludedIn {
 		used[Name{OfPrivilege, name}] = usage{count: used[Name{OfPrivilege, name}].count + len(bundles)}
 	}
-	for _, name := range coveredBy(l.Rules, aclsql.EffectDeny, l.Members) {
+	for _, name := range coveredBy(l.Policy, aclsql.EffectDeny, l.Members) {
 		used[Name{OfPrivilege, name}] = usage{used[Name{OfPrivilege, name}].count, true}
 	}
 	return used
@@ -159,10 +165,10 @@ func swapped(names []string) (pairs [][]string) {
 	return pairs
 }
 
-// mistypedDenies pairs each privilege that only denies name with one that is allowed and
+// mistypedDenies pairs each privilege that only denies or forbids name with one that is allowed and
 // differs by a letter. Between other privileges that is too common to report.
 func (l *linter) mistypedDenies(names []string) (pairs [][]string, _ error) {
-	allowed := coveredBy(l.Rules, aclsql.EffectAllow, l.Members)
+	allowed := coveredBy(l.Policy, aclsql.EffectAllow, l.Members)
 	letters := func(name string) string {
 		return strings.Map(func(r rune) rune {
 			if !unicode.IsLetter(r) {

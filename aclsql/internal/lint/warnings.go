@@ -1,6 +1,7 @@
 package lint
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,6 +22,9 @@ func Warnings(p aclsql.Policy, known []string) []Finding {
 		c.check(Name{OfPrivilege, r.Privilege}, r)
 		c.check(Name{OfAssertion, r.Assertion}, r)
 	}
+	for _, f := range p.Forbids {
+		c.checkForbid(f)
+	}
 	for _, e := range p.Bundles {
 		for _, member := range e.Privileges {
 			c.check(Name{OfPrivilege, member}, nil)
@@ -37,7 +41,7 @@ type nameCheck struct {
 	words      map[string]int      // in how many privileges with a space each stands
 	strays     int                 // how many privileges have a stray mark
 	parents    map[Name]bool       // nil until needed
-	denied     []string            // likewise: what the denies cover
+	denied     []string            // likewise: what the denies and forbids cover
 
 	seen     map[Name]int // the index of a name's finding, or -1
 	findings []Finding
@@ -50,6 +54,9 @@ func newNameCheck(p aclsql.Policy, known []string) *nameCheck {
 	}
 	for _, r := range p.Rules {
 		c.privileges[r.Privilege] = true
+	}
+	for _, f := range p.Forbids {
+		c.privileges[f.Privilege], c.privileges[cmp.Or(f.Unless, f.Privilege)] = true, true
 	}
 	for _, e := range p.Bundles {
 		c.privileges[e.Name], c.members[e.Name] = true, e.Privileges
@@ -70,10 +77,10 @@ func newNameCheck(p aclsql.Policy, known []string) *nameCheck {
 	return c
 }
 
-// check takes a name with its rule, or with nil for the member of a bundle.
-func (c *nameCheck) check(name Name, r *aclsql.Rule) {
+// find returns the finding for a name, or nil if it looks right, and whether the name has come up before.
+func (c *nameCheck) find(name Name) (_ *Finding, again bool) {
 	if name.Text == "" || name.Text == aclsql.All || (name.Of == OfRole || name.Of == OfResource) && !strings.Contains(name.Text, "*") {
-		return
+		return nil, false
 	}
 	i, again := c.seen[name]
 	if !again {
@@ -84,10 +91,27 @@ func (c *nameCheck) check(name Name, r *aclsql.Rule) {
 		c.seen[name] = i
 	}
 	if i < 0 {
-		return
+		return nil, again
 	}
+	return &c.findings[i], again
+}
+
+// checkForbid takes a forbid for a deny, but a wrong unless only makes it stop more.
+func (c *nameCheck) checkForbid(forbid aclsql.Forbid) {
+	for i, name := range []Name{{OfRole, forbid.Role}, {OfResource, forbid.Resource}, {OfPrivilege, forbid.Privilege}, {OfPrivilege, forbid.Unless}} {
+		widens := i < 3
+		if f, again := c.find(name); f != nil && (!again || widens && !f.MayWiden) {
+			shown := about(forbid)
+			f.Rules, f.Forbid, f.MayWiden = shown.Rules, shown.Forbid, widens
+		}
+	}
+}
+
+// check takes a name with its rule, or with nil for the member of a bundle.
+func (c *nameCheck) check(name Name, r *aclsql.Rule) {
 	// A deny is the one to show, since what it was meant to stop stays allowed.
-	switch f := &c.findings[i]; {
+	switch f, again := c.find(name); {
+	case f == nil:
 	case r == nil && !again:
 		f.Names, f.MayWiden = []Name{name}, c.isDenied(name.Text)
 	case r == nil:
@@ -185,18 +209,24 @@ func (c *nameCheck) isParent(name Name) bool {
 
 func (c *nameCheck) isDenied(privilege string) bool {
 	if c.denied == nil {
-		c.denied = append([]string{}, coveredBy(c.policy.Rules, aclsql.EffectDeny, c.members)...)
+		c.denied = append([]string{}, coveredBy(c.policy, aclsql.EffectDeny, c.members)...)
 	}
 	_, denied := slices.BinarySearch(c.denied, privilege)
 	return denied
 }
 
 // coveredBy returns, in order, the privileges that the rules with an effect name, and all that those include.
-func coveredBy(rules []aclsql.Rule, effect aclsql.Effect, members map[string][]string) []string {
+// A forbid counts as a deny.
+func coveredBy(p aclsql.Policy, effect aclsql.Effect, members map[string][]string) []string {
 	var named []string
-	for _, r := range rules {
+	for _, r := range p.Rules {
 		if r.Effect == effect {
 			named = append(named, r.Privilege)
+		}
+	}
+	if effect == aclsql.EffectDeny {
+		for _, f := range p.Forbids {
+			named = append(named, f.Privilege)
 		}
 	}
 	return policyindex.Distinct(policyindex.Reach(func(name string) []string { return members[name] }, named...))
