@@ -175,7 +175,7 @@ SELECT r.name AS role, p.name AS privilege, CAST((
         WITH RECURSIVE down(name, verdict) AS (
             SELECT k.resource, NULL FROM json_each(asker.roles) who CROSS JOIN acl_internal_live_rules k
             WHERE k.role = who.value AND +k.effect = 'allow' AND k.assertion IS NULL AND CASE WHEN k.privilege = p.name OR k.privilege = '*' THEN 1 WHEN p.name = '*' THEN k.effect = 'deny'
-                ELSE (SELECT i.included FROM acl_internal_includes i WHERE i.bundle = k.privilege AND i.privilege = p.name) END
+                ELSE (SELECT i.included FROM acl_internal_includes i WHERE i.bundle = k.privilege AND i.privilege = p.name) END GROUP BY +k.resource
             UNION
             SELECT d.name, (
                 WITH RECURSIVE up(privilege, lifts, name, parent, allowed) AS (

@@ -132,7 +132,7 @@ SELECT r.name AS role, p.name AS privilege, CAST((
     SELECT (
         WITH RECURSIVE down(name, verdict) AS (
             SELECT k.resource, NULL FROM json_each(asker.roles) who CROSS JOIN acl_internal_live_rules k
-            WHERE k.role = who.value AND +k.effect = 'allow' AND k.assertion IS NULL AND {{template "matches" "p.name"}}
+            WHERE k.role = who.value AND +k.effect = 'allow' AND k.assertion IS NULL AND {{template "matches" "p.name"}} GROUP BY +k.resource
             UNION
             SELECT d.name, (
                 WITH RECURSIVE up(privilege, lifts, name, parent, allowed) AS (
