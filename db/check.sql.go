@@ -11,9 +11,12 @@ import (
 )
 
 const countRules = `-- name: CountRules :one
-SELECT count(*) FROM (
+SELECT (SELECT count(*) FROM (
     SELECT 1 AS found FROM json_each(CAST(?1 AS TEXT)) s CROSS JOIN acl_rules k WHERE k.resource = s.value LIMIT CAST(?2 AS INTEGER)
-) x
+) x) AS rules,
+    CAST(EXISTS (SELECT 1 FROM json_each(?1) s CROSS JOIN acl_forbids f WHERE f.resource = s.value) AS BOOLEAN) AS forbids,
+    t.revision, CAST(t.schema_version * 4294967296 + v.schema_version AS INTEGER) AS schema_id
+FROM acl_state t CROSS JOIN pragma_schema_version v
 `
 
 type CountRulesParams struct {
@@ -21,11 +24,24 @@ type CountRulesParams struct {
 	MaxRows   int64
 }
 
-func (q *Queries) CountRules(ctx context.Context, arg CountRulesParams) (int64, error) {
+type CountRulesRow struct {
+	Rules    int64
+	Forbids  bool
+	Revision int64
+	SchemaID int64
+}
+
+// Also whether the path has a forbid for anyone, and the state in which that is so.
+func (q *Queries) CountRules(ctx context.Context, arg CountRulesParams) (CountRulesRow, error) {
 	row := q.queryRow(ctx, q.countRulesStmt, countRules, arg.Resources, arg.MaxRows)
-	var count int64
-	err := row.Scan(&count)
-	return count, err
+	var i CountRulesRow
+	err := row.Scan(
+		&i.Rules,
+		&i.Forbids,
+		&i.Revision,
+		&i.SchemaID,
+	)
+	return i, err
 }
 
 const loadBundles = `-- name: LoadBundles :many
@@ -301,7 +317,7 @@ WHERE k.resource = s.value AND instr(CAST(?2 AS BLOB), CAST(k.role AS BLOB))
 UNION ALL
 SELECT s."key", f.role, 'forbid', f.privilege, f.unless
 FROM json_each(?1) s CROSS JOIN json_each(CAST(?5 AS TEXT)) r CROSS JOIN acl_forbids f
-WHERE (SELECT 1 FROM acl_forbids) AND (SELECT 1 FROM acl_forbids x WHERE x.resource = s.value)
+WHERE ?5 <> '' AND (SELECT 1 FROM acl_forbids x WHERE x.resource = s.value)
     AND f.resource = s.value AND f.role = r.value AND (f.until IS NULL OR +unixepoch(f.until) > CAST(?4 AS INTEGER))
 UNION ALL
 SELECT t.revision, t.schema_version * 4294967296 + v.schema_version, '', '', NULL FROM acl_state t CROSS JOIN pragma_schema_version v
@@ -335,7 +351,7 @@ type ReadRulesRow struct {
 // The statement of the commonest check: its closures are cached, nothing has been written since,
 // and the path has few rules. It reads them through, which is quicker than probing each role on
 // each resource. It may return a rule of another role whose name is part of @roles. The row with
-// no effect has the revision and the schema_id of GetState.
+// no effect has the revision and the schema_id of GetState. @askers is empty if the path has no forbid.
 func (q *Queries) ReadRules(ctx context.Context, arg ReadRulesParams) ([]ReadRulesRow, error) {
 	rows, err := q.query(ctx, q.readRulesStmt, readRules,
 		arg.Resources,

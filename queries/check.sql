@@ -12,7 +12,7 @@
 -- The statement of the commonest check: its closures are cached, nothing has been written since,
 -- and the path has few rules. It reads them through, which is quicker than probing each role on
 -- each resource. It may return a rule of another role whose name is part of @roles. The row with
--- no effect has the revision and the schema_id of GetState.
+-- no effect has the revision and the schema_id of GetState. @askers is empty if the path has no forbid.
 SELECT CAST(s."key" AS INTEGER) AS place_or_revision, k.role AS role_or_schema, k.effect, k.privilege, k.assertion
 FROM json_each(CAST(@resources AS TEXT)) s CROSS JOIN acl_rules k
 WHERE k.resource = s.value AND instr(CAST(@roles AS BLOB), CAST(k.role AS BLOB))
@@ -23,15 +23,19 @@ WHERE k.resource = s.value AND instr(CAST(@roles AS BLOB), CAST(k.role AS BLOB))
 UNION ALL
 SELECT s."key", f.role, 'forbid', f.privilege, f.unless
 FROM json_each(@resources) s CROSS JOIN json_each(CAST(@askers AS TEXT)) r CROSS JOIN acl_forbids f
-WHERE (SELECT 1 FROM acl_forbids) AND (SELECT 1 FROM acl_forbids x WHERE x.resource = s.value)
+WHERE @askers <> '' AND (SELECT 1 FROM acl_forbids x WHERE x.resource = s.value)
     AND f.resource = s.value AND f.role = r.value AND (f.until IS NULL OR +unixepoch(f.until) > CAST(@now AS INTEGER))
 UNION ALL
 SELECT t.revision, t.schema_version * 4294967296 + v.schema_version, '', '', NULL FROM acl_state t CROSS JOIN pragma_schema_version v;
 
 -- name: CountRules :one
-SELECT count(*) FROM (
+-- Also whether the path has a forbid for anyone, and the state in which that is so.
+SELECT (SELECT count(*) FROM (
     SELECT 1 AS found FROM json_each(CAST(@resources AS TEXT)) s CROSS JOIN acl_rules k WHERE k.resource = s.value LIMIT CAST(@max_rows AS INTEGER)
-) x;
+) x) AS rules,
+    CAST(EXISTS (SELECT 1 FROM json_each(@resources) s CROSS JOIN acl_forbids f WHERE f.resource = s.value) AS BOOLEAN) AS forbids,
+    t.revision, CAST(t.schema_version * 4294967296 + v.schema_version AS INTEGER) AS schema_id
+FROM acl_state t CROSS JOIN pragma_schema_version v;
 
 -- name: LoadRules :many
 -- The statement of any other check whose closures are cached: the rules that could match, as indexes

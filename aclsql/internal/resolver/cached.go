@@ -3,6 +3,8 @@ package resolver
 import (
 	"cmp"
 	"context"
+	"database/sql"
+	"errors"
 	"math/rand/v2"
 	"slices"
 
@@ -87,10 +89,14 @@ func (r *Resolver) readThrough(ctx context.Context, q store.Queries, ask search.
 		return nil, nil, nil
 	}
 	// Reading a rule costs about a quarter of probing a pair.
-	if n, err := resources.countRules(ctx, q, at, ask.Now); err != nil || n >= min(manyRules, 4*int64(len(roles.names)*(len(resources.names)-1))+4) {
+	n, err := resources.countRules(ctx, q, at, ask.Now)
+	if err != nil || n.Rules >= min(manyRules, 4*int64(len(roles.names)*(len(resources.names)-1))+4) {
 		return nil, nil, err
 	}
-	askers, list := roles.askers(ask.Self)
+	askers, list := roles.names, ""
+	if n.Forbids || (store.State{Revision: n.Revision, Schema: n.SchemaID}) != at.State {
+		askers, list = roles.askers(ask.Self)
+	}
 	rows, err := q.ReadRules(ctx, db.ReadRulesParams{Askers: list, Resources: resources.list, Roles: roles.lines, Privilege: ask.Privilege, Now: ask.Now.Unix()})
 	if err != nil {
 		return nil, nil, err
@@ -136,20 +142,25 @@ func (r *Resolver) probe(ctx context.Context, q store.Queries, ask search.Ask, r
 // manyRules is more than are ever read through.
 const manyRules = 256
 
-// ruleCount is how many rules a path had, up to manyRules. It is only a hint.
+// ruleCount is how many rules a path had, up to manyRules, which is only a hint.
+// That it had no forbid holds for as long as the state does.
 type ruleCount struct {
-	rules, revision int64
-	when            search.Moment
+	db.CountRulesRow
+	when search.Moment
 }
 
 // countRules counts again after a write, but at most once a second.
-func (c *closure) countRules(ctx context.Context, q store.Queries, at *state, now search.Moment) (int64, error) {
-	if old := c.rules.Load(); old != nil && (old.revision == at.Revision || old.when == now) {
-		return old.rules, nil
+func (c *closure) countRules(ctx context.Context, q store.Queries, at *state, now search.Moment) (*ruleCount, error) {
+	if old := c.rules.Load(); old != nil && (old.Revision == at.Revision || old.when == now) {
+		return old, nil
 	}
-	n, err := q.CountRules(ctx, db.CountRulesParams{Resources: c.list, MaxRows: manyRules})
-	if err == nil {
-		c.rules.Store(&ruleCount{n, at.Revision, now})
+	row, err := q.CountRules(ctx, db.CountRulesParams{Resources: c.list, MaxRows: manyRules})
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, store.ErrNoState
+	} else if err != nil {
+		return nil, err
 	}
-	return n, err
+	n := &ruleCount{row, now}
+	c.rules.Store(n)
+	return n, nil
 }
