@@ -15,7 +15,7 @@ import (
 // A comparison with another version of the library builds this program against
 // each, and lets the two processes take turns. So this program may use only released API.
 
-var comparisons = []string{"cached check", "cached check, deep", "a user and a resource not seen before", "`Snapshot.IsAllowed`"}
+var comparisons = append([]string{"cached check", "cached check, deep", "a user and a resource not seen before", "`Snapshot.IsAllowed`"}, forbidComparisons...)
 
 // against prints the time of each comparison here and with the library in dir.
 func (c config) against(ctx context.Context, dir string, out io.Writer) error {
@@ -94,6 +94,13 @@ func takeTurns(ctx context.Context, scratch string, n int) error {
 	turns := []turn{
 		isAllowed(ctx, flat.acl).over(flat.requests), isAllowed(ctx, deep.acl).over(deep.requests), firstSight(ctx, flat, n),
 		checker(func(r request) (bool, error) { return snapshot.IsAllowed(ctx, r.role, r.resource, privilege) }).over(flat.requests),
+	}
+	more, workloads, err := forbidTurns(ctx, scratch, 10*n)
+	for _, w := range workloads {
+		defer w.close()
+	}
+	if turns = append(turns, more...); err != nil {
+		return err
 	}
 	for in := bufio.NewScanner(os.Stdin); in.Scan(); {
 		var (
