@@ -179,6 +179,18 @@ rules:
 	equal(t, []any{d.GainedGroups[0].Others, d.LostTotal, d.Incomplete}, []any{[]string{"staff"}, int64(0), false})
 }
 
+func TestASetGainsWhatMovesOutFromUnderAForbid(t *testing.T) {
+	const rest = `
+roles: [{name: staff}, {name: guest}]
+rules:
+  - {effect: allow, role: staff, resource: doc, privilege: view}
+  - {effect: forbid, role: guest, resource: vault, privilege: "*"}`
+	before, after := read(t, "resources: [{name: vault}, {name: doc, parent: vault}]"+rest), read(t, "resources: [{name: vault}, {name: doc}]"+rest)
+	d, err := policyfile.Diff(t.Context(), before.Policy(), after.Policy(), 0)
+	must(t, err)
+	equal(t, d.Gained, []policyfile.AccessChange{{Role: "staff", Also: "guest", Resource: "doc", Privilege: "view", Before: "deny", After: "allow"}})
+}
+
 // forbidEdits are edits to a company whose members each have an allow of their own to enter it.
 func forbidEdits(users, archived int) map[string]struct {
 	before, after aclsql.Policy

@@ -279,7 +279,7 @@ func (g growth) jobs(p *partner, o *outcome) (jobs []job) {
 				}
 			}
 		case e.Allow || e.side == g.dir || !mayAllow:
-		case e.Forbid && e.unless == "" && covers(e, ""): // it stops both sides, or is an edit with a turn of its own
+		case e.Forbid && e.unless == "" && covers(e, "") && len(g.moves) == 1: // it stops both sides, or is an edit with a turn of its own
 		case covers(e, "") || slices.ContainsFunc(o.forbids[e.side], func(f *search.Forbid) bool { return covers(e, f.Unless) }):
 			jobs = append(jobs, job{false, e.unless})
 		}
