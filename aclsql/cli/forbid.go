@@ -105,7 +105,7 @@ as it was set. 'aclsql rule list --effect forbid' lists them.`,
 			}
 			asked = append(asked, access.AsRule(f))
 		}
-		a.noteFindings(access.Still(ctx, acl, aclsql.EffectDeny, asked))
+		a.noteFindings(access.Stopped(ctx, acl, asked))
 		return nil
 	})
 }

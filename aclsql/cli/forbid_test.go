@@ -40,6 +40,7 @@ func TestAForbidIsSetListedAndRemoved(t *testing.T) {
 	s.run(1, "check bob org view")
 	s.run(0, "remove-forbid staff org editor --unless veiw").says("1 removed", "!still")
 	s.run(0, "check bob org view")
+	s.run(0, "forbid * org view").run(0, "remove-forbid * org view").says("!still denied")
 }
 
 func TestAMistakenForbidWritesNothing(t *testing.T) {

@@ -109,7 +109,7 @@ func TestEachRemedyDoesAllowAndNoGroupIsMissed(t *testing.T) {
 			}
 			page := get(t, h, "?view=why&resource=y&role="+role+"&privilege="+privilege)
 			got := read(page, commands)
-			for _, remedy := range regexp.MustCompile(`(?s)<li>\s*<p>.*?</li>`).FindAllString(page, -1) {
+			for _, remedy := range regexp.MustCompile(`(?s)<li>\s*<p\b.*?</li>`).FindAllString(page, -1) {
 				steps := read(remedy, commands)
 				if offered[regexp.MustCompile(`allow|add-parent|remove\S*`).FindString(steps[0])]++; !allows(steps...) {
 					t.Fatalf("in %v\n%s does not allow %s y %s", p, steps, role, privilege)

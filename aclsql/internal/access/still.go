@@ -45,14 +45,15 @@ func Still(ctx context.Context, acl *aclsql.ACL, effect aclsql.Effect, removed [
 	return f.found
 }
 
-// Stopped finds where a forbid stops allows that have been set.
-func Stopped(ctx context.Context, acl *aclsql.ACL, allows []aclsql.Rule) []Finding {
+// Stopped finds where a forbid stops what some rules name: allows that have been set, or forbids that have
+// been removed. Other denials are left out: that a forbid's own role has no allow says nothing of its heirs.
+func Stopped(ctx context.Context, acl *aclsql.ACL, rules []aclsql.Rule) []Finding {
 	if some, _ := acl.Forbids(ctx, aclsql.ForbidPage{Limit: 1}); len(some) == 0 {
 		return nil
 	}
 	f := newFollowUp(ctx, acl, aclsql.EffectDeny)
 	f.forbids = true
-	for _, r := range allows {
+	for _, r := range rules {
 		f.askAllOf(ctx, r, r.Role, r.Resource)
 	}
 	return f.found
