@@ -57,7 +57,8 @@ not enough. Forbids that differ in --unless are different forbids, and all hold.
 			}
 		}
 		for _, f := range forbids {
-			for _, other := range forbidsBeside(ctx, acl, f) {
+			beside, _ := access.New(acl).ForbidsFor(ctx, access.KeyOf(access.AsRule(f)))
+			for _, other := range beside {
 				if other.Unless != unless {
 					a.note("note: (%v) holds as well: forbids that differ in --unless do not replace each other", timedForbid(other))
 				}
@@ -148,15 +149,10 @@ func (a *app) unlessFlag(cmd *cobra.Command, usage string) namedForbids {
 	}
 }
 
-// forbidsBeside returns those with the three names of f. It is only for advice, so an error gives none.
-func forbidsBeside(ctx context.Context, acl *aclsql.ACL, f aclsql.Forbid) []aclsql.Forbid {
-	found, _ := acl.Forbids(ctx, aclsql.ForbidPage{Role: f.Role, Resource: f.Resource})
-	return slices.DeleteFunc(found, func(other aclsql.Forbid) bool { return other.Privilege != f.Privilege })
-}
-
-// pointToForbids is for a removal that found nothing.
+// pointToForbids is for a removal that found nothing. It is only advice, so an error in it undoes nothing.
 func (a *app) pointToForbids(ctx context.Context, acl *aclsql.ACL, role, resource, privilege string) {
-	for _, f := range forbidsBeside(ctx, acl, aclsql.Forbid{Role: role, Resource: resource, Privilege: privilege}) {
+	found, _ := access.New(acl).ForbidsFor(ctx, aclsql.EntryKey{Role: role, Resource: resource, Privilege: privilege})
+	for _, f := range found {
 		a.note("note: there is (%v); to remove that, run: %s", timedForbid(f), access.Removing(f).Line())
 	}
 }

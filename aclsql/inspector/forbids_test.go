@@ -69,3 +69,13 @@ func TestForbidsArePagedAsTextNowAndInThePast(t *testing.T) {
 	acltest.Must(t, e.ACL.RemoveForbids(ctx, forbids...))
 	check(then)
 }
+
+func TestAForbidThatStopsSomeoneIsFoundAmongVeryMany(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Script(t, e, "role a\nrole staff\nrole zed staff\nresource doc\nallow staff doc view\nforbid zed * * unless enter")
+	acltest.Exec(t, e.DB, `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000)
+		INSERT INTO acl_forbids (role, resource, privilege) SELECT 'a', '*', 'x' || i FROM n`)
+	wantParts(t, inspector.New(e.ACL), "?view=resource&name=doc", shares, "1 role is allowed.",
+		"forbid zed * every privilege unless enter Set on * all resources. Stops 1 role zed", "allow staff view Set here. Allows 1 role staff")
+}

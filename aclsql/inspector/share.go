@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/csv"
+	"errors"
 	"maps"
 	"net/http"
 	"regexp"
@@ -23,7 +24,8 @@ type sharing struct {
 	Allowed, Conditional int
 	Cut                  bool // there were too many roles to ask for them all, so the counts are too low
 	Shares               []share
-	Others               int // rules in reach for other privileges
+	Others               int  // rules in reach for other privileges
+	MoreForbids          bool // not all of those that stop nobody are listed
 	Pager                pager
 	CSV                  string
 
@@ -57,13 +59,20 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	if err != nil {
 		return s, err
 	}
-	s.Others, s.Cut = in.Others, len(roles) > maxCounted
+	s.Others, s.MoreForbids, s.Cut = in.Others, in.MoreForbids, len(roles) > maxCounted
 	if s.cells, err = p.cells(roles[:min(len(roles), maxCounted)], []string{resource}, privilege); err != nil {
 		return s, err
 	}
 	decided, unsure := map[aclsql.Rule][]string{}, map[aclsql.Rule]bool{}
+	listed := map[aclsql.Rule]bool{}
+	for _, r := range in.Rules {
+		listed[r] = true
+	}
 	for _, c := range s.cells {
 		if c.Rule != nil {
+			if !listed[*c.Rule] { // a forbid beyond those that were read
+				listed[*c.Rule], in.Rules = true, append(in.Rules, *c.Rule)
+			}
 			decided[*c.Rule] = append(decided[*c.Rule], c.Role)
 		}
 		switch c.Verdict {
@@ -93,13 +102,16 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	}
 	rules, s.Pager = turn(p, of, rules, ruleID)
 	for i, r := range rules {
-		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Forbids: in.Forbids[r], Includes: in.Bundles.Contents(r.Privilege), Count: len(decided[r]), Unsure: unsure[r]}
+		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Includes: in.Bundles.Contents(r.Privilege), Count: len(decided[r]), Unsure: unsure[r]}
 		p.listRoles(&one, decided[r], s.Filter != "")
-		if r.Effect != aclsql.EffectForbid {
+		if r.Effect == aclsql.EffectForbid {
+			one.Forbids, err = p.acl.ForbidsFor(p.ctx, access.KeyOf(r))
+		} else {
 			one.Until = stamp(in.Times.OfRule(r))
-			if one.Table, err = p.acl.BoundTable(p.ctx, access.KeyOf(r)); err != nil {
-				return s, err
-			}
+			one.Table, err = p.acl.BoundTable(p.ctx, access.KeyOf(r))
+		}
+		if err != nil && !errors.Is(err, aclsql.ErrUnknownRole) { // a dangling forbid is still shown
+			return s, err
 		}
 		s.Shares = append(s.Shares, one)
 	}

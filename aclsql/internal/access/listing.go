@@ -2,10 +2,7 @@ package access
 
 import (
 	"context"
-	"errors"
-	"maps"
 	"slices"
-	"time"
 
 	"github.com/aclsql/acl/aclsql"
 )
@@ -154,108 +151,4 @@ func HeldRoles(role aclsql.Role) []string {
 		return set
 	}
 	return []string{role.RoleID()}
-}
-
-// Reach is the rules and forbids on a resource and above it, for any role, that can answer for one privilege.
-type Reach struct {
-	Rules   []aclsql.Rule                   // the nearest first; those of Forbids too
-	Forbids map[aclsql.Rule][]aclsql.Forbid // by [AsRule]
-	Others  int                             // how many more there are, for other privileges
-	Times   Times
-	Bundles Bundles
-}
-
-// Reach reads it, with the times that come after now.
-func (j Judge) Reach(ctx context.Context, resource, privilege string, now time.Time) (in Reach, err error) {
-	path := []string{resource}
-	if resource != aclsql.All {
-		ancestors, err := j.ResourceAncestors(ctx, resource)
-		if err != nil {
-			return in, err
-		}
-		path = slices.Concat(path, ancestors, []string{aclsql.All})
-	}
-	bundles, err := j.Bundles(ctx, aclsql.Page{})
-	if err != nil {
-		return in, err
-	}
-	in.Bundles, in.Times, in.Forbids = BundlesOf(bundles), Times{}, map[aclsql.Rule][]aclsql.Forbid{}
-	for _, at := range path {
-		ends, err := j.Times(ctx, aclsql.ExpiryPage{Resource: at}, now)
-		if err != nil {
-			return in, err
-		}
-		maps.Copy(in.Times, ends)
-		rules, err := j.ResourceRules(ctx, at, aclsql.RulePage{})
-		if err != nil {
-			return in, err
-		}
-		for _, r := range rules {
-			if in.Bundles.covers(r.Privilege, privilege) || privilege == aclsql.All && r.Effect == aclsql.EffectDeny { // any deny refuses All
-				in.Rules = append(in.Rules, r)
-			} else {
-				in.Others++
-			}
-		}
-		own, err := j.Forbids(ctx, aclsql.ForbidPage{Resource: at})
-		if err != nil {
-			return in, err
-		}
-		for _, f := range own {
-			if privilege != aclsql.All && !in.Bundles.covers(f.Privilege, privilege) {
-				in.Others++
-				continue
-			}
-			r := AsRule(f)
-			if in.Forbids[r] == nil {
-				in.Rules = append(in.Rules, r)
-			}
-			in.Forbids[r] = append(in.Forbids[r], f)
-		}
-	}
-	return in, nil
-}
-
-// Concerned returns, in order, the roles that a rule in reach may decide for, or those that
-// the filter finds. It returns more than most only to say that there are more.
-func (j Judge) Concerned(ctx context.Context, resource, privilege, filter string, in Reach, most int) ([]string, error) {
-	some := aclsql.Page{Limit: most + 1}
-	if filter != "" || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool { return r.Role == aclsql.All && r.Effect != aclsql.EffectForbid }) {
-		return j.FindRoles(ctx, filter, some)
-	}
-	roles, err := j.Best().AllowedRoles(ctx, resource, privilege, some)
-	named := map[aclsql.Effect][]string{}
-	for _, r := range in.Rules {
-		named[r.Effect] = append(named[r.Effect], r.Role)
-	}
-	// A forbid decides only for an heir of both its role and an allow's, so the shorter list will do.
-	stopped := named[aclsql.EffectForbid]
-	if len(stopped) > len(named[aclsql.EffectAllow]) || slices.Contains(stopped, aclsql.All) {
-		stopped = named[aclsql.EffectAllow]
-	}
-	denied := map[string]bool{}
-	for _, role := range slices.Concat(named[aclsql.EffectDeny], stopped) {
-		if err == nil && len(denied) <= most && !denied[role] {
-			err = j.heirs(ctx, role, denied, most)
-		}
-	}
-	return Distinct(slices.AppendSeq(roles, maps.Keys(denied))), err
-}
-
-// heirs adds to found the role and those that inherit from it, until found has more than most.
-func (j Judge) heirs(ctx context.Context, role string, found map[string]bool, most int) error {
-	if _, err := j.Check(ctx, Request(role, aclsql.All, aclsql.All)); errors.Is(err, aclsql.ErrUnknownRole) {
-		return nil // a dangling rule
-	}
-	for queue := []string{role}; len(queue) > 0 && len(found) <= most; queue = queue[1:] {
-		if found[queue[0]] {
-			continue
-		}
-		children, err := j.RoleChildren(ctx, queue[0], aclsql.Page{Limit: most + 1})
-		if err != nil {
-			return err
-		}
-		found[queue[0]], queue = true, append(queue, children...)
-	}
-	return nil
 }

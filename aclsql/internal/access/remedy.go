@@ -72,7 +72,7 @@ func (j Judge) Remedies(ctx context.Context, role, resource, privilege string, n
 		return r, nil
 	}
 	lacking := cmp.Or(x.Missing, privilege)
-	in, err := j.Reach(ctx, resource, lacking, now)
+	in, err := j.rulesOn(ctx, x.Resources, lacking)
 	if err != nil {
 		return nil, err
 	}
