@@ -152,10 +152,11 @@ func (j Judge) Answers(ctx context.Context, reqs ...aclsql.Request) ([]Answer, e
 		open    []*Answer
 		again   []aclsql.Request
 	)
-	for i, d := range first {
+	for i, req := range reqs {
+		d := first[i]
 		// The search for an unless may have met it, after any rule but a plain deny.
 		if answers[i] = (Answer{VerdictOf(d), d.Rule}); met && d.Rule != nil && (d.Rule.Assertion != "" || d.Rule.Effect != aclsql.EffectDeny) {
-			open, again = append(open, &answers[i]), append(again, reqs[i])
+			open, again = append(open, &answers[i]), append(again, req)
 		}
 	}
 	if len(open) == 0 {
