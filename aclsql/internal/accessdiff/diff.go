@@ -24,7 +24,8 @@
 // all along. One role brings the deny and another the allow, so it is enough to try pairs (rolesets.go).
 //
 // A forbid cuts the sets as a rule does, and an answer takes in the search for each unless. Pairs are then not
-// enough, so where no single role shows an edit, a set is grown around the edit's role (forbidsets.go, partners.go).
+// enough, so for each edit that no single role shows (forbidsets.go), a set is grown around the edit's role
+// (growth.go), from the roles that have rules or forbids on the way (partners.go).
 //
 // It touches only memory, runs no assertion, and takes every answer from package search, through [policyindex].
 package accessdiff
