@@ -340,6 +340,35 @@ func (q *Queries) ListBoundRules(ctx context.Context) ([]ListBoundRulesRow, erro
 	return items, nil
 }
 
+const listNewerTables = `-- name: ListNewerTables :many
+SELECT t.name FROM sqlite_schema t
+WHERE t.type = 'table' AND t.rowid > (SELECT v.rowid FROM sqlite_schema v WHERE v.name = 'acl_bind_do_refuse' AND v.type = 'view')
+`
+
+// Those created since the last bind. A table that has been rebuilt is among them, even if its triggers were put back.
+func (q *Queries) ListNewerTables(ctx context.Context) ([]string, error) {
+	rows, err := q.query(ctx, q.listNewerTablesStmt, listNewerTables)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var name string
+		if err := rows.Scan(&name); err != nil {
+			return nil, err
+		}
+		items = append(items, name)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const listUnbound = `-- name: ListUnbound :many
 SELECT k.role, k.resource, k.privilege, CAST('rule' AS TEXT) AS kind FROM acl_rules k
 WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules c WHERE c.resource = k.resource AND c.role = k.role AND c.privilege = k.privilege)

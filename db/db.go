@@ -288,6 +288,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listHistoryByRoleStmt, err = db.PrepareContext(ctx, listHistoryByRole); err != nil {
 		return nil, fmt.Errorf("error preparing query ListHistoryByRole: %w", err)
 	}
+	if q.listNewerTablesStmt, err = db.PrepareContext(ctx, listNewerTables); err != nil {
+		return nil, fmt.Errorf("error preparing query ListNewerTables: %w", err)
+	}
 	if q.listParentExpiriesStmt, err = db.PrepareContext(ctx, listParentExpiries); err != nil {
 		return nil, fmt.Errorf("error preparing query ListParentExpiries: %w", err)
 	}
@@ -856,6 +859,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listHistoryByRoleStmt: %w", cerr)
 		}
 	}
+	if q.listNewerTablesStmt != nil {
+		if cerr := q.listNewerTablesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listNewerTablesStmt: %w", cerr)
+		}
+	}
 	if q.listParentExpiriesStmt != nil {
 		if cerr := q.listParentExpiriesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listParentExpiriesStmt: %w", cerr)
@@ -1188,6 +1196,7 @@ type Queries struct {
 	listHistoryByParentStmt   *sql.Stmt
 	listHistoryByResourceStmt *sql.Stmt
 	listHistoryByRoleStmt     *sql.Stmt
+	listNewerTablesStmt       *sql.Stmt
 	listParentExpiriesStmt    *sql.Stmt
 	listPeriodsStmt           *sql.Stmt
 	listPrivilegesStmt        *sql.Stmt
@@ -1323,6 +1332,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listHistoryByParentStmt:   q.listHistoryByParentStmt,
 		listHistoryByResourceStmt: q.listHistoryByResourceStmt,
 		listHistoryByRoleStmt:     q.listHistoryByRoleStmt,
+		listNewerTablesStmt:       q.listNewerTablesStmt,
 		listParentExpiriesStmt:    q.listParentExpiriesStmt,
 		listPeriodsStmt:           q.listPeriodsStmt,
 		listPrivilegesStmt:        q.listPrivilegesStmt,

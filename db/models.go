@@ -58,10 +58,3 @@ type AclResource struct {
 	Name   string
 	Parent sql.NullString
 }
-
-type SqliteSchema struct {
-	Type    string
-	Name    string
-	TblName string
-	Sql     string
-}

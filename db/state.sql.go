@@ -85,15 +85,22 @@ SELECT type, name, tbl_name, sql FROM sqlite_schema
 WHERE (name GLOB 'acl_*' OR lower(tbl_name) GLOB 'acl_*') AND sql IS NOT NULL
 `
 
-func (q *Queries) ListSchemaObjects(ctx context.Context) ([]SqliteSchema, error) {
+type ListSchemaObjectsRow struct {
+	Type    string
+	Name    string
+	TblName string
+	Sql     string
+}
+
+func (q *Queries) ListSchemaObjects(ctx context.Context) ([]ListSchemaObjectsRow, error) {
 	rows, err := q.query(ctx, q.listSchemaObjectsStmt, listSchemaObjects)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	var items []SqliteSchema
+	var items []ListSchemaObjectsRow
 	for rows.Next() {
-		var i SqliteSchema
+		var i ListSchemaObjectsRow
 		if err := rows.Scan(
 			&i.Type,
 			&i.Name,

@@ -52,3 +52,8 @@ SELECT b.table_name FROM (
     UNION ALL SELECT s.entry FROM acl_internal_bound_resources s WHERE s.name = CAST(@resource AS TEXT)
 ) c CROSS JOIN acl_internal_bindings b WHERE b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
 ORDER BY c.entry LIMIT 1;
+
+-- name: ListNewerTables :many
+-- Those created since the last bind. A table that has been rebuilt is among them, even if its triggers were put back.
+SELECT t.name FROM sqlite_schema t
+WHERE t.type = 'table' AND t.rowid > (SELECT v.rowid FROM sqlite_schema v WHERE v.name = 'acl_bind_do_refuse' AND v.type = 'view');

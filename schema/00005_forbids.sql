@@ -17,6 +17,7 @@ DROP VIEW IF EXISTS acl_internal_role_order;
 DROP VIEW IF EXISTS acl_internal_resource_uses;
 DROP VIEW IF EXISTS acl_internal_role_uses;
 DROP VIEW IF EXISTS acl_internal_facts;
+DROP INDEX IF EXISTS acl_internal_bound_rules_by_resource;
 
 CREATE TABLE acl_forbids (
     role      TEXT NOT NULL,
@@ -35,6 +36,12 @@ CREATE INDEX acl_forbids_by_privilege ON acl_forbids (privilege);
 CREATE INDEX acl_forbids_by_unless ON acl_forbids (unless) WHERE unless IS NOT NULL;
 
 CREATE INDEX acl_forbids_by_time ON acl_forbids (unixepoch(until), role, resource, privilege, coalesce(unless, '')) WHERE until IS NOT NULL;
+
+CREATE INDEX acl_internal_bound_parents_by_end ON acl_internal_bound_parents (role, parent, coalesce(until, '~'));
+
+CREATE INDEX acl_internal_bound_parents_in_order ON acl_internal_bound_parents (role, entry, parent);
+
+CREATE INDEX acl_internal_bound_rules_by_end ON acl_internal_bound_rules (resource, role, privilege, effect, coalesce(until, '~'));
 
 CREATE VIEW acl_internal_role_uses AS
 SELECT role AS name FROM acl_rules WHERE role <> '*'
@@ -412,6 +419,13 @@ INSERT INTO acl_internal_guard SELECT EXISTS (SELECT 1 FROM acl_internal_history
     OR EXISTS (SELECT 1 FROM acl_internal_history_seen WHERE kind = 'forbid') OR EXISTS (SELECT 1 FROM acl_internal_history_unlisted WHERE kind = 'forbid');
 DROP TABLE acl_internal_guard;
 
+-- The triggers that this version's bind makes read acl_forbids.
+CREATE TABLE acl_internal_guard (
+    blocked INTEGER CONSTRAINT "aclsql: version 4 cannot run these bindings: unbind and keep the rows, then bind again with the older release" CHECK (NOT blocked)
+);
+INSERT INTO acl_internal_guard SELECT EXISTS (SELECT 1 FROM acl_internal_bindings WHERE kind = 'version');
+DROP TABLE acl_internal_guard;
+
 DELETE FROM acl_compatibility WHERE schema_version = 5;
 DROP TRIGGER IF EXISTS acl_record_forbid_delete;
 DROP TRIGGER IF EXISTS acl_record_forbid_update;
@@ -443,12 +457,17 @@ DROP VIEW IF EXISTS acl_internal_live_forbids;
 DROP VIEW IF EXISTS acl_internal_do_check_forbid;
 DROP VIEW IF EXISTS acl_internal_resource_uses;
 DROP VIEW IF EXISTS acl_internal_role_uses;
+DROP INDEX IF EXISTS acl_internal_bound_rules_by_end;
+DROP INDEX IF EXISTS acl_internal_bound_parents_in_order;
+DROP INDEX IF EXISTS acl_internal_bound_parents_by_end;
 DROP INDEX IF EXISTS acl_forbids_by_time;
 DROP INDEX IF EXISTS acl_forbids_by_unless;
 DROP INDEX IF EXISTS acl_forbids_by_privilege;
 DROP INDEX IF EXISTS acl_forbids_by_role;
 DROP INDEX IF EXISTS acl_forbids_key;
 DROP TABLE IF EXISTS acl_forbids;
+
+CREATE INDEX acl_internal_bound_rules_by_resource ON acl_internal_bound_rules (resource, role, privilege, until, effect);
 
 CREATE VIEW acl_internal_facts AS
 SELECT 'role' AS kind, name AS role, '' AS parent, '' AS resource, '' AS bundle, '' AS privilege, 'exists' AS value FROM acl_roles

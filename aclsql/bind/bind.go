@@ -19,12 +19,10 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
-	"github.com/aclsql/acl/aclsql/internal/binding"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
@@ -39,7 +37,7 @@ type Options struct {
 	// DryRun does all the work, with the write lock, and then rolls it back.
 	DryRun bool
 
-	// Full reads the tables through even if the triggers are as they should be.
+	// Full reads all the tables through even if the triggers are as they should be.
 	// That finds writes which went past them, as one cut short by RAISE(FAIL) can.
 	Full bool
 
@@ -63,9 +61,19 @@ type Result struct {
 	SQL []string `json:"-"`
 
 	// Waiting is some of the rows that name a missing role or resource, and so give
-	// nothing until that appears. Both are set only if the tables were read.
+	// nothing until that appears. They are only from the tables that were read.
 	Waiting      []Waiting `json:"waiting"`
 	WaitingTotal int       `json:"waiting_total"`
+
+	// WaitingDenies is how many of those rows give a deny, which then stops nobody. They come first in Waiting.
+	WaitingDenies int `json:"waiting_denies,omitempty"`
+
+	// Warnings are about entries that are valid, and may not do what was meant. Each starts with its file and line.
+	Warnings []string `json:"warnings,omitempty"`
+
+	// NewerVersion is the version of the file that the database was bound with, if
+	// that is higher than this file's. Then the database was left alone.
+	NewerVersion int `json:"newer_version,omitempty"`
 }
 
 // Waiting is a row whose entry waits for a name.
@@ -74,6 +82,7 @@ type Waiting struct {
 	Table   string `json:"table"`
 	Key     string `json:"key"` // as in [Error]
 	Missing string `json:"missing"`
+	Deny    bool   `json:"deny,omitempty"` // the entry is a deny
 }
 
 // Error is a mistake in a file, or a row that cannot be bound.
@@ -81,8 +90,8 @@ type Error struct {
 	File string
 	Line int // 0 for the file as a whole
 
-	// For a row, its table and its primary key as SQL. If the table has none that
-	// cannot be NULL, Key has the columns that the file reads.
+	// For a row, its table and its primary key as SQL. If it has none, or
+	// one with a NULL, Key has the columns that the file reads.
 	Table, Key string
 
 	Message string
@@ -102,9 +111,12 @@ func (e *Error) Error() string {
 // Apply makes the triggers and the bound rows equal to what the file and the
 // tables now say, and removes those of entries that have left the file. Call it
 // at every start, after the migrations and before aclsql.New. It is one
-// transaction. When nothing has changed it writes nothing and reads no row of
-// the application's. Several processes may call it at once: since a first bind
-// can outlast a busy timeout, it waits up to five minutes for the write lock.
+// transaction. It reads only the tables whose definition or entries have changed,
+// and with none it writes nothing. Several processes may call it at once: since a first
+// bind can outlast a busy timeout, it waits up to five minutes for the write lock.
+//
+// It leaves alone a database that was bound with a higher version of the file, and
+// refuses to lose a restriction set by hand, unless the row that it hangs on has been deleted.
 //
 // It reports all problems together, as one error from [errors.Join] whose parts
 // are of type [*Error], and then writes nothing.
@@ -127,17 +139,27 @@ func apply(ctx context.Context, db *sql.DB, file File, opts Options) (Result, er
 		})
 		if err != nil {
 			return Result{}, store.Advise(ctx, err)
-		} else if j.current() {
+		} else if j.done() {
 			return j.result, nil
 		}
 	}
-	return change(ctx, db, func(b *store.Binder) (*job, error) {
+	return change(ctx, db, store.ChangeBindings, applying(ctx, file, opts)) // another process may have been first
+}
+
+// ApplyTx is [Apply] inside the transaction of a migration. Call it once the tables have been changed, and no
+// check in any process sees a table without its triggers. If it fails it leaves nothing of its own in tx.
+func ApplyTx(ctx context.Context, tx *sql.Tx, file File, opts Options) (Result, error) {
+	return change(ctx, tx, store.ChangeBindingsIn, applying(ctx, file, opts))
+}
+
+func applying(ctx context.Context, file File, opts Options) func(*store.Binder) (*job, error) {
+	return func(b *store.Binder) (*job, error) {
 		j, err := newJob(ctx, b, file, opts)
-		if err != nil || !opts.Full && j.current() { // another process may have been first
+		if err != nil || j.done() {
 			return j, err
 		}
 		return j, j.bind()
-	})
+	}
 }
 
 // Rows says what [Unbind] does with the bound rows.
@@ -152,8 +174,8 @@ const (
 
 // Unbind removes every binding, in one transaction. It succeeds if there is none.
 func Unbind(ctx context.Context, db *sql.DB, rows Rows, opts Options) (Result, error) {
-	return change(ctx, db, func(b *store.Binder) (*job, error) {
-		j := &job{Binder: b, ctx: ctx, opts: opts, keep: rows != DropRows, result: Result{Waiting: []Waiting{}}}
+	return change(ctx, db, store.ChangeBindings, func(b *store.Binder) (*job, error) {
+		j := &job{Binder: b, ctx: ctx, opts: opts, keep: rows != DropRows, unbinding: true, result: Result{Waiting: []Waiting{}}}
 		return j, j.bind()
 	})
 }
@@ -161,12 +183,12 @@ func Unbind(ctx context.Context, db *sql.DB, rows Rows, opts Options) (Result, e
 // errUndo rolls back work that has succeeded.
 var errUndo = errors.New("nothing to commit")
 
-func change(ctx context.Context, db *sql.DB, work func(*store.Binder) (*job, error)) (Result, error) {
+func change[DB any](ctx context.Context, db DB, run func(context.Context, DB, func(*store.Binder) error) error, work func(*store.Binder) (*job, error)) (Result, error) {
 	if err := aclsql.ValidateName(cmp.Or(store.Actor(ctx), aclsql.All)); err != nil {
 		return Result{}, fmt.Errorf("the actor: %w", err)
 	}
 	var j *job
-	err := store.ChangeBindings(ctx, db, func(b *store.Binder) (err error) {
+	err := run(ctx, db, func(b *store.Binder) (err error) {
 		if j, err = work(b); err == nil && (j.opts.DryRun || !j.result.Changed) {
 			return errUndo
 		}
@@ -178,42 +200,4 @@ func change(ctx context.Context, db *sql.DB, work func(*store.Binder) (*job, err
 		return Result{}, store.Advise(ctx, err)
 	}
 	return j.result, nil
-}
-
-func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (*job, error) {
-	j := &job{Binder: b, ctx: ctx, file: file.Name, opts: opts, entries: map[int]*binding.Entry{}, result: Result{Waiting: []Waiting{}}}
-	tables, problems := binding.Read(file.Text)
-	tables, err := binding.Fit(ctx, b.Conn, tables, &problems)
-	if err != nil {
-		return nil, err
-	}
-	for _, p := range problems.Sorted() {
-		j.problems = append(j.problems, &Error{File: file.Name, Line: p.Line, Message: p.Message})
-	}
-	for _, t := range tables {
-		indexes, err := store.UniqueIndexes(ctx, b.Conn, t.Name)
-		if err != nil {
-			return nil, err
-		}
-		j.record = append(j.record, indexes...)
-		overtaken, err := t.Overtaken(ctx, b.Conn)
-		if j.overtaken = j.overtaken || overtaken; err != nil {
-			return nil, err
-		}
-		for _, e := range t.Entries {
-			j.entries[e.Number] = e
-			j.record = append(j.record, store.Binding{Kind: store.KindEntry, Name: strconv.Itoa(e.Number), TableName: t.Name})
-		}
-	}
-	for _, o := range binding.Objects(tables) {
-		j.result.SQL = append(j.result.SQL, o.SQL)
-		j.record = append(j.record, store.Binding{Kind: o.Kind, Name: o.Name, TableName: o.Table, Definition: o.SQL})
-	}
-	return j, nil
-}
-
-// current reports whether the database has what binding would create.
-func (j *job) current() bool {
-	return len(j.problems) == 0 && j.Trusted && !j.overtaken && len(j.Made) == len(j.record) &&
-		!slices.ContainsFunc(j.record, func(b store.Binding) bool { return !slices.Contains(j.Made, b) })
 }

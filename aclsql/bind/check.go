@@ -3,6 +3,9 @@ package bind
 import (
 	"database/sql"
 	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/binding"
 )
@@ -10,31 +13,49 @@ import (
 // maxListed is how many rows are named for one kind of problem.
 const maxListed = 100
 
-// refuse reports the claims c that meet a condition, with some text about each.
-func (j *job) refuse(k binding.Kind, reason, about, condition string) {
+// report adds a problem for each row of a query, up to maxListed.
+func (j *job) report(query string, problem func(*sql.Rows) (*Error, error)) {
 	listed := 0
-	j.each(fmt.Sprintf("SELECT c.entry, CAST(c.row_key AS TEXT), %s FROM %s c WHERE %s LIMIT %d", about, k.Claims(), condition, maxListed+1), func(rows *sql.Rows) error {
-		var (
-			entry     int
-			key, text string
-		)
-		if err := rows.Scan(&entry, &key, &text); err != nil {
-			return err
-		}
+	j.each(fmt.Sprint(query, " LIMIT ", maxListed+1), func(rows *sql.Rows) error {
+		e, err := problem(rows)
 		if listed++; listed > maxListed {
-			j.problems = append(j.problems, &Error{File: j.file, Message: "and more rows like those"})
-			return nil
+			e = &Error{File: j.file, Message: "and more rows like those"}
 		}
-		e, message := j.entries[entry], binding.Reason(reason)
-		if text != "" {
-			message += fmt.Sprintf(" (%.200q)", text)
+		if err == nil {
+			j.problems = append(j.problems, e)
 		}
-		j.problems = append(j.problems, &Error{j.file, e.Line, e.Table.Name, key, message})
-		return nil
+		return err
 	})
 }
 
+// refuse reports the claims c of a table that meet a condition. message is given what each is about, and the SQL value other.
+func (j *job) refuse(k binding.Kind, claims, condition, other string, message func(e *binding.Entry, other string) string) {
+	j.report(fmt.Sprintf("SELECT c.entry, CAST(c.row_key AS TEXT), %s, %s FROM %s c WHERE %s", about[k], other, claims, condition), func(rows *sql.Rows) (*Error, error) {
+		var (
+			entry            int
+			key, text, other string
+		)
+		if err := rows.Scan(&entry, &key, &text, &other); err != nil {
+			return nil, err
+		}
+		e := j.entries[entry]
+		return &Error{j.file, e.Line, e.Table.Name, key, fmt.Sprintf("%s (%.200q)", message(e, other), strings.ReplaceAll(text, binding.Star, "*"))}, nil
+	})
+}
+
+// because is the message of a reason, which ends in the other side, if there is one.
+func because(word string) func(*binding.Entry, string) string {
+	return func(e *binding.Entry, other string) string {
+		if other != "" {
+			return fmt.Sprintf("%s; that is %.200q", e.Reason(word), other)
+		}
+		return e.Reason(word)
+	}
+}
+
 const (
+	ruleKey  = "role, resource, privilege"
+	linkKey  = "role, parent"
 	sameRule = "x.role = c.role AND x.resource = c.resource AND x.privilege = c.privilege"
 	sameLink = "x.role = c.role AND x.parent = c.parent"
 )
@@ -45,27 +66,56 @@ var about = [...]string{
 	binding.Parent: "c.role || ' under ' || c.parent", binding.Rule: "c.effect || ' ' || c.role || ' ' || c.resource || ' ' || c.privilege",
 }
 
-// checkClaims finds what the triggers would refuse row by row.
-func (j *job) checkClaims() {
+// checkNewClaims finds what the triggers would refuse row by row. It is for before storeClaims, when what has no claim was set by hand.
+func (j *job) checkNewClaims() {
+	refuse := func(k binding.Kind, word, condition, other string) {
+		j.refuse(k, "temp.acl_new_"+k.String(), condition, other, because(word))
+	}
 	for _, k := range binding.Kinds {
-		j.refuse(k, "name", about[k], k.Invalid("c"))
+		var invalid []string
+		for _, column := range k.Columns() {
+			if column != "until" && column != "effect" {
+				invalid = append(invalid, binding.InvalidName("c."+column))
+			}
+		}
+		refuse(k, "name", strings.Join(invalid, " OR "), "''")
 	}
-	for _, k := range []binding.Kind{binding.Parent, binding.Rule} {
-		j.refuse(k, "time", "''", "c.until = ''")
+	refuse(binding.Parent, "time", "c.until = ''", "''")
+	refuse(binding.Rule, "time", "c.until = ''", "''")
+	refuse(binding.Parent, "never", "c.until <> '' AND c.until < '1980'", "''")
+	refuse(binding.Parent, "cycle", "c.role = c.parent", "''")
+	refuse(binding.Resource, "placed", "EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.name AND s.parent IS NOT c.parent AND "+byHand+")",
+		"(SELECT coalesce('under ' || parent, 'at the top level') FROM acl_resources WHERE name = c.name)")
+	refuse(binding.Rule, "contradiction", binding.ContradictsRule("c.")+" AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules x WHERE "+sameRule+")",
+		"(SELECT x.effect || ' ' || x.role || ' ' || x.resource || ' ' || x.privilege || coalesce(' if ' || x.assertion, '') FROM acl_rules x WHERE "+sameRule+")")
+	refuse(binding.Parent, "shorter", "c.until <> '' AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_parents x WHERE "+sameLink+") AND "+binding.ContradictsLink("c."), "''")
+	for _, t := range j.changed {
+		for _, e := range t.Entries {
+			for _, a := range e.Ambiguities() {
+				j.report(a.Clashes(), func(rows *sql.Rows) (*Error, error) {
+					var name, first, last string
+					err := rows.Scan(&name, &first, &last)
+					return &Error{j.file, e.Line, t.Name, first, fmt.Sprintf("%s; that is the row (%s) (%.200q)", a.Reason, last, name)}, err
+				})
+			}
+		}
 	}
-	j.refuse(binding.Resource, "contradiction", about[binding.Resource], `
-		(SELECT x.parent IS NOT c.parent FROM acl_internal_bound_resources x WHERE x.name = c.name)
-		OR (SELECT x.parent IS NOT c.parent FROM acl_resources x WHERE x.name = c.name) AND NOT EXISTS (SELECT 1 FROM temp.acl_old_resources x WHERE x.name = c.name)`)
-	j.refuse(binding.Rule, "contradiction", about[binding.Rule], `
-		(SELECT x.effect <> c.effect FROM acl_internal_bound_rules x WHERE `+sameRule+`)
-		OR (SELECT x.effect <> c.effect OR x.assertion IS NOT NULL
-			OR (x.effect = 'deny' AND unixepoch(c.until) < coalesce((SELECT unixepoch(x.until) FROM acl_rule_expiry x WHERE `+sameRule+`), 1e18))
-			FROM acl_internal_live_rules x WHERE `+sameRule+`) AND NOT EXISTS (SELECT 1 FROM temp.acl_old_rules x WHERE `+sameRule+`)`)
+}
 
+// checkTree finds a resource with two parents, and a cycle.
+func (j *job) checkTree() {
+	if !j.differs[binding.Resource] {
+		return
+	}
+	const rival = "FROM acl_internal_bound_resources x WHERE x.name = c.name"
+	j.refuse(binding.Resource, binding.Resource.Claims(), "(SELECT x.parent IS NOT c.parent "+rival+")", "(SELECT x.entry || ' ' || x.row_key "+rival+")", func(_ *binding.Entry, other string) string {
+		number, key, _ := strings.Cut(other, " ")
+		entry, _ := strconv.Atoi(number)
+		return fmt.Sprintf(binding.OtherParent, fmt.Sprintf("the row (%s) of the table %q", key, j.entries[entry].Table.Name))
+	})
 	// Only a name that is both a child and a parent can be part of a cycle, and those are few.
 	j.refuseCycles(binding.Resource, "name", `SELECT name, parent FROM acl_internal_bound_resources WHERE parent IS NOT NULL
 		UNION ALL SELECT name, parent FROM acl_resources s WHERE parent IS NOT NULL AND `+byHand)
-	j.refuse(binding.Parent, "cycle", about[binding.Parent], "c.role = c.parent")
 }
 
 // refuseCycles reports the claims that are part of a cycle of some edges.
@@ -79,9 +129,9 @@ func (j *job) refuseCycles(k binding.Kind, child, edges string) {
 			UNION SELECT e.child FROM safe CROSS JOIN temp.acl_edges e
 			WHERE e.parent = safe.name AND NOT EXISTS (SELECT 1 FROM temp.acl_edges o WHERE o.child = e.child AND o.parent <> e.parent)
 		) SELECT name FROM safe)`)
-	j.refuse(k, "cycle", about[k], fmt.Sprintf(`(c.%s, c.parent) IN (SELECT e.child, e.parent FROM temp.acl_edges e WHERE EXISTS (
+	j.refuse(k, k.Claims(), fmt.Sprintf(`(c.%s, c.parent) IN (SELECT e.child, e.parent FROM temp.acl_edges e WHERE EXISTS (
 		WITH RECURSIVE up(name) AS (SELECT e.parent UNION SELECT o.parent FROM up CROSS JOIN temp.acl_edges o WHERE o.child = up.name)
-		SELECT 1 FROM up WHERE name = e.child))`, child))
+		SELECT 1 FROM up WHERE name = e.child))`, child), "''", because("cycle"))
 	j.exec("DROP TABLE temp.acl_edges")
 }
 
@@ -99,23 +149,28 @@ func hasResource(name string) string {
 	return "EXISTS (SELECT 1 FROM acl_resources WHERE name = " + name + ")"
 }
 
+// findWaiting looks among the claims of the tables that were read, and at the denies first.
 func (j *job) findWaiting() {
 	j.progress("looking for rows that wait", 0, 0)
-	for _, k := range binding.Kinds[binding.Resource:] {
-		j.each(fmt.Sprintf("SELECT c.entry, CAST(c.row_key AS TEXT), %s AS missing FROM %s c WHERE missing IS NOT NULL", missing[k], k.Claims()), func(rows *sql.Rows) error {
-			var (
-				entry int
-				w     Waiting
-			)
-			if j.result.WaitingTotal++; len(j.result.Waiting) == maxListed {
-				return nil
+	read := j.entriesOf(func(t *binding.Table) bool { return slices.Contains(j.changed, t) })
+	for _, deny := range []bool{true, false} {
+		for _, number := range read {
+			e := j.entries[number]
+			if deny != (e.Effect == "deny") {
+				continue
 			}
-			if err := rows.Scan(&entry, &w.Key, &w.Missing); err != nil {
+			j.each(fmt.Sprintf("SELECT CAST(c.row_key AS TEXT), %s AS missing FROM %s c WHERE entry = %d AND missing IS NOT NULL", missing[e.Kind], e.Kind.Claims(), number), func(rows *sql.Rows) error {
+				if j.result.WaitingTotal++; deny {
+					j.result.WaitingDenies++
+				}
+				if len(j.result.Waiting) == maxListed {
+					return nil
+				}
+				w := Waiting{Line: e.Line, Table: e.Table.Name, Deny: deny}
+				err := rows.Scan(&w.Key, &w.Missing)
+				j.result.Waiting = append(j.result.Waiting, w)
 				return err
-			}
-			w.Line, w.Table = j.entries[entry].Line, j.entries[entry].Table.Name
-			j.result.Waiting = append(j.result.Waiting, w)
-			return nil
-		})
+			})
+		}
 	}
 }

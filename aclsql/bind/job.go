@@ -5,9 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"maps"
 	"regexp"
-	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/binding"
 	"github.com/aclsql/acl/aclsql/internal/store"
@@ -17,40 +15,40 @@ import (
 // temporary tables, so that its memory does not grow with the application's.
 type job struct {
 	*store.Binder
-	ctx     context.Context
-	file    string
-	opts    Options
-	keep    bool                   // the rows that are no longer claimed
-	entries map[int]*binding.Entry // by number
-	record  []store.Binding        // what acl_internal_bindings should say
+	ctx       context.Context
+	file      string
+	opts      Options
+	unbinding bool
+	keep      bool // the rows that are no longer claimed
 
-	overtaken bool // a trigger of the application's runs before ours
+	tables  []*binding.Table
+	changed []*binding.Table       // those of them that must be read
+	entries map[int]*binding.Entry // by number
+	objects []binding.Object
+	record  []store.Binding // what acl_internal_bindings should say
+
+	overtaken bool                     // a trigger of the application's runs before ours
+	differs   [len(binding.Kinds)]bool // the policy may not be what the claims of a kind say
 
 	problems []error
 	failed   error
 	result   Result
 }
 
-// bind works the claims out afresh, with no trigger of ours in place, and then writes what differs.
+// bind works out the claims of the tables that have changed, with the machinery out of the way, and then writes what differs.
 func (j *job) bind() error {
 	defer j.widenCache(28_000)()
 	current, before := j.current(), j.number("SELECT revision FROM acl_state")
-	j.failed = errors.Join(j.failed, j.DropObjects())
-	for _, k := range binding.Kinds {
-		j.exec(fmt.Sprintf("CREATE TEMP TABLE acl_old_%s AS SELECT * FROM %s", k, k.Claims()))
-		j.exec("DELETE FROM " + k.Claims())
-	}
-	j.exec(`CREATE INDEX temp.acl_old_resources_by_name ON acl_old_resources (name);
-		CREATE INDEX temp.acl_old_rules_by_key ON acl_old_rules (resource, role, privilege)`)
-	for _, number := range slices.Sorted(maps.Keys(j.entries)) {
-		j.progress("reading "+j.entries[number].Table.Name, 0, 0)
-		j.exec(j.entries[number].ClaimAll())
-	}
+	kept := j.keptObjects()
+	j.failed = errors.Join(j.failed, j.DropObjects(kept))
+	claimsDiffer := j.readClaims()
 	j.progress("checking", 0, 0)
-	if j.checkClaims(); j.failed != nil || len(j.problems) > 0 {
-		return errors.Join(append(j.problems, j.failed)...)
+	if !j.unbinding {
+		j.followRows()
 	}
-	if !j.keep {
+	j.checkNewClaims()
+	j.storeClaims()
+	if j.checkTree(); !j.keep && len(j.problems) == 0 {
 		j.writeRows()
 	}
 	if j.failed != nil || len(j.problems) > 0 {
@@ -58,14 +56,14 @@ func (j *job) bind() error {
 	}
 	j.findWaiting()
 
-	j.result.Changed = !current || j.number("SELECT revision FROM acl_state") != before
+	j.result.Changed = !current || claimsDiffer || j.number("SELECT revision FROM acl_state") != before
 	for _, k := range binding.Kinds {
-		j.result.Changed = j.result.Changed || j.number(fmt.Sprintf(`SELECT (SELECT count(*) FROM temp.acl_old_%s) <> (SELECT count(*) FROM %s)
-			OR EXISTS (SELECT * FROM temp.acl_old_%[1]s EXCEPT SELECT * FROM %[2]s)`, k, k.Claims())) > 0
-		j.exec(fmt.Sprintf("DROP TABLE temp.acl_old_%s", k))
+		j.exec(fmt.Sprintf("DROP TABLE temp.acl_old_%s; DROP TABLE temp.acl_new_%[1]s", k))
 	}
-	for _, statement := range j.result.SQL {
-		j.exec(statement)
+	for _, o := range j.objects {
+		if !kept[o.Name] {
+			j.exec(o.SQL)
+		}
 	}
 	j.exec("DELETE FROM acl_internal_bindings")
 	for _, b := range j.record {
@@ -87,22 +85,20 @@ func (j *job) widenCache(kibibytes int) (restore func()) {
 	return func() { _, _ = j.ExecContext(context.WithoutCancel(j.ctx), fmt.Sprintf("%s = %d", pragma, was)) }
 }
 
-// tryTriggers compiles a write to each table, so that a trigger which SQLite
+// tryTriggers compiles a write to each changed table, so that a trigger which SQLite
 // cannot run fails the binding and not the application.
 func (j *job) tryTriggers() {
-	tried := map[*binding.Table]bool{}
-	for _, e := range j.entries {
-		if tried[e.Table] || j.failed != nil {
-			continue
+	for _, t := range j.changed {
+		if j.failed != nil {
+			return
 		}
-		tried[e.Table] = true
-		for _, statement := range e.Table.Writes() {
+		for _, statement := range t.Writes() {
 			j.each("EXPLAIN "+statement, nil)
 		}
 		if j.failed != nil && ofAnotherProgram.MatchString(j.failed.Error()) {
 			j.failed = nil
 		} else if j.failed != nil && j.ctx.Err() == nil {
-			j.failed = &Error{File: j.file, Line: e.Table.Line, Message: fmt.Sprintf("the table %q could not be written to: %v", e.Table.Name, j.failed)}
+			j.failed = &Error{File: j.file, Line: t.Line, Message: fmt.Sprintf("the table %q could not be written to: %v", t.Name, j.failed)}
 		}
 	}
 }

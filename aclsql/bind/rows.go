@@ -5,17 +5,25 @@ import "github.com/aclsql/acl/aclsql/internal/binding"
 // writeRows makes the policy what the claims say, by the statements that any
 // other writer would use. So the policy's own triggers check them and carry them over.
 func (j *job) writeRows() {
-	r := &j.result
+	r, differs := &j.result, j.differs
 	r.Removed += j.exec(`DELETE FROM acl_rules AS c WHERE (role, resource, privilege) IN (SELECT role, resource, privilege FROM temp.acl_old_rules)
 		AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules x WHERE ` + sameRule + `)`)
 	r.Removed += j.exec(`DELETE FROM acl_role_parents AS c WHERE (role, parent) IN (SELECT role, parent FROM temp.acl_old_parents)
 		AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_parents x WHERE ` + sameLink + `)`)
-	r.Removed += j.exec(`DELETE FROM acl_roles WHERE name IN (SELECT name FROM temp.acl_old_roles EXCEPT SELECT name FROM acl_internal_bound_roles)`)
-	r.Added += j.inBatches("roles", `SELECT DISTINCT name FROM acl_internal_bound_roles c WHERE NOT `+hasRole("c.name")+` ORDER BY name`,
-		`INSERT INTO acl_roles (name) SELECT name FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2`)[0]
-	j.writeResources()
-	j.writeLinks()
-	j.writeRules()
+	if differs[binding.Role] {
+		r.Removed += j.exec(`DELETE FROM acl_roles WHERE name IN (SELECT name FROM temp.acl_old_roles EXCEPT SELECT name FROM acl_internal_bound_roles)`)
+		r.Added += j.inBatches("roles", `SELECT DISTINCT name FROM acl_internal_bound_roles c WHERE NOT `+hasRole("c.name")+` ORDER BY name`,
+			`INSERT INTO acl_roles (name) SELECT name FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2`)[0]
+	}
+	if differs[binding.Resource] {
+		j.writeResources()
+	}
+	if differs[binding.Role] || differs[binding.Parent] {
+		j.writeLinks()
+	}
+	if differs[binding.Role] || differs[binding.Resource] || differs[binding.Rule] {
+		j.writeRules()
+	}
 }
 
 // batch is how many rows one statement writes, which bounds its journal and the time between two reports.
@@ -54,15 +62,18 @@ func (j *job) writeResources() {
 			UNION SELECT c.name, c.parent, depth + 1 FROM down CROSS JOIN acl_internal_bound_resources c WHERE c.parent = down.name
 			UNION SELECT s.name, s.parent, depth + 1 FROM down CROSS JOIN acl_resources s WHERE s.parent = down.name AND ` + byHand + `
 		) INSERT INTO temp.acl_tree SELECT * FROM down`)
-	const lost = "NOT EXISTS (SELECT 1 FROM temp.acl_tree x WHERE x.name = c.name)"
 	const differs = "NOT EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.name AND s.parent IS c.parent)"
 	moves := int(j.number("SELECT count(*) FROM acl_resources s CROSS JOIN temp.acl_tree c WHERE c.name = s.name AND c.parent IS NOT s.parent"))
 	written := j.inBatches("resources", "SELECT name, parent FROM temp.acl_tree c WHERE "+differs+" ORDER BY depth, name",
 		`INSERT INTO acl_resources (name, parent) SELECT name, parent FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2 ORDER BY rowid
 		ON CONFLICT DO UPDATE SET parent = excluded.parent`)[0]
 	j.result.Added, j.result.Updated = j.result.Added+written-moves, j.result.Updated+moves
-	j.result.Removed += j.exec("DELETE FROM acl_resources WHERE name IN (SELECT name FROM temp.acl_old_resources c WHERE " + lost + ")")
-	j.exec("DROP TABLE temp.acl_tree")
+	j.exec("CREATE TEMP TABLE acl_lost AS SELECT name FROM acl_resources s WHERE name NOT IN (SELECT name FROM temp.acl_tree) AND NOT (" + byHand + ")")
+	if !j.unbinding {
+		j.protectResources()
+	}
+	j.result.Removed += j.exec("DELETE FROM acl_resources WHERE name IN (SELECT name FROM temp.acl_lost)")
+	j.exec("DROP TABLE temp.acl_tree; DROP TABLE temp.acl_lost")
 }
 
 const latest = "CASE WHEN count(c.until) = count(*) THEN max(c.until) END"
@@ -99,7 +110,8 @@ func (j *job) writeLinks() {
 func (j *job) writeRules() {
 	const inBatch = " FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2"
 	written := j.inBatches("rules", `SELECT * FROM (
-			SELECT c.role, c.resource, c.privilege, c.effect, `+latest+` AS until
+			SELECT c.role, c.resource, c.privilege, iif(min(c.effect) = max(c.effect), c.effect, (SELECT effect FROM `+binding.ClaimedRule("c.")+`)) AS effect,
+				iif(min(c.effect) = max(c.effect), `+latest+`, (SELECT until FROM `+binding.ClaimedRule("c.")+`)) AS until
 			FROM acl_internal_bound_rules c WHERE `+missing[binding.Rule]+` IS NULL GROUP BY c.resource, c.role, c.privilege
 		) c WHERE NOT EXISTS (SELECT 1 FROM acl_rules x WHERE `+sameRule+` AND x.effect = c.effect AND x.assertion IS NULL)
 			OR until IS NOT (SELECT x.until FROM acl_rule_expiry x WHERE `+sameRule+`)`,

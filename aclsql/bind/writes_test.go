@@ -41,7 +41,7 @@ func TestWritesToTheTablesChangeThePolicy(t *testing.T) {
 			"UPDATE folders SET id = 0 WHERE id = 1":                                                                             {"folder/1=>folder/0"},
 			"DELETE FROM folders WHERE id = 1":                                                                                   {"folder/1<org/a; folder/2<folder/1=>folder/2<org/a"},
 			"DELETE FROM docs; INSERT INTO docs VALUES (1, 2, 2, 'draft', 'New')":                                                {byHand + "=>"},
-			"DELETE FROM orgs; INSERT INTO orgs VALUES ('a')":                                                                    {byHand + "=>"},
+			"DELETE FROM acl_rules WHERE effect = 'deny'; DELETE FROM orgs; INSERT INTO orgs VALUES ('a')":                       {byHand + "=>"},
 			"DELETE FROM team_members WHERE rowid = 2":                                                                           nil,
 			"DELETE FROM team_members WHERE team_id = 1":                                                                         {"<team/1=>"},
 			"DELETE FROM teams; INSERT INTO teams VALUES (2), (1)":                                                               nil,
@@ -91,6 +91,8 @@ func TestAStatementThatCannotBeBoundIsRefusedWhole(t *testing.T) {
 			"INSERT INTO folders VALUES (8, 'a', 9), (9, 'a', 8)":                         {`"folders"`, "cycle"},
 			"UPDATE docs SET folder_id = 9":                                               {`"docs"`, "does not exist"},
 			"UPDATE folders SET id = 9 WHERE id = 2":                                      {`"folders"`, "does not exist"},
+			"DELETE FROM orgs":                                                            {`"orgs"`, "restriction"},
+			"DELETE FROM folders WHERE id = 2":                                            {`"folders"`, `"docs"`, "restriction"},
 			"INSERT INTO docs (id, folder_id) VALUES (5, 1)":                              {`"docs"`, "contradicts"},
 			"REPLACE INTO org_members VALUES (9, 'a', 2, 'x')":                            {`"org_members"`, "contradicts"},
 

@@ -50,8 +50,11 @@ func newFunction(e *binding.Entry, u use, gives bool) *function {
 			continue
 		}
 		if !slices.Contains(fn.columns, p.Column) {
-			i := slices.IndexFunc(e.Table.Columns, func(c binding.Column) bool { return c.Name == p.Column })
-			fn.columns, fn.types = append(fn.columns, p.Column), append(fn.types, goType(e.Table.Columns[i].Type))
+			declared := "TEXT" // the caller works an expression out
+			if i := slices.IndexFunc(e.Table.Columns, func(c binding.Column) bool { return c.Name == p.Column }); i >= 0 {
+				declared = e.Table.Columns[i].Type
+			}
+			fn.columns, fn.types = append(fn.columns, p.Column), append(fn.types, goType(declared))
 		}
 		fn.shape += fmt.Sprintf("{%d}", slices.Index(fn.columns, p.Column))
 	}

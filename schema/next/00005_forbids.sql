@@ -19,5 +19,12 @@ INSERT INTO acl_internal_guard SELECT EXISTS (SELECT 1 FROM acl_internal_history
     OR EXISTS (SELECT 1 FROM acl_internal_history_seen WHERE kind = 'forbid') OR EXISTS (SELECT 1 FROM acl_internal_history_unlisted WHERE kind = 'forbid');
 DROP TABLE acl_internal_guard;
 
+-- The triggers that this version's bind makes read acl_forbids.
+CREATE TABLE acl_internal_guard (
+    blocked INTEGER CONSTRAINT "aclsql: version 4 cannot run these bindings: unbind and keep the rows, then bind again with the older release" CHECK (NOT blocked)
+);
+INSERT INTO acl_internal_guard SELECT EXISTS (SELECT 1 FROM acl_internal_bindings WHERE kind = 'version');
+DROP TABLE acl_internal_guard;
+
 DELETE FROM acl_compatibility WHERE schema_version = 5;
 -- +changes

@@ -3,7 +3,7 @@
 
 -- What package bind has made, which the library looks for as it does for its own objects. The kind is
 -- that of sqlite_schema, or 'unique' for a unique index that the triggers know of, or 'entry' for an
--- entry of the bindings file, whose name is then its number.
+-- entry of the bindings file, whose name is then its number, or 'version' for the file's version.
 CREATE TABLE acl_internal_bindings (
     kind       TEXT NOT NULL,
     name       TEXT NOT NULL,
@@ -43,6 +43,8 @@ CREATE TABLE acl_internal_bound_parents (
 ) STRICT, WITHOUT ROWID;
 
 CREATE INDEX acl_internal_bound_parents_by_role ON acl_internal_bound_parents (role, parent);
+CREATE INDEX acl_internal_bound_parents_by_end ON acl_internal_bound_parents (role, parent, coalesce(until, '~'));
+CREATE INDEX acl_internal_bound_parents_in_order ON acl_internal_bound_parents (role, entry, parent);
 CREATE INDEX acl_internal_bound_parents_by_parent ON acl_internal_bound_parents (parent);
 
 CREATE TABLE acl_internal_bound_rules (
@@ -56,5 +58,5 @@ CREATE TABLE acl_internal_bound_rules (
     PRIMARY KEY (entry, row_key)
 ) STRICT, WITHOUT ROWID;
 
-CREATE INDEX acl_internal_bound_rules_by_resource ON acl_internal_bound_rules (resource, role, privilege, until, effect);
+CREATE INDEX acl_internal_bound_rules_by_end ON acl_internal_bound_rules (resource, role, privilege, effect, coalesce(until, '~'));
 CREATE INDEX acl_internal_bound_rules_by_role ON acl_internal_bound_rules (role);

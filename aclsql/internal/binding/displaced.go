@@ -24,19 +24,50 @@ func (t *Table) suspectColumns() []string {
 
 func (s suspects) add(row, from string) string {
 	return fmt.Sprintf("INSERT INTO %s SELECT %s, %s, %s %s ON CONFLICT DO NOTHING", s.objectName("suspects"),
-		s.owner, s.keyOf(row), joined(s.key, ", ", func(c Column) string { return row + quoteName(c.Name) }), from)
+		s.owner, s.KeyOf(row), joined(s.key, ", ", func(c Column) string { return row + quoteName(c.Name) }), from)
 }
 
 func (s suspects) inTheWay() (steps []string) {
 	for _, u := range s.uniques {
-		steps = append(steps, s.add("", "FROM "+quoteName(s.Name)+" WHERE "+s.conflict(u)))
+		steps = append(steps, s.add("", s.rowWhere(s.conflict(u))))
 	}
 	// NEW has its generated columns from before REPLACE puts a default for a NULL, so then any row may be in the way.
 	defaults := slices.DeleteFunc(slices.Clone(s.Columns), func(c Column) bool { return !c.notNull || c.fallback == "" })
 	if len(defaults) > 0 && s.uniqueByGenerated() {
-		steps = append(steps, s.add("", "FROM "+quoteName(s.Name)+" WHERE "+joined(defaults, " OR ", func(c Column) string { return "NEW." + quoteName(c.Name) + " IS NULL" })))
+		steps = append(steps, s.add("", fmt.Sprintf("FROM %s WHERE (SELECT (SELECT %s) FROM %s new)", quoteName(s.Name),
+			joined(defaults, " OR ", func(c Column) string { return "NEW." + quoteName(c.Name) + " IS NULL" }), standIns(defaults))))
 	}
 	return steps
+}
+
+// rowWhere is the FROM and WHERE of the one row that meets a condition, which may name columns that no entry reads.
+func (t *Table) rowWhere(condition string) string {
+	table, others := quoteName(t.Name), t.unread(t.columnsIn(condition))
+	locator := joined(t.key, ", ", func(c Column) string { return quoteName(c.Name) })
+	if len(t.rowidNames) > 0 {
+		locator = t.rowidNames[0]
+	} else if !t.primary {
+		others = nil
+	}
+	if len(others) == 0 {
+		return "FROM " + table + " WHERE " + condition
+	}
+	outer := "acl_row." + locator
+	if len(t.rowidNames) == 0 {
+		outer = joined(t.key, ", ", func(c Column) string { return "acl_row." + quoteName(c.Name) + " COLLATE " + quoteName(c.collation) })
+	}
+	return fmt.Sprintf("FROM %s new CROSS JOIN %s acl_row WHERE (%s) = (SELECT %s FROM %[2]s WHERE %[5]s)", standIns(others), table, outer, locator, condition)
+}
+
+// unread returns those of some columns that no entry reads, each once.
+func (t *Table) unread(some []Column) []Column {
+	return slices.DeleteFunc(slices.Clone(t.Columns), func(c Column) bool { return !slices.Contains(some, c) || slices.Contains(t.read, c) })
+}
+
+// standIns is a row of NULLs. SQLite refuses to drop a column if a trigger would then name something missing. But for a
+// name in a subquery, even NEW.name, it looks in the query around that. With this row there, a migration can drop the column.
+func standIns(columns []Column) string {
+	return "(SELECT " + joined(columns, ", ", func(c Column) string { return "NULL AS " + quoteName(c.Name) }) + ")"
 }
 
 func isGenerated(c Column) bool { return c.generated }
@@ -52,13 +83,13 @@ func (t *Table) uniqueByGenerated() bool {
 // acquit forgets a row that is about to be replaced or to change its key. A write that was skipped leaves
 // its suspects behind, and one that a foreign key's action sets off would take the row for deleted.
 func (s suspects) acquit(row, condition string) []string {
-	return []string{fmt.Sprintf("DELETE FROM %s WHERE acl_key = %s AND %s", s.objectName("suspects"), s.keyOf(row), condition)}
+	return []string{fmt.Sprintf("DELETE FROM %s WHERE acl_key = %s AND %s", s.objectName("suspects"), s.KeyOf(row), condition)}
 }
 
 // rekey makes suspicion follow a changed key: ON DELETE SET NULL can change a row that REPLACE is yet to delete.
 func (s suspects) rekey() []string {
-	differs := s.keyOf("OLD.") + " <> " + s.keyOf("NEW.")
-	follow := suspects{s.Table, "acl_owner"}.add("NEW.", fmt.Sprintf("FROM %s WHERE acl_key = %s AND %s", s.objectName("suspects"), s.keyOf("OLD."), differs))
+	differs := s.KeyOf("OLD.") + " <> " + s.KeyOf("NEW.")
+	follow := suspects{s.Table, "acl_owner"}.add("NEW.", fmt.Sprintf("FROM %s WHERE acl_key = %s AND %s", s.objectName("suspects"), s.KeyOf("OLD."), differs))
 	return append([]string{follow}, s.acquit("OLD.", differs)...)
 }
 
@@ -115,7 +146,7 @@ func (t *Table) escape(gone string) (steps []string) {
 			steps = append(steps, e.reclaim(fmt.Sprintf("%s AND EXISTS %s\n"+
 				"        AND EXISTS (SELECT 1 FROM %s CROSS JOIN acl_resources USING (name) WHERE entry = %d AND row_key = %s)\n"+
 				"        AND NOT EXISTS (SELECT 1 FROM %[3]s WHERE name = (%[6]s) COLLATE BINARY AND row_key <> %[5]s)",
-				t.is("NEW."), gone, e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW.")), false))
+				t.is("NEW."), gone, e.Kind.Claims(), e.Number, t.KeyOf("NEW."), t.nameIn("NEW.", e.Names[0])), false))
 		}
 	}
 	return steps
@@ -133,7 +164,7 @@ func (t *Table) preferName(gone, only string) (steps []string) {
 		if (e.Kind == Role || e.Kind == Resource) && e.namedBeyondKey() {
 			steps = append(steps, fmt.Sprintf("DELETE FROM %s WHERE entry = %d AND row_key = %s AND name <> (%s) COLLATE BINARY\n"+
 				"        AND EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[2]d AND +name = (%[4]s) COLLATE BINARY AND row_key IN %s)%s",
-				e.Kind.Claims(), e.Number, t.keyOf("NEW."), e.Names[0].sql("NEW."), gone, only))
+				e.Kind.Claims(), e.Number, t.KeyOf("NEW."), t.nameIn("NEW.", e.Names[0]), gone, only))
 		}
 	}
 	return steps
@@ -144,12 +175,12 @@ func (t *Table) inherit(gone string) (steps []string) {
 	for _, e := range t.Entries {
 		var same string
 		for i, name := range e.Names {
-			same += fmt.Sprintf("+%s = (%s) COLLATE BINARY AND ", e.Kind.Columns()[i], name.sql("NEW."))
+			same += fmt.Sprintf("+%s = (%s) COLLATE BINARY AND ", e.Kind.Columns()[i], t.nameIn("NEW.", name))
 		}
 		steps = append(steps, fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry = %d AND row_key = (\n"+
 			"        SELECT row_key FROM %[1]s WHERE entry = %[3]d AND %srow_key IN %s\n"+
 			"    ) AND NOT EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[3]d AND row_key = %[2]s)",
-			e.Kind.Claims(), t.keyOf("NEW."), e.Number, same, gone))
+			e.Kind.Claims(), t.KeyOf("NEW."), e.Number, same, gone))
 	}
 	return steps
 }

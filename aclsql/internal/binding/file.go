@@ -1,6 +1,8 @@
 // Package binding reads a bindings file, fits it to the application's tables,
 // and writes the SQL that keeps the policy equal to them. Package bind runs that SQL.
 //
+// machinery/README.md explains how that works.
+//
 // It assumes nothing of the file or the tables. It only reads the database's
 // schema, and every name that it puts into SQL is quoted.
 package binding
@@ -39,6 +41,15 @@ type Table struct {
 	*Schema // set by Fit
 }
 
+// entries returns those of a kind.
+func (t *Table) entries(k Kind) []*Entry {
+	return slices.DeleteFunc(slices.Clone(t.Entries), func(e *Entry) bool { return e.Kind != k })
+}
+
+func numbers(entries []*Entry) string {
+	return joined(entries, ", ", func(e *Entry) string { return fmt.Sprint(e.Number) })
+}
+
 // Entry says what each row of a table stands for.
 type Entry struct {
 	Kind   Kind
@@ -60,8 +71,22 @@ func (e *Entry) templates() []Template { return slices.Concat(e.Names, e.Parents
 // Template is text with columns in it.
 type Template []Piece
 
-// Piece is text, or else the name of a column.
-type Piece struct{ Text, Column string }
+// Piece is text, or else what stood in braces: the name of a column, or an expression.
+type Piece struct {
+	Text, Column string
+
+	expression bool // set by Fit
+}
+
+// String writes the template as a file would.
+func (t Template) String() string {
+	return joined(t, "", func(p Piece) string {
+		if p.Column != "" {
+			return "{" + p.Column + "}"
+		}
+		return fill(p.Text, "{", "{{", "}", "}}")
+	})
+}
 
 // parseTemplate reads "{column}" as a column, and a doubled brace as a brace.
 func parseTemplate(text string) (t Template, err error) {

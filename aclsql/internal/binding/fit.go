@@ -2,16 +2,17 @@ package binding
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/aclsql/acl/db"
 )
 
 // Fit reads the schema of each table, and returns those that are left once each
 // entry that does not fit is left out. It reads no row, and writes nothing.
-func Fit(ctx context.Context, conn *sql.Conn, tables []*Table, problems *Problems) (fitting []*Table, err error) {
+func Fit(ctx context.Context, conn db.DBTX, tables []*Table, problems *Problems) (fitting []*Table, err error) {
 	for _, t := range tables {
 		if t.Schema, err = t.readSchema(ctx, conn); err != nil {
 			if why, ok := errors.AsType[unbindable](err); ok {
@@ -33,63 +34,82 @@ func Fit(ctx context.Context, conn *sql.Conn, tables []*Table, problems *Problem
 	return fitting, ctx.Err()
 }
 
-func (e *Entry) fit(ctx context.Context, conn *sql.Conn, problems *Problems) {
-	t := e.Table
+func (e *Entry) fit(ctx context.Context, conn db.DBTX, problems *Problems) {
 	for _, template := range e.templates() {
-		for i, piece := range template {
-			if c := t.column(piece.Column); c != nil {
-				template[i].Column = c.Name
-			} else if piece.Column != "" {
-				problems.add(e.Line, "the table %q has no column %q: it has %s", t.Name, piece.Column, joined(t.Columns, ", ", func(c Column) string { return c.Name }))
+		for i := range template {
+			if template[i].Column != "" {
+				e.fitPiece(ctx, conn, &template[i], problems)
 			}
 		}
 	}
+	e.refuseBlobs(problems)
 	if text, ok := e.Until.Constant(); ok {
 		var valid bool
-		if err := conn.QueryRowContext(ctx, "SELECT "+timeOf(quoteText(text))+" <> ''").Scan(&valid); err != nil || !valid {
+		if err := conn.QueryRowContext(ctx, "SELECT "+timeOf(quoteText(text), false)+" <> ''").Scan(&valid); err != nil || !valid {
 			problems.add(e.Line, "until is %q, which is neither a {column} nor an ISO 8601 time", text)
 		}
 	}
-	if e.Where == "" {
-		return
-	}
-	list := tokens(e.Where)
-	err := t.checkWhere(list)
-	if e.Where = bare(list); err == nil {
-		// SQLite asks of a partial index what we ask: no subquery, no other table, nothing that changes by itself.
-		var rows *sql.Rows
-		rows, err = conn.QueryContext(ctx, fmt.Sprintf("EXPLAIN CREATE INDEX main.acl_bind_trial ON %s (%s) WHERE (%s)", quoteName(t.Name), quoteName(t.Columns[0].Name), e.Where))
-		if err == nil {
-			defer rows.Close()
-			err = rows.Err()
+	if e.Where != "" {
+		var err error
+		if e.Where, err = e.Table.checkSQL(ctx, conn, e.Where); err != nil {
+			problems.add(e.Line, "where must be %s: %v", overTheRow, err)
 		}
 	}
-	if err != nil {
-		problems.add(e.Line, "where must be SQL over the row's own columns, with no subquery and no clock: %s", strings.ReplaceAll(err.Error(), " in partial index WHERE clauses", ""))
+}
+
+const overTheRow = "SQL over the row's own columns, with no subquery and no clock"
+
+// checkSQL returns a condition or an expression without its comments.
+func (t *Table) checkSQL(ctx context.Context, conn db.DBTX, text string) (string, error) {
+	list := tokens(text)
+	if err := t.checkTokens(list); err != nil {
+		return "", err
 	}
+	// SQLite asks of a partial index what we ask: no subquery, no other table, nothing that changes by itself.
+	rows, err := conn.QueryContext(ctx, fmt.Sprintf("EXPLAIN CREATE INDEX main.acl_bind_trial ON %s (%s) WHERE (%s)", quoteName(t.Name), quoteName(t.Columns[0].Name), bare(list)))
+	if err != nil {
+		return "", errors.New(strings.ReplaceAll(err.Error(), " in partial index WHERE clauses", ""))
+	}
+	defer rows.Close()
+	return bare(list), rows.Err()
+}
+
+// expressions returns the entry's where, and the SQL of what it has in braces.
+func (e *Entry) expressions() (all []string) {
+	for _, p := range slices.Concat(e.templates()...) {
+		if p.Column != "" {
+			all = append(all, p.value())
+		}
+	}
+	if e.Where != "" {
+		all = append(all, e.Where)
+	}
+	return all
 }
 
 var timeFunctions = []string{"date", "time", "datetime", "julianday", "unixepoch", "strftime", "timediff"}
 
-// clockGuards returns an empty index for each where with a time function, which
+// clockGuards returns an empty index for each expression with a time function, which
 // a row could hand the text 'now'. SQLite refuses that in the condition of an index.
 func (t *Table) clockGuards() (guards []Object) {
 	for _, e := range t.Entries {
-		list := tokens(e.Where)
-		for i := 1; i < len(list); i++ {
-			if list[i].is("(") && slices.ContainsFunc(timeFunctions, func(f string) bool { return sameName(list[i-1].name(), f) }) {
-				name := t.objectName(fmt.Sprint("no_clock_", e.Number))
-				guards = append(guards, Object{"index", name, t.Name, fmt.Sprintf("CREATE INDEX %s ON %s (%s) WHERE typeof(%s) = ''",
-					name, quoteName(t.Name), quoteName(t.key[0].Name), e.Where)})
-				break
+		for n, expr := range e.expressions() {
+			list := tokens(expr)
+			for i := 1; i < len(list); i++ {
+				if list[i].is("(") && slices.ContainsFunc(timeFunctions, func(f string) bool { return sameName(list[i-1].name(), f) }) {
+					name := t.objectName(fmt.Sprint("no_clock_", e.Number, "_", n))
+					guards = append(guards, Object{"index", name, t.Name, fmt.Sprintf("CREATE INDEX %s ON %s (%s) WHERE typeof(%s) = ''",
+						name, quoteName(t.Name), quoteName(t.key[0].Name), expr)})
+					break
+				}
 			}
 		}
 	}
 	return guards
 }
 
-// checkWhere finds what SQLite would notice only once it had a row, or never.
-func (t *Table) checkWhere(list []token) error {
+// checkTokens finds what SQLite would notice only once it had a row, or never.
+func (t *Table) checkTokens(list []token) error {
 	errClock := errors.New("it reads the clock or the time zone; use until for access that ends")
 	for i, tok := range list {
 		switch {
@@ -121,24 +141,20 @@ func (t *Table) checkWhere(list []token) error {
 func (t *Table) chooseColumns() {
 	var read []Column
 	for _, e := range t.Entries {
-		read = append(read, t.columnsIn(e.Where)...)
-		for _, piece := range slices.Concat(e.templates()...) {
-			if piece.Column != "" {
-				read = append(read, *t.column(piece.Column))
-			}
-		}
+		read = append(read, t.columnsIn(strings.Join(e.expressions(), " "))...)
 	}
 	only := func(some []Column) []Column {
 		return slices.DeleteFunc(slices.Clone(t.Columns), func(c Column) bool {
 			return !slices.ContainsFunc(some, func(other Column) bool { return other.Name == c.Name })
 		})
 	}
-	if !t.primary {
+	if !t.Keyed() {
 		if t.key = only(read); len(t.key) == 0 {
 			t.key = t.Columns[:1:1]
 		}
 	}
-	watched := slices.Concat(read, t.key)
+	t.read = only(slices.Concat(read, t.key))
+	watched := slices.Clone(t.read)
 	for _, u := range t.uniques {
 		watched = append(watched, t.columnsIn(u.where)...)
 		for _, p := range u.parts {

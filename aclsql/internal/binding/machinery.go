@@ -3,61 +3,109 @@ package binding
 import (
 	"embed"
 	"fmt"
-	"regexp"
+	"io/fs"
+	"slices"
 	"strings"
+	"sync"
+	"text/template"
+
+	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
 //go:embed machinery/*.sql
 var machineryFiles embed.FS
 
-// machinerySQL joins the files in the order of their names.
-func machinerySQL() string {
-	var text strings.Builder
-	files, _ := machineryFiles.ReadDir("machinery") // what is embedded can be read
+var machineryTemplates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Option("missingkey=error").Funcs(template.FuncMap{
+		"list": func(items ...string) []string { return items },
+		"dict": func(k1, v1, k2, v2 string) map[string]string { return map[string]string{k1: v1, k2: v2} },
+		"each": func(columns, row string) string { return row + strings.ReplaceAll(columns, ", ", ", "+row) },
+		"same": same, "direct": func() string { return "RAISE(ABORT, " + quoteText("aclsql: "+store.ErrBound.Error()) + ")" },
+
+		"invalidName": InvalidName, "restrictedRole": RestrictedRole, "restrictedResource": RestrictedResource,
+		"claimedRule": ClaimedRule, "claimedLink": claimedLink, "lastEntry": lastEntry, "contradictsRule": ContradictsRule, "contradictsLink": ContradictsLink,
+	}).ParseFS(machineryFiles, "machinery/*.sql"))
+})
+
+// machinery returns what every binding needs: the SQL that goes from claims to rows of the policy.
+func machinery(tables []*Table) []Object {
+	var script strings.Builder
+	files, _ := fs.ReadDir(machineryFiles, "machinery") // what is embedded can be read
 	for _, f := range files {
-		content, _ := machineryFiles.ReadFile("machinery/" + f.Name())
-		text.Write(content)
+		if err := machineryTemplates().ExecuteTemplate(&script, f.Name(), file(tables)); err != nil {
+			panic(err) // a mistake in a template, which any test would meet
+		}
+	}
+	var objects []Object
+	for _, o := range store.Define(nil, script.String()) {
+		objects = append(objects, Object{o.Kind, o.Name, "", o.SQL})
+	}
+	return objects
+}
+
+// file is what the templates know of a bindings file.
+type file []*Table
+
+func (file) Rules() map[string]string {
+	return map[string]string{"what": "rule", "table": "acl_rules", "times": "acl_rule_expiry", "key": ruleKey, "claimed": ClaimedRule("NEW.")}
+}
+
+func (file) Links() map[string]string {
+	return map[string]string{"what": "link", "table": "acl_role_parents", "times": "acl_parent_expiry", "key": linkKey, "claimed": claimedLink("NEW.")}
+}
+
+// BothEffects reports whether a bound rule could change its effect.
+func (f file) BothEffects() bool {
+	has := func(effect string) bool {
+		return slices.ContainsFunc(f, func(t *Table) bool {
+			return slices.ContainsFunc(t.Entries, func(e *Entry) bool { return e.Effect == effect })
+		})
+	}
+	return has("allow") && has("deny")
+}
+
+// TableOf is the number of the table of an entry that gives resources.
+func (f file) TableOf(entry string) string {
+	text := "CASE " + entry + " WHEN 0 THEN 0"
+	for _, t := range f {
+		for _, e := range t.entries(Resource) {
+			text += fmt.Sprintf(" WHEN %d THEN %d", e.Number, t.number)
+		}
+	}
+	return text + " END"
+}
+
+// Refusals has a RAISE for each table and each reason that its entries could give, since RAISE takes only a literal.
+func (f file) Refusals() string {
+	var text strings.Builder
+	for _, t := range f {
+		fmt.Fprintf(&text, "\n        WHEN NEW.entry IN (%s) THEN CASE NEW.reason", numbers(t.Entries))
+		for _, r := range reasons {
+			if i := slices.IndexFunc(t.Entries, func(e *Entry) bool { return r.fits(e) }); i >= 0 {
+				fmt.Fprintf(&text, "\n            WHEN '%s' THEN %s", r.word, t.refusal(t.Entries[i].Reason(r.word)))
+			}
+		}
+		for _, other := range f {
+			if t.mayName(other, func(e *Entry) []Template { return e.Names }) {
+				fmt.Fprintf(&text, "\n            WHEN 'row %d' THEN %s", other.number, t.refusal(fmt.Sprintf(OtherParent, fmt.Sprintf("a row of the table %q", other.Name))))
+			}
+			if other != t && t.mayName(other, func(e *Entry) []Template { return e.Parents }) {
+				fmt.Fprintf(&text, "\n            WHEN 'resource %d' THEN %s", other.number, t.refusal(fmt.Sprintf(lostResource, fmt.Sprintf("a resource of the table %q", other.Name))))
+			}
+		}
+		if len(t.entries(Resource)) > 0 {
+			text.WriteString("\n            ELSE " + t.refusal(fmt.Sprintf(lostResource, "its resource, or one below it,")))
+		}
+		text.WriteString("\n        END")
 	}
 	return text.String()
 }
 
-// Reasons says why a row is refused, by the word that the machinery has for it.
-var Reasons = [...]struct{ Word, Text string }{
-	{"name", "it would give a name that is empty, is *, is longer than 1024 bytes or has a control character"},
-	{"time", "its until is not ISO 8601, Unix seconds or a time.Time other than zero"},
-	{"cycle", "it would close a cycle"},
-	{"orphan", "it would put a resource under a parent that does not exist (children must follow a renamed parent, as with ON UPDATE CASCADE)"},
-	{"contradiction", "it contradicts another row, or what was set by hand"},
-}
-
-// Reason returns the text for a word.
-func Reason(word string) string {
-	for _, r := range Reasons {
-		if r.Word == word {
-			return r.Text
-		}
-	}
-	return word
-}
-
-var statement = regexp.MustCompile(`(?ms)^CREATE (TRIGGER) (\w+).*?^END;$|^CREATE (TABLE|VIEW) (\w+).*?;$`)
-
-func machinery(tables []*Table) (objects []Object) {
-	// RAISE takes only a literal, so there is one for each table and reason.
-	var refusals strings.Builder
-	for _, t := range tables {
-		fmt.Fprintf(&refusals, "\n        WHEN NEW.entry IN (%s) THEN CASE NEW.reason", joined(t.Entries, ", ", func(e *Entry) string { return fmt.Sprint(e.Number) }))
-		for _, r := range Reasons {
-			fmt.Fprintf(&refusals, "\n            WHEN '%s' THEN RAISE(ABORT, %s)", r.Word, quoteText(fmt.Sprintf("aclsql: a row of the table %q cannot be bound: %s", t.Name, r.Text)))
-		}
-		refusals.WriteString("\n        END")
-	}
-	pairs := []string{"$refusals", refusals.String(), "$direct", "RAISE(ABORT, 'aclsql: a bound row must be changed in its own table')"}
-	for _, k := range Kinds {
-		pairs = append(pairs, "$invalid_"+k.String(), k.Invalid("NEW"))
-	}
-	for _, m := range statement.FindAllStringSubmatch(machinerySQL(), -1) {
-		objects = append(objects, Object{strings.ToLower(m[1] + m[3]), m[2] + m[4], "", fill(strings.TrimSuffix(m[0], ";"), pairs...)})
-	}
-	return objects
+// mayName reports whether some templates of another table's resources could name a resource of t.
+func (t *Table) mayName(other *Table, templates func(*Entry) []Template) bool {
+	return slices.ContainsFunc(t.entries(Resource), func(e *Entry) bool {
+		return slices.ContainsFunc(other.entries(Resource), func(o *Entry) bool {
+			return slices.ContainsFunc(templates(o), func(name Template) bool { return mayAgree(e.Names[0], name) })
+		})
+	})
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -15,7 +16,7 @@ import (
 )
 
 // Read reads a file in YAML or JSON. It leaves out each entry that has a problem.
-func Read(text []byte) ([]*Table, Problems) {
+func Read(text []byte) (_ []*Table, version int, _ Problems) {
 	r := &reader{}
 	dec := yaml.NewDecoder(bytes.NewReader(yamltree.Accept12(text)))
 	var doc, second yaml.Node
@@ -29,20 +30,28 @@ func Read(text []byte) ([]*Table, Problems) {
 		} else {
 			r.add(0, "%v", err)
 		}
-		return nil, r.Problems
+		return nil, 0, r.Problems
 	}
 	if err := dec.Decode(&second); !errors.Is(err, io.EOF) {
 		r.add(second.Line, "a second YAML document: a bindings file holds one")
 	}
 	if len(doc.Content) > 0 {
-		for _, n := range r.list(r.fields(doc.Content[0], "the file", "tables")["tables"], "tables") {
+		f := r.fields(doc.Content[0], "the file", "version", "tables")
+		if n := f["version"]; n != nil {
+			whole, err := strconv.ParseUint(n.Value, 10, strconv.IntSize-1)
+			if version = int(whole); err != nil { //nolint:gosec // it fits
+				version = 0
+				r.add(n.Line, "version is %.60q, and must be a whole number", n.Value)
+			}
+		}
+		for _, n := range r.list(f["tables"], "tables") {
 			r.table(n)
 		}
 	}
 	if r.entries == 0 && len(r.Problems) == 0 {
 		r.add(0, "the file binds nothing: list entries under \"tables\", or unbind")
 	}
-	return r.tables, r.Problems
+	return r.tables, version, r.Problems
 }
 
 var unquoted = regexp.MustCompile(`: +(\*|[^\s"'\[{]*\{\w+\})`)

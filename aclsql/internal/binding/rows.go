@@ -20,42 +20,70 @@ func (k Kind) Columns() []string {
 	}[k]
 }
 
-// sql is the template's text for a row, which is "NEW.", "OLD.", or "" for the table's own.
-func (t Template) sql(row string) string {
-	text := joined(t, " || ", func(p Piece) string {
+// value is the SQL of a piece in braces, for the table's own row.
+func (p Piece) value() string {
+	if p.expression {
+		return "(" + p.Column + ")"
+	}
+	return quoteName(p.Column)
+}
+
+// text is the SQL of the template. A column is that of a row, which is "NEW.", "OLD.", or "" for the table's own.
+func (t Template) text(row string) string {
+	return joined(t, " || ", func(p Piece) string {
 		if p.Column == "" {
 			return quoteText(p.Text)
 		}
-		return "CAST(" + row + quoteName(p.Column) + " AS TEXT)"
+		return "CAST(" + row + p.value() + " AS TEXT)"
 	})
-	// A column must not give *, which means all. The empty name is refused in its place.
-	if _, constant := t.Constant(); !constant && !slices.ContainsFunc(t, func(p Piece) bool { return p.Column == "" && p.Text != "*" }) {
-		return "CASE (" + text + ") COLLATE BINARY WHEN '*' THEN '' ELSE " + text + " END"
-	}
-	return text
 }
 
-// timeOf reads a time as ISO 8601, Unix seconds, or the way Go prints one, which
-// is how modernc.org/sqlite stores it. It gives ” for anything else, and for Go's zero time.
-func timeOf(value string) string {
-	return fill(`CASE WHEN $v IS NOT NULL THEN coalesce(nullif(strftime('%Y-%m-%dT%H:%M:%SZ', CASE
-        WHEN typeof($v) = 'real' AND $v < 1e8 THEN NULL
-        WHEN typeof($v) IN ('integer', 'real') OR ($v GLOB '[0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9]*' AND $v NOT GLOB '*[^0-9]*')
+// sql is the name that the template gives for the table's own row.
+func (t Template) sql() string {
+	if _, constant := t.Constant(); !constant && !slices.ContainsFunc(t, func(p Piece) bool { return p.Column == "" && p.Text != "*" }) {
+		return fill("CASE ($t) COLLATE BINARY WHEN '*' THEN '*' || char(1) ELSE $t END", "$t", t.text("")) // see Star
+	}
+	return t.text("")
+}
+
+// nameIn is the name that a template gives for "NEW." or "OLD.".
+func (t *Table) nameIn(row string, name Template) string {
+	if !slices.ContainsFunc(name, func(p Piece) bool { return p.expression }) {
+		return name.text(row)
+	}
+	return "(SELECT " + name.text("") + " FROM (SELECT " + joined(t.columnsOf(name), ", ", func(c Column) string {
+		return row + quoteName(c.Name) + " AS " + quoteName(c.Name)
+	}) + ") " + quoteName(t.Name) + ")"
+}
+
+func (t *Table) columnsOf(name Template) []Column { return t.columnsIn(name.text("")) }
+
+// timeOf reads a time as ISO 8601, Unix seconds, or the way Go prints one, which is how
+// modernc.org/sqlite stores it. It gives the empty text for anything else, and for Go's zero time.
+// Applications write a time before 1980 to say never, so with never set that gives NULL.
+func timeOf(value string, never bool) string {
+	time := fill(`coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', CASE
+        WHEN typeof($v) = 'real' AND $v > 0 AND $v < 1e8 THEN NULL
+        WHEN typeof($v) IN ('integer', 'real') OR $v IN ('0', '-1') OR ($v GLOB '[0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9]*' AND $v NOT GLOB '*[^0-9]*')
             THEN datetime(CAST($v AS INTEGER), 'unixepoch')
         WHEN date(substr($v, 1, 10), '+0 days') IS NOT substr($v, 1, 10) THEN NULL
         WHEN $v GLOB '????-??-?? ??:??:??* [+-][0-9][0-9][0-9][0-9] *'
             THEN substr($v, 1, 19) || substr(ltrim(substr($v, 20), '.0123456789'), 2, 3) || ':' || substr(ltrim(substr($v, 20), '.0123456789'), 5, 2)
-        ELSE $v END), '0001-01-01T00:00:00Z'), '') END`, "$v", value)
+        ELSE $v END), '')`, "$v", value)
+	if never {
+		return "CASE WHEN " + value + " IS NOT NULL THEN (SELECT acl_time FROM (SELECT " + time + " AS acl_time) WHERE acl_time NOT BETWEEN '-' AND '1980') END"
+	}
+	return "CASE WHEN " + value + " IS NOT NULL THEN replace(" + time + ", '0001-01-01T00:00:00Z', '') END"
 }
 
 // values is the SQL of the claim's columns, and gives is whether the row makes one.
 func (e *Entry) values() (values []string, gives string) {
 	var conditions []string
 	for _, name := range e.Names {
-		values = append(values, name.sql(""))
+		values = append(values, name.sql())
 		for _, p := range name {
 			if p.Column != "" {
-				conditions = append(conditions, quoteName(p.Column)+" IS NOT NULL")
+				conditions = append(conditions, p.value()+" IS NOT NULL")
 			}
 		}
 	}
@@ -64,16 +92,16 @@ func (e *Entry) values() (values []string, gives string) {
 	case Resource:
 		parent := "NULL"
 		if len(e.Parents) > 0 {
-			first := "coalesce(" + joined(e.Parents, ", ", func(t Template) string { return t.sql("") }) + ", NULL)"
+			first := "coalesce(" + joined(e.Parents, ", ", func(t Template) string { return t.sql() }) + ", NULL)"
 			parent, conditions = "nullif("+first+", '*' COLLATE BINARY)", append(conditions, first+" IS NOT NULL")
 		}
 		values = append(values, parent)
 	default:
 		until := "NULL"
 		if len(e.Until) == 1 && e.Until[0].Column != "" {
-			until = timeOf(quoteName(e.Until[0].Column))
+			until = timeOf(e.Until[0].value(), e.Effect == "deny")
 		} else if e.Until != nil {
-			until = timeOf("(" + e.Until.sql("") + ")")
+			until = timeOf("("+e.Until.text("")+")", e.Effect == "deny")
 		}
 		if values = append(values, until); e.Kind == Rule {
 			values = append(values, quoteText(e.Effect))
@@ -85,15 +113,29 @@ func (e *Entry) values() (values []string, gives string) {
 	return values, strings.Join(append(conditions, "1")[:max(len(conditions), 1)], " AND ")
 }
 
-// keyOf is the row_key of a row.
-func (t *Table) keyOf(row string) string {
+// KeyOf is the row_key of a row, which is "NEW.", "OLD.", or "" for the table's own.
+func (t *Table) KeyOf(row string) string {
 	if t.integerKey {
 		return "+" + row + quoteName(t.key[0].Name)
 	}
-	// quote stops at a zero byte, so text that has one is quoted as bytes.
-	return joined(t.key, " || ', ' || ", func(c Column) string {
-		return fill("quote(CASE WHEN typeof($c) = 'text' AND instr($c, char(0)) THEN CAST($c AS BLOB) ELSE $c END)", "$c", row+quoteName(c.Name))
-	})
+	// quote stops at a zero byte, and its text for a REAL depends on the version of SQLite.
+	quoted := func(c Column) string {
+		return fill(`CASE WHEN typeof($c) = 'real' THEN CASE WHEN abs($c) < 9e18 THEN CAST($c AS INTEGER) || ' + ' || CAST(($c - CAST($c AS INTEGER)) * (1 << 62) AS INTEGER) || '.0 / (1 << 62)' ELSE printf('%.12e', $c) END
+            WHEN typeof($c) = 'text' AND instr($c, char(0)) THEN quote(CAST($c AS BLOB)) ELSE quote($c) END`, "$c", row+quoteName(c.Name))
+	}
+	if t.primary || !t.Keyed() {
+		return joined(t.key, " || ', ' || ", quoted)
+	}
+	return "iif(" + joined(t.key, " OR ", func(c Column) string { return row + quoteName(c.Name) + " IS NULL" }) + ", " +
+		joined(t.read, " || ', ' || ", quoted) + ", " + joined(t.key, " || ', ' || ", quoted) + ")"
+}
+
+// Keys is the query for the row_key of every row.
+func (t *Table) Keys() string { return "SELECT " + t.KeyOf("") + " FROM " + quoteName(t.Name) }
+
+// KeyDefinition is the same for two tables only if their row_keys mean the same.
+func (t *Table) KeyDefinition() string {
+	return fmt.Sprint(t.integerKey, " ", joined(t.key, ", ", func(c Column) string { return strings.ToLower(quoteName(c.Name) + " " + c.Type) }))
 }
 
 // isRow finds the row with a key, by the index of the key. value gives the key's columns.
@@ -103,21 +145,21 @@ func (t *Table) isRow(key string, value func(place int, c Column) string) string
 		conditions = append(conditions, fmt.Sprintf("%s IS %s COLLATE %s", quoteName(c.Name), value(i, c), quoteName(c.collation)))
 	}
 	if !t.integerKey {
-		conditions = append(conditions, t.keyOf("")+" = "+key) // the index may take 'a' for 'A', or 1 for 1.0
+		conditions = append(conditions, t.KeyOf("")+" = "+key) // the index may take 'a' for 'A', or 1 for 1.0
 	}
 	return strings.Join(conditions, " AND ")
 }
 
 // is finds the row that has the key of "NEW." or "OLD.".
 func (t *Table) is(row string) string {
-	return t.isRow(t.keyOf(row), func(_ int, c Column) string { return row + quoteName(c.Name) })
+	return t.isRow(t.KeyOf(row), func(_ int, c Column) string { return row + quoteName(c.Name) })
 }
 
-// claim is the statement that makes the claims of the rows that meet a condition.
-func (e *Entry) claim(condition string) string {
+// claim is the statement that puts the claims of the rows that meet a condition into a table.
+func (e *Entry) claim(into, condition string) string {
 	values, gives := e.values()
 	return fmt.Sprintf("INSERT INTO %s (entry, row_key, %s)\n    SELECT %d, %s, %s\n    FROM %s WHERE %s AND %s",
-		e.Kind.Claims(), strings.Join(e.Kind.Columns(), ", "), e.Number, e.Table.keyOf(""), strings.Join(values, ", "), quoteName(e.Table.Name), condition, gives)
+		into, strings.Join(e.Kind.Columns(), ", "), e.Number, e.Table.KeyOf(""), strings.Join(values, ", "), quoteName(e.Table.Name), condition, gives)
 }
 
 // reclaim makes or changes the claim of the one row that meets a condition.
@@ -128,28 +170,17 @@ func (e *Entry) reclaim(condition string, keyKept bool) string {
 		return c == "until" && e.Until == nil || c == "name" && keyKept && !e.namedBeyondKey()
 	})
 	if len(set) == 0 {
-		return e.claim(condition) + " LIMIT 1 ON CONFLICT DO NOTHING"
+		return e.claim(e.Kind.Claims(), condition) + " LIMIT 1 ON CONFLICT DO NOTHING"
 	}
-	return e.claim(condition) + " LIMIT 1\n    ON CONFLICT DO UPDATE SET " +
+	return e.claim(e.Kind.Claims(), condition) + " LIMIT 1\n    ON CONFLICT DO UPDATE SET " +
 		joined(set, ", ", func(c string) string { return c + " = excluded." + c }) + " WHERE " +
 		joined(set, " OR ", func(c string) string { return c + " IS NOT excluded." + c })
 }
 
-// ClaimAll is the statement that makes the entry's claims for a table that has none.
-func (e *Entry) ClaimAll() string { return e.claim("1") + " ON CONFLICT DO NOTHING" }
-
-// Invalid is true of a claim with a name that the policy cannot hold.
-func (k Kind) Invalid(claim string) string {
-	names := slices.DeleteFunc(slices.Clone(k.Columns()), func(column string) bool { return column == "until" || column == "effect" })
-	return joined(names, " OR ", func(column string) string {
-		return fill(`length(CAST($n AS BLOB)) NOT BETWEEN 1 AND 1024 OR instr($n, char(0))
-            OR $n GLOB ('*[' || char(1, 45, 31, 127, 45, 159) || ']*')`, "$n", claim+"."+column)
-	})
-}
+// ClaimAll is the statement that puts all of the entry's claims into a table.
+func (e *Entry) ClaimAll(into string) string { return e.claim(into, "1") + " ON CONFLICT DO NOTHING" }
 
 // namedBeyondKey reports whether two rows with one key can give different roles or resources.
 func (e *Entry) namedBeyondKey() bool {
-	return slices.ContainsFunc(e.Names[0], func(p Piece) bool {
-		return p.Column != "" && !slices.ContainsFunc(e.Table.key, func(c Column) bool { return c.Name == p.Column })
-	})
+	return slices.ContainsFunc(e.Table.columnsOf(e.Names[0]), func(c Column) bool { return !slices.Contains(e.Table.key, c) })
 }

@@ -7,17 +7,20 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/aclsql/acl/db"
 )
 
 // Schema is what the triggers need to know of one of the application's tables.
 type Schema struct {
 	Columns []Column
 
-	// key tells rows apart. It is the primary key if that cannot be NULL. Otherwise
-	// it is the columns that the entries read, since VACUUM can change a rowid:
-	// rows that agree in those give the same, and need not be told apart.
+	// key tells rows apart. It is the primary key. With none, it is the columns that the entries
+	// read, since VACUUM can change a rowid: rows that agree in those give the same, and need
+	// not be told apart. Those columns also tell apart the rows whose primary key has a NULL.
 	key        []Column
-	primary    bool
+	read       []Column // by the entries or as the key
+	primary    bool     // the key is a primary key that cannot be NULL
 	integerKey bool
 	rowidNames []string // those that no column has taken
 	uniques    []unique
@@ -46,6 +49,14 @@ type part struct {
 	expr, collation string
 }
 
+// Keyed reports whether the table has a primary key, by which a row is known whatever else of it changes.
+func (s *Schema) Keyed() bool {
+	return slices.ContainsFunc(s.Columns, func(c Column) bool { return c.keyPlace > 0 })
+}
+
+// NeverNull reports whether it has one that cannot be NULL.
+func (s *Schema) NeverNull() bool { return s.primary }
+
 func (s *Schema) column(name string) *Column {
 	if i := slices.IndexFunc(s.Columns, func(c Column) bool { return sameName(c.Name, name) }); i >= 0 {
 		return &s.Columns[i]
@@ -64,7 +75,7 @@ func (s *Schema) columnsIn(sql string) (found []Column) {
 }
 
 // each calls scan for every row of a query.
-func each(ctx context.Context, conn *sql.Conn, query, arg string, scan func(*sql.Rows) error) error {
+func each(ctx context.Context, conn db.DBTX, query, arg string, scan func(*sql.Rows) error) error {
 	rows, err := conn.QueryContext(ctx, query, arg)
 	if err != nil {
 		return err
@@ -83,7 +94,7 @@ type unbindable string
 
 func (u unbindable) Error() string { return string(u) }
 
-func (t *Table) readSchema(ctx context.Context, conn *sql.Conn) (*Schema, error) {
+func (t *Table) readSchema(ctx context.Context, conn db.DBTX) (*Schema, error) {
 	var (
 		kind         string
 		withoutRowid bool
@@ -127,7 +138,7 @@ func (t *Table) readSchema(ctx context.Context, conn *sql.Conn) (*Schema, error)
 
 // Overtaken reports whether the table has an AFTER trigger that is newer than ours. SQLite
 // runs that one first, and if it ends the statement with FAIL or IGNORE, ours never runs.
-func (t *Table) Overtaken(ctx context.Context, conn *sql.Conn) (overtaken bool, err error) {
+func (t *Table) Overtaken(ctx context.Context, conn db.DBTX) (overtaken bool, err error) {
 	const query = `SELECT sql FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE AND name NOT GLOB 'acl_bind_*'
 		AND rowid > (SELECT min(rowid) FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE AND name GLOB 'acl_bind_*')`
 	err = each(ctx, conn, query, t.Name, func(rows *sql.Rows) error {
@@ -140,7 +151,7 @@ func (t *Table) Overtaken(ctx context.Context, conn *sql.Conn) (overtaken bool, 
 }
 
 // readUniques reports whether the primary key is among them, which an INTEGER PRIMARY KEY is not.
-func (s *Schema) readUniques(ctx context.Context, conn *sql.Conn, table string) (keyIndexed bool, err error) {
+func (s *Schema) readUniques(ctx context.Context, conn db.DBTX, table string) (keyIndexed bool, err error) {
 	const query = `SELECT l.origin = 'pk', coalesce(m.sql, ''), x.seqno, x.cid, x.coll
 		FROM pragma_index_list(?, 'main') l CROSS JOIN pragma_index_xinfo(l.name, 'main') x LEFT JOIN sqlite_schema m ON m.name = l.name AND m.type = 'index'
 		WHERE l."unique" AND x."key" ORDER BY l.name, x.seqno`

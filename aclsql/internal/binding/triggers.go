@@ -21,14 +21,15 @@ func Objects(tables []*Table) []Object {
 	}
 	objects := machinery(tables)
 	for _, t := range tables {
-		objects = slices.Concat(objects, t.objects(), t.clockGuards())
+		objects = slices.Concat(objects, t.Objects())
 	}
 	return objects
 }
 
 func (t *Table) objectName(job string) string { return fmt.Sprintf("acl_bind_%d_%s", t.number, job) }
 
-func (t *Table) objects() []Object {
+// Objects returns those of one table.
+func (t *Table) Objects() []Object {
 	table := quoteName(t.Name)
 	create := func(kind, job, rest string) Object {
 		return Object{kind, t.objectName(job), t.Name, "CREATE " + strings.ToUpper(kind) + " " + t.objectName(job) + " " + rest}
@@ -39,13 +40,15 @@ func (t *Table) objects() []Object {
 
 	objects := []Object{create("table", "suspects", "(acl_owner NOT NULL, acl_key NOT NULL, "+
 		strings.Join(t.suspectColumns(), ", ")+", PRIMARY KEY (acl_owner, acl_key), UNIQUE (acl_key, acl_owner)) WITHOUT ROWID")}
-	if !t.primary {
+	if !t.Keyed() {
 		objects = append(objects, create("index", "rows", "ON "+table+" ("+joined(t.key, ", ", func(c Column) string {
 			return quoteName(c.Name) + " COLLATE " + quoteName(c.collation)
 		})+")"))
 	}
+	indexes, apart := t.keepNamesApart()
+	objects = slices.Concat(objects, indexes, t.clockGuards())
 	event, changed := t.watch()
-	inserts, updates := suspects{t, "x''"}, suspects{t, t.keyOf("OLD.")}
+	inserts, updates := suspects{t, "x''"}, suspects{t, t.KeyOf("OLD.")}
 	var displaced []string
 	if len(t.uniques) > 0 {
 		displaced = append(t.preferName(inserts.gone(), ""), inserts.settle()...)
@@ -57,10 +60,10 @@ func (t *Table) objects() []Object {
 	return append(objects,
 		trigger("before_insert", "BEFORE INSERT", "", append(inserts.acquit("NEW.", "1"), inserts.inTheWay()...)...),
 		trigger("before_update", "BEFORE "+event, when, slices.Concat(
-			updates.rekey(), updates.inTheWay(), updates.atNewRowid(), t.announce("coming"))...),
-		trigger("insert", "AFTER INSERT", "", slices.Concat(displaced, t.claimNew(true))...),
+			updates.rekey(), updates.inTheWay(), updates.atNewRowid(), t.noteRenames())...),
+		trigger("insert", "AFTER INSERT", "", slices.Concat(apart, displaced, t.claimNew(true), t.settlePlaces())...),
 		trigger("update", "AFTER "+event, changed, slices.Concat(
-			[]string{updates.add("OLD.", "WHERE 1")}, t.announce("taking"), t.follow(updates.gone()), updates.settle(), t.claimNew(false), t.arrived())...),
+			apart, []string{updates.add("OLD.", "WHERE 1")}, t.forgetRenames(), t.follow(updates.gone()), updates.settle(), t.claimNew(false), t.settlePlaces())...),
 		trigger("delete", "AFTER DELETE", "", t.dropOld(updates.gone())...),
 	)
 }
@@ -68,9 +71,13 @@ func (t *Table) objects() []Object {
 // watch returns the updates that the triggers must see: others cost nothing.
 func (t *Table) watch() (event, when string) {
 	event = "UPDATE OF " + joined(t.watched, ", ", func(c Column) string { return quoteName(c.Name) })
-	when = "\nWHEN " + joined(t.watched, "\n    OR ", func(c Column) string {
+	differs := func(c Column) string {
 		return fill("NEW.$c IS NOT OLD.$c COLLATE BINARY OR typeof(NEW.$c) <> typeof(OLD.$c)", "$c", quoteName(c.Name))
-	})
+	}
+	when = "\nWHEN " + joined(t.read, "\n    OR ", differs)
+	if others := t.unread(t.watched); len(others) > 0 {
+		when += "\n    OR " + fill("(SELECT (SELECT $d) FROM $s new, $s old)", "$d", joined(others, " OR ", differs), "$s", standIns(others))
+	}
 	if len(t.rowidNames) > 0 {
 		event, when = event+", "+strings.Join(t.rowidNames, ", "), when+fill(" OR NEW.$c <> OLD.$c", "$c", t.rowidNames[0])
 	}
@@ -84,12 +91,13 @@ func (t *Table) watch() (event, when string) {
 // generated columns with NULL for each unchanged column that no trigger names.
 func (t *Table) withGenerated() string {
 	needed := t.uniqueByGenerated() || slices.ContainsFunc(t.key, isGenerated) || slices.ContainsFunc(t.Entries, func(e *Entry) bool {
-		return e.Kind == Resource && slices.ContainsFunc(e.Names[0], func(p Piece) bool { return p.Column != "" && t.column(p.Column).generated })
+		return e.Kind == Resource && slices.ContainsFunc(t.columnsOf(e.Names[0]), isGenerated)
 	})
 	if !needed {
-		return "" // a column that a trigger names cannot be dropped
+		return ""
 	}
-	return "\nWHEN CASE WHEN 1 THEN 1" + joined(t.Columns, "", func(c Column) string { return " WHEN NEW." + quoteName(c.Name) + " THEN 1" }) + " END"
+	all := joined(t.Columns, "", func(c Column) string { return " WHEN NEW." + quoteName(c.Name) + " THEN 1" })
+	return "\nWHEN (SELECT (SELECT CASE WHEN 1 THEN 1" + all + " END) FROM " + standIns(t.Columns) + " new)"
 }
 
 // dropOld drops the claims of a deleted row. With recursive_triggers on, REPLACE
@@ -99,7 +107,7 @@ func (t *Table) withGenerated() string {
 // If the row was being updated, and goes by a cascade from one that it has displaced,
 // no trigger will run after the update. So the claims of those that have gone go here.
 func (t *Table) dropOld(gone string) []string {
-	key, isOld := t.keyOf("OLD."), t.is("OLD.")
+	key, isOld := t.KeyOf("OLD."), t.is("OLD.")
 	return slices.Concat([]string{"INSERT OR IGNORE INTO acl_bind_replacing VALUES (NULL)"}, t.eachKind(func(k Kind, entries string) string {
 		return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND NOT EXISTS (SELECT 1 FROM acl_bind_replacing)\n        AND row_key IN (SELECT %s WHERE NOT EXISTS (SELECT 1 FROM %s WHERE %s) UNION ALL %s)",
 			k.Claims(), entries, key, quoteName(t.Name), isOld, "SELECT * FROM "+gone)
@@ -109,9 +117,8 @@ func (t *Table) dropOld(gone string) []string {
 // eachKind makes a statement for each kind that the table has, with those that name others first.
 func (t *Table) eachKind(statement func(k Kind, entries string) string) (steps []string) {
 	for _, k := range slices.Backward(Kinds[:]) {
-		entries := slices.DeleteFunc(slices.Clone(t.Entries), func(e *Entry) bool { return e.Kind != k })
-		if len(entries) > 0 {
-			steps = append(steps, statement(k, joined(entries, ", ", func(e *Entry) string { return fmt.Sprint(e.Number) })))
+		if entries := t.entries(k); len(entries) > 0 {
+			steps = append(steps, statement(k, numbers(entries)))
 		}
 	}
 	return steps
@@ -119,7 +126,7 @@ func (t *Table) eachKind(statement func(k Kind, entries string) string) (steps [
 
 // follow moves the claims of an updated row to its new key, so that a changed name is a rename.
 func (t *Table) follow(gone string) []string {
-	from, to := t.keyOf("OLD."), t.keyOf("NEW.")
+	from, to := t.KeyOf("OLD."), t.KeyOf("NEW.")
 	// If no other row has the new key, any claims under it are those of a row that this one has displaced.
 	alone := ""
 	if !t.primary {
@@ -130,54 +137,70 @@ func (t *Table) follow(gone string) []string {
 			k.Claims(), entries, to, from, alone)
 	})
 	steps = append(steps, t.preferName(gone, " AND "+to+" <> "+from+alone)...)
-	return append(steps, t.eachKind(func(k Kind, entries string) string {
+	steps = append(steps, t.eachKind(func(k Kind, entries string) string {
 		return fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry IN (%s) AND row_key = %s AND row_key IN %s\n        AND NOT EXISTS (SELECT 1 FROM %[1]s c WHERE c.entry = %[1]s.entry AND c.row_key = %[2]s)",
 			k.Claims(), to, entries, from, gone)
 	})...)
-}
-
-// claimNew makes the claims of NEW what the table says. Those that go come first, as they could contradict the rest.
-// With keyKept, any that it has were made for its present key.
-func (t *Table) claimNew(keyKept bool) []string {
-	key, isNew := t.keyOf("NEW."), t.is("NEW.")
-	var drops, claims []string
-	for _, e := range slices.SortedStableFunc(slices.Values(t.Entries), func(a, b *Entry) int { return int(a.Kind - b.Kind) }) {
-		values, gives := e.values()
-		if e.Kind == Parent || e.Kind == Rule { // these are not renamed
-			for i := range e.Names {
-				gives += fmt.Sprintf(" AND (%s) = %s.%s COLLATE BINARY", values[i], e.Kind.Claims(), e.Kind.Columns()[i])
-			}
-		}
-		drops = append(drops, fmt.Sprintf("DELETE FROM %s WHERE entry = %d AND row_key = %s\n        AND NOT EXISTS (SELECT 1 FROM %s WHERE %s AND %s)",
-			e.Kind.Claims(), e.Number, key, quoteName(t.Name), isNew, gives))
-		claims = append(claims, e.reclaim(isNew, keyKept))
-	}
-	slices.Reverse(drops)
-	return append(drops, claims...)
-}
-
-// announce notes the new names of resources. A foreign key's action moves their children there before the rename happens.
-func (t *Table) announce(note string) (steps []string) {
-	for _, e := range t.Entries {
-		if e.Kind == Resource {
-			steps = append(steps, fmt.Sprintf("INSERT INTO acl_bind_notes SELECT '%s', %s WHERE (%[2]s) <> (%s) COLLATE BINARY ON CONFLICT DO NOTHING",
-				note, e.Names[0].sql("NEW."), e.Names[0].sql("OLD.")))
+	// Where keys can be the same, the row may have become a twin of another. It has not been deleted for that.
+	for _, k := range Kinds[:Parent] {
+		if entries := t.entries(k); !t.primary && len(entries) > 0 {
+			steps = append(steps, k.withdraw(fmt.Sprintf("entry IN (%s) AND row_key = %s AND row_key IN %s", numbers(entries), from, gone)))
 		}
 	}
 	return steps
 }
 
-// arrived forgets those names, and the debts of the children that are now in their places.
-func (t *Table) arrived() []string {
-	entries := slices.DeleteFunc(slices.Clone(t.Entries), func(e *Entry) bool { return e.Kind != Resource })
-	if len(entries) == 0 {
+// withdraw takes away the claims on roles or resources that meet a condition, though their rows are still there.
+func (k Kind) withdraw(condition string) string {
+	return fmt.Sprintf("INSERT INTO acl_bind_do_withdraw_%s SELECT entry, row_key FROM %s WHERE %s", strings.TrimSuffix(k.String(), "s"), k.Claims(), condition)
+}
+
+// claimNew makes the claims of NEW what the table says. Those that go come first, as they could contradict the rest. But
+// a role goes or is renamed while it still has the row's denies, which make a link to it a restriction.
+// With keyKept, any claim that the row has was made for its present key.
+func (t *Table) claimNew(keyKept bool) []string {
+	key, isNew := t.KeyOf("NEW."), t.is("NEW.")
+	var drops, claims [len(Kinds)][]string
+	for _, e := range t.Entries {
+		values, gives := e.values()
+		if e.Kind >= Parent { // these are not renamed
+			for i := range e.Names {
+				gives += fmt.Sprintf(" AND (%s) = %s.%s COLLATE BINARY", values[i], e.Kind.Claims(), e.Kind.Columns()[i])
+			}
+		}
+		stale := fmt.Sprintf("entry = %d AND row_key = %s\n        AND NOT EXISTS (SELECT 1 FROM %s WHERE %s AND %s)", e.Number, key, quoteName(t.Name), isNew, gives)
+		drop := "DELETE FROM " + e.Kind.Claims() + " WHERE " + stale
+		if e.Kind < Parent {
+			drop = e.Kind.withdraw(stale)
+		}
+		drops[e.Kind], claims[e.Kind] = append(drops[e.Kind], drop), append(claims[e.Kind], e.reclaim(isNew, keyKept))
+	}
+	return slices.Concat(drops[Role], claims[Role], drops[Rule], drops[Parent], drops[Resource], claims[Resource], claims[Parent], claims[Rule])
+}
+
+// noteRenames notes the new names of resources. A foreign key's action moves their children there before the rename happens.
+func (t *Table) noteRenames() (steps []string) {
+	for _, e := range t.entries(Resource) {
+		steps = append(steps, fmt.Sprintf("INSERT INTO acl_bind_renaming SELECT %s, julianday() WHERE (%[1]s) <> (%s) COLLATE BINARY ON CONFLICT DO UPDATE SET at = excluded.at",
+			t.nameIn("NEW.", e.Names[0]), t.nameIn("OLD.", e.Names[0])))
+	}
+	return steps
+}
+
+// forgetRenames leaves only those of the updates that have set this one off.
+func (t *Table) forgetRenames() (steps []string) {
+	for _, e := range t.entries(Resource) {
+		steps = append(steps, fmt.Sprintf("DELETE FROM acl_bind_renaming WHERE at <> julianday() OR name = (%s) COLLATE BINARY AND name <> (%s) COLLATE BINARY",
+			t.nameIn("NEW.", e.Names[0]), t.nameIn("OLD.", e.Names[0])))
+	}
+	return steps
+}
+
+func (t *Table) settlePlaces() []string {
+	if len(t.entries(Resource)) == 0 {
 		return nil
 	}
-	return []string{
-		"DELETE FROM acl_bind_notes WHERE note IN ('coming', 'taking') AND name IN (" + joined(entries, ", ", func(e *Entry) string { return e.Names[0].sql("NEW.") }) + ")",
-		"DELETE FROM acl_bind_debts WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources c CROSS JOIN acl_resources s\n" +
-			"        WHERE c.name = acl_bind_debts.name AND s.name = c.name AND s.parent IS NOT c.parent)",
-	}
+	return []string{"INSERT INTO acl_bind_do_settle VALUES (1)"}
 }
 
 // Writes returns an insert, an update and a delete that fire all of the table's triggers.

@@ -82,7 +82,7 @@ func changeSchema(ctx context.Context, pool *sql.DB, foreignKeys bool, fn func(*
 type rebuilder struct {
 	status
 	ctx     context.Context
-	conn    *sql.Conn
+	conn    db.DBTX
 	rebuilt []string
 	failed  error
 }

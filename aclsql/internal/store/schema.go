@@ -22,11 +22,11 @@ func Version(ctx context.Context, pool *sql.DB) (current, latest int, err error)
 type status struct {
 	objects    []Object // ours, and the application's indexes and triggers on them
 	version    int
-	oldest     int   // the version of the oldest program that may use it
-	unbound    error // why the bindings cannot be trusted
-	recording  bool  // the history is on
-	unrecorded error // why it could miss a change
-	lost       bool  // acl_state is missing or empty, so the version comes from the objects
+	oldest     int              // the version of the oldest program that may use it
+	stale      map[string]error // see checkBindings
+	recording  bool             // the history is on
+	unrecorded error            // why it could miss a change
+	lost       bool             // acl_state is missing or empty, so the version comes from the objects
 }
 
 func readStatus(ctx context.Context, pool *sql.DB) (s status, err error) {
@@ -80,7 +80,7 @@ func statusOf(ctx context.Context, conn db.DBTX) (s status, err error) {
 		s.oldest = int(oldest)
 	}
 	if s.version >= Latest() && s.coreErr() == nil {
-		if s.unbound, err = s.checkBindings(ctx, conn); err == nil {
+		if s.stale, err = s.checkBindings(ctx, conn); err == nil {
 			err = s.checkHistory(ctx, conn)
 		}
 		return s, err
@@ -127,7 +127,7 @@ func (s status) errNewer() error {
 }
 
 // err says why this program cannot trust the schema, and what to do.
-func (s status) err() error { return cmp.Or(s.coreErr(), s.unrecorded, s.unbound) }
+func (s status) err() error { return cmp.Or(s.coreErr(), s.unrecorded, s.unbound()) }
 
 // coreErr is err without the bindings and the history.
 func (s status) coreErr() error {

@@ -2,7 +2,7 @@
 
 CREATE TRIGGER acl_bind_role_check BEFORE INSERT ON acl_internal_bound_roles
 BEGIN
-    INSERT INTO acl_bind_do_refuse VALUES (NEW.entry, CASE WHEN $invalid_roles THEN 'name' END);
+    INSERT INTO acl_bind_do_check_name VALUES (NEW.entry, NEW.name);
 END;
 
 CREATE TRIGGER acl_bind_role_claimed AFTER INSERT ON acl_internal_bound_roles
@@ -17,19 +17,26 @@ BEGIN
     DELETE FROM acl_roles WHERE name = OLD.name;
 END;
 
--- What was set by hand follows a rename. A bound row does not, since its table still has the old
--- name. If another row gives either name there is nothing to rename.
+CREATE VIEW acl_bind_do_rename_role AS SELECT name, name AS new_name FROM acl_roles WHERE 0;
+
+-- What was set by hand follows a rename. A bound row does not, since its table still has the old name.
+CREATE TRIGGER acl_bind_rename_role INSTEAD OF INSERT ON acl_bind_do_rename_role WHEN NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = NEW.new_name)
+BEGIN
+    INSERT INTO acl_bind_notes VALUES ('role', NEW.name) ON CONFLICT DO NOTHING;
+    DELETE FROM acl_rules WHERE (role, resource, privilege) IN (SELECT role, resource, privilege FROM acl_internal_bound_rules WHERE role = NEW.name);
+    DELETE FROM acl_role_parents WHERE (role, parent) IN (SELECT role, parent FROM acl_internal_bound_parents WHERE role = NEW.name OR parent = NEW.name);
+    UPDATE acl_roles SET name = NEW.new_name WHERE name = NEW.name;
+    DELETE FROM acl_bind_notes WHERE note = 'role' AND name = NEW.name;
+END;
+
+-- If another row gives the old name, that stays. If the new one exists, two roles become one. Then neither
+-- may have a restriction: this could be half of a swap, after which each would be on the wrong row.
+{{$left := "NOT EXISTS (SELECT 1 FROM acl_internal_bound_roles WHERE name = OLD.name)" -}}
 CREATE TRIGGER acl_bind_role_renamed AFTER UPDATE OF name ON acl_internal_bound_roles
 BEGIN
-    INSERT INTO acl_bind_notes SELECT 'role', OLD.name
-    WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_roles WHERE name = OLD.name) AND NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = NEW.name)
-    ON CONFLICT DO NOTHING;
-    DELETE FROM acl_rules WHERE EXISTS (SELECT 1 FROM acl_bind_notes WHERE note = 'role' AND name = OLD.name)
-        AND (role, resource, privilege) IN (SELECT role, resource, privilege FROM acl_internal_bound_rules WHERE role = OLD.name);
-    DELETE FROM acl_role_parents WHERE EXISTS (SELECT 1 FROM acl_bind_notes WHERE note = 'role' AND name = OLD.name)
-        AND (role, parent) IN (SELECT role, parent FROM acl_internal_bound_parents WHERE role = OLD.name OR parent = OLD.name);
-    UPDATE acl_roles SET name = NEW.name WHERE name = OLD.name AND EXISTS (SELECT 1 FROM acl_bind_notes WHERE note = 'role' AND name = OLD.name);
-    DELETE FROM acl_bind_notes WHERE note = 'role' AND name = OLD.name;
-    DELETE FROM acl_roles WHERE name = OLD.name AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_roles WHERE name = OLD.name);
+    INSERT INTO acl_bind_do_rename_role SELECT OLD.name, NEW.name WHERE {{$left}};
+    INSERT INTO acl_bind_do_protect_role SELECT NEW.entry, name FROM acl_roles
+    WHERE name IN (OLD.name, NEW.name) AND EXISTS (SELECT 1 FROM acl_roles WHERE name = OLD.name) AND {{$left}};
+    DELETE FROM acl_roles WHERE name = OLD.name AND {{$left}};
     INSERT INTO acl_roles (name) SELECT NEW.name WHERE NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = NEW.name);
 END;

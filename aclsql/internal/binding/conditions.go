@@ -1,0 +1,90 @@
+package binding
+
+import "strings"
+
+// This file has the conditions on claims and the policy that both the triggers and package bind use,
+// so that a statement and a bind refuse the same things. A row is a prefix such as "NEW." or "c.".
+
+const (
+	ruleKey = "role, resource, privilege"
+	linkKey = "role, parent"
+)
+
+// same is true where some columns are those of a row.
+func same(columns, row string) string {
+	return joined(strings.Split(columns, ", "), " AND ", func(c string) string { return c + " = " + row + c })
+}
+
+// Star stands for a * that a column gives. That means all, so it becomes a name that is not valid.
+const Star = "*\x01"
+
+// InvalidName is true of a name that the policy cannot hold. A character that is not UTF-8 differs from its own code point.
+func InvalidName(name string) string {
+	return fill(`(length(CAST($n AS BLOB)) NOT BETWEEN 1 AND 1024 OR instr($n, char(0)) OR $n GLOB '*[^ -~]*' AND EXISTS (
+        WITH RECURSIVE chars(rest) AS (SELECT $n UNION ALL SELECT substr(rest, 2) FROM chars WHERE rest <> '')
+        SELECT 1 FROM chars WHERE unicode(rest) < 32 OR unicode(rest) BETWEEN 127 AND 159 OR rest <> '' AND char(unicode(rest)) <> substr(rest, 1, 1)
+    ))`, "$n", name)
+}
+
+// latest is the end of the claim that lasts longest, as an index has it. '~' is never.
+func latest(k Kind, condition string) string {
+	return "(SELECT coalesce(until, '~') FROM " + k.Claims() + " INDEXED BY " + k.Claims() + "_by_end WHERE " + condition + " ORDER BY coalesce(until, '~') DESC LIMIT 1)"
+}
+
+// ClaimedRule is a table with the effect and until that the claims give a rule, or no row if there is none.
+// A deny holds while it lasts.
+func ClaimedRule(row string) string {
+	return fill(`(SELECT iif($deny, 'deny', 'allow') AS effect, nullif(iif($deny, denied, allowed), '~') AS until FROM (SELECT
+        $denied AS denied,
+        $allowed AS allowed
+    ) WHERE coalesce(denied, allowed) IS NOT NULL)`, "$deny", "allowed IS NULL OR denied > strftime('%Y-%m-%dT%H:%M:%SZ')",
+		"$denied", latest(Rule, same(ruleKey, row)+" AND effect = 'deny'"), "$allowed", latest(Rule, same(ruleKey, row)+" AND effect = 'allow'"))
+}
+
+func claimedLink(row string) string {
+	return "(SELECT nullif(ends, '~') AS until FROM (SELECT " + latest(Parent, same(linkKey, row)) + " AS ends) WHERE ends IS NOT NULL)"
+}
+
+// lastEntry is that of the claims on a link, or NULL if it is not bound.
+func lastEntry(row string) string {
+	return "(SELECT max(entry) FROM acl_internal_bound_parents INDEXED BY acl_internal_bound_parents_by_role WHERE " + same(linkKey, row) + ")"
+}
+
+func endsSooner(row, times, key string) string {
+	return "unixepoch(" + row + "until) < coalesce((SELECT unixepoch(until) FROM " + times + " WHERE " + same(key, row) + "), 1e18)"
+}
+
+// ContradictsRule is true of a claim that cannot take over the stored rule.
+func ContradictsRule(row string) string {
+	return "EXISTS (SELECT 1 FROM acl_internal_live_rules WHERE " + same(ruleKey, row) + " AND (effect <> " + row + "effect OR assertion IS NOT NULL\n" +
+		"        OR effect = 'deny' AND " + endsSooner(row, "acl_rule_expiry", ruleKey) + "))"
+}
+
+// ContradictsLink is true of a claim that would cut the stored link short, if that is a restriction.
+func ContradictsLink(row string) string {
+	return endsSooner(row, "acl_parent_expiry", linkKey) + " AND " + restricts("SELECT parent FROM acl_internal_live_parents WHERE "+same(linkKey, row))
+}
+
+// restricts is whether one of some roles has or inherits a deny or a forbid.
+func restricts(roles string) string {
+	return `EXISTS (
+        WITH RECURSIVE up(name) AS (` + roles + `
+            UNION SELECT e.parent FROM up CROSS JOIN acl_internal_live_parents e WHERE e.role = up.name)
+        SELECT 1 FROM up WHERE EXISTS (SELECT 1 FROM acl_internal_live_rules WHERE role = up.name AND +effect = 'deny')
+            OR EXISTS (SELECT 1 FROM acl_internal_live_forbids WHERE role = up.name))`
+}
+
+// RestrictedResource is whether a deny or a forbid has been set by hand on a resource.
+func RestrictedResource(name string) string { return restricted("resource", name) }
+
+// RestrictedRole is whether a role is part of a restriction that has been set by hand.
+func RestrictedRole(name string) string {
+	return "(" + restricted("role", name) + " OR " + restricts(
+		"SELECT parent FROM acl_internal_live_parents l WHERE (role = "+name+" OR parent = "+name+") AND "+lastEntry("l.")+" IS NULL") + ")"
+}
+
+func restricted(column, name string) string {
+	return "(EXISTS (SELECT 1 FROM acl_internal_live_forbids WHERE " + column + " = " + name + ")\n" +
+		"        OR EXISTS (SELECT 1 FROM acl_internal_live_rules k WHERE " + column + " = " + name + " AND +effect = 'deny'\n" +
+		"            AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules WHERE " + same(ruleKey, "k.") + ")))"
+}
