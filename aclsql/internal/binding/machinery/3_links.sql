@@ -47,6 +47,11 @@ BEGIN
     ) WHERE spread <> position ORDER BY spread > position, CASE WHEN spread > position THEN ~position ELSE position END;
 END;
 
+{{define "last link"}}(
+        SELECT c.parent FROM acl_internal_bound_parents c INDEXED BY acl_internal_bound_parents_in_order WHERE c.role = NEW.role AND {{.}}
+            AND (SELECT position FROM acl_role_parents e WHERE e.role = c.role AND e.parent = c.parent) < 0 AND c.entry = {{lastEntry "c."}}
+        ORDER BY c.entry DESC, c.parent DESC LIMIT 1
+    ){{end -}}
 CREATE VIEW acl_bind_do_link AS SELECT role, parent, position AS entry FROM acl_role_parents WHERE 0;
 
 -- Makes a link what its claims say, unless it waits. NEW.entry is the last that claims it.
@@ -59,12 +64,8 @@ BEGIN
         )
         SELECT 'cycle' FROM up WHERE name = NEW.role
     ) END);
-    INSERT INTO acl_bind_do_place_link SELECT NEW.role, NEW.parent, max(parent), max(entry) = NEW.entry FROM (
-        SELECT c.parent, c.entry FROM acl_internal_bound_parents c INDEXED BY acl_internal_bound_parents_in_order
-        WHERE c.role = NEW.role AND (c.entry, c.parent) < (NEW.entry, NEW.parent)
-            AND (SELECT position FROM acl_role_parents e WHERE e.role = c.role AND e.parent = c.parent) < 0 AND c.entry = {{lastEntry "c."}}
-        ORDER BY c.entry DESC, c.parent DESC LIMIT 1
-    );
+    INSERT INTO acl_bind_do_place_link SELECT NEW.role, NEW.parent, coalesce(above, {{template "last link" "c.entry < NEW.entry"}}), above IS NOT NULL
+    FROM (SELECT {{template "last link" "c.entry = NEW.entry AND c.parent < NEW.parent"}} AS above);
     INSERT INTO acl_bind_do_time_link SELECT NEW.role, NEW.parent, until FROM {{claimedLink "NEW."}};
 END;
 {{template "time" .Links}}
