@@ -19,9 +19,13 @@ var (
 // times has what a column may hold, and what it means.
 var times = map[string]string{
 	"2001-02-03": past, "2999-01-01 02:00:00+02:00": "2999-01-01T00:00:00Z", "32503680000": "3000-01-01T00:00:00Z",
+	"32503680000.125": "3000-01-01T00:00:00Z", "0": zero,
 }
 
-const past = "2001-02-03T00:00:00Z"
+const (
+	past = "2001-02-03T00:00:00Z"
+	zero = "1970-01-01T00:00:00Z"
+)
 
 // entry is an entry of a bindings file. With a level, only the rows that have it count.
 type entry struct {
@@ -51,6 +55,7 @@ var (
 		{table: "members", kind: "parents", names: []string{"team/{ref}", "team/{id}"}, level: "own"},
 		{table: "members", kind: "rules", names: []string{"user/{who}", "folder/{ref}", "{level}"}, effect: "allow", until: "{ends}"},
 		{table: "members", kind: "rules", names: []string{"user/{who}", "doc/{id}", "{gen}"}, effect: "deny", until: "{ends}"},
+		{table: "members", kind: "rules", names: []string{"user/{who}", "folder/{id}", "view"}, effect: "deny", until: "{ends}", level: "own"},
 		{table: "members", kind: "resources", names: []string{"shelf/{ref}"}, parents: []string{"folder/{who}"}, shared: true},
 	}
 )
@@ -105,7 +110,7 @@ func yamlOf(entries []entry) string {
 	return text
 }
 
-// schema returns the tables, with ids of one type, and the columns of each primary key that cannot be NULL.
+// schema returns the tables, with ids of one type, and the columns of each primary key.
 func (d dice) schema(keyType string) (text string, primary map[string][]string) {
 	primary = map[string][]string{}
 	references := func(table string) string {
@@ -117,9 +122,9 @@ func (d dice) schema(keyType string) (text string, primary map[string][]string) 
 	}
 	for i, table := range tableNames {
 		keys := [][3]string{
-			{" PRIMARY KEY", ")", map[string]string{"INTEGER": "id"}[keyType]}, {" NOT NULL PRIMARY KEY", ")", "id"},
+			{" PRIMARY KEY", ")", "id"}, {" NOT NULL PRIMARY KEY", ")", "id"},
 			{" COLLATE NOCASE PRIMARY KEY", ") WITHOUT ROWID", "id"}, {" NOT NULL DEFAULT 1 PRIMARY KEY ON CONFLICT REPLACE", ")", "id"},
-			{" UNIQUE", ")"}, {" UNIQUE", ", PRIMARY KEY (tag, who))"}, {" UNIQUE", ", PRIMARY KEY (tag)) WITHOUT ROWID", "tag"},
+			{" UNIQUE", ")"}, {" UNIQUE", ", PRIMARY KEY (tag, who))", "tag who"}, {" UNIQUE", ", PRIMARY KEY (tag)) WITHOUT ROWID", "tag"},
 		}
 		if i >= 2 { // no foreign key needs their id
 			keys = append(keys, [3]string{"", ")"}, [3]string{"", ", PRIMARY KEY (id, who)) WITHOUT ROWID", "id who"})
@@ -219,8 +224,10 @@ func (d dice) value(column string, ids []any) any {
 		return pick(d, ids...)
 	case d.oneIn(40):
 		return pick(d, "*", "a\tb")
+	case column == "ends" && d.oneIn(12):
+		return 0
 	case column == "level":
 		return pick(d, "view", "view", "edit", "edit", "Edit", "own")
 	}
-	return pick[any](d, "2001-02-03", "2999-01-01 02:00:00+02:00", 32503680000)
+	return pick[any](d, "2001-02-03", "2999-01-01 02:00:00+02:00", 32503680000, 32503680000.125)
 }

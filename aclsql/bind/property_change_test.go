@@ -3,7 +3,6 @@ package bind_test
 import (
 	"maps"
 	"slices"
-	"strings"
 )
 
 // This file says what one statement does to what was set by hand, and why it may be refused.
@@ -19,9 +18,10 @@ type state struct {
 type change struct {
 	state    // before
 	after    []claim
-	written  []claim  // by each version of a row that it wrote
-	versions []string // those versions
-	busy     bool     // it wrote several rows, in an order that the model does not know
+	written  []claim         // by each version of a row that it wrote
+	versions []string        // those versions
+	gone     map[string]bool // the uids of the rows that it deleted
+	busy     bool            // it wrote several rows, in an order that the model does not know
 }
 
 func giving(claims []claim, k key) []claim {
@@ -49,10 +49,7 @@ func (c change) rewritten(claims []claim) bool {
 
 // lapsed reports whether the statement wrote a version of a claim's row that gives nothing, and then one that does.
 func (c change) lapsed(h claim) bool {
-	versions := slices.DeleteFunc(slices.Clone(c.versions), func(row string) bool {
-		fields := strings.Split(row, "|")
-		return fields[0]+fields[1+slices.Index(columns, "uid")] != h.uid
-	})
+	versions := slices.DeleteFunc(slices.Clone(c.versions), func(row string) bool { return uidOf(row) != h.uid })
 	claims := slices.DeleteFunc(slices.Clone(c.written), func(w claim) bool { return w.source != h.source })
 	return len(claims) > 0 && len(claims) < len(versions)
 }
@@ -177,23 +174,6 @@ func (c change) carry(stored facts) facts {
 	return hand
 }
 
-// strands reports whether something set by hand would go with a resource whose row is still there, under a renamed one.
-func (c change) strands(policy facts) (surely, perhaps bool) {
-	for k, f := range c.hand {
-		goesAnyway := k.kind == "rules" && slices.Contains(c.fate(role(k.a)), "")
-		for _, on := range k.needs(f) {
-			for _, up := range c.above(on, true) {
-				fate := c.ownFate(up)
-				renamed := slices.Contains(c.above(on, c.busy), up) && slices.ContainsFunc(fate, func(name string) bool { return name != "" && name != up.a })
-				replaced := slices.Contains(fate, "") && len(giving(c.after, up)) > 0
-				perhaps = perhaps || renamed || replaced
-				surely = surely || renamed && !goesAnyway && len(fate) == 1 && !c.busy && !policy.has(on) && slices.Equal(c.fate(on), []string{on.a})
-			}
-		}
-	}
-	return surely, perhaps
-}
-
 // excuses returns the reasons for which the statement may be refused. Triggers
 // judge a row at a time, so a busy statement answers for the states on its way too.
 func (c change) excuses() reasons {
@@ -206,8 +186,10 @@ func (c change) excuses() reasons {
 	}
 	policy, _, may := derive(c.after, hand)
 	may.add(contradiction, clash(c.after, hand) || clash(c.written, c.hand))
-	_, stranded := c.strands(policy)
-	may.add(orphan, stranded)
+	may.add(restriction, c.endangers())
+	for _, o := range moved { // what a rename brings to a claim
+		may.add(contradiction, o.kind == "parents" && clash(slices.Concat(c.claims, c.after), facts{o.key: o.fact}))
+	}
 	for _, w := range c.written {
 		was, _ := from(c.claims, w.source)
 		exists := c.policy.has(was.key) || c.policy.has(w.key) || c.busy
@@ -227,7 +209,7 @@ func (c change) excuses() reasons {
 	}
 	may.add(cycle, edges.cyclic())
 	for _, x := range all {
-		may.add(contradiction, slices.ContainsFunc(giving(all, x.key), func(y claim) bool { return x.value != y.value && (x.source != y.source || c.rewritten([]claim{x})) }) ||
+		may.add(contradiction, x.kind == "resources" && slices.ContainsFunc(giving(all, x.key), func(y claim) bool { return x.value != y.value && (x.source != y.source || c.rewritten([]claim{x})) }) ||
 			slices.ContainsFunc(giving(moved, x.key), func(y claim) bool { return x.contradicts(y.fact) }))
 	}
 	return may

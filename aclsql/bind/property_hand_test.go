@@ -1,6 +1,7 @@
 package bind_test
 
 import (
+	"database/sql"
 	"errors"
 	"fmt"
 	"maps"
@@ -27,7 +28,32 @@ func (w *world) setByHand() error {
 	case n < 7:
 		return w.set(key{"parents", someRole(), someRole(), ""}, fact{until: w.someTime()})
 	}
-	return w.set(key{"rules", someRole(), someResource(), pick(w.dice, "view", "edit", "print")}, fact{value: pick(w.dice, "allow", "deny"), until: w.someTime()})
+	if w.oneIn(2 * w.lax) {
+		return w.set(key{"rules", pick(w.dice, "*", someRole()), pick(w.dice, "*", someResource()), "forbid"}, fact{value: "deny", until: w.someTime()})
+	}
+	return w.set(key{"rules", someRole(), someResource(), pick(w.dice, "view", "edit", "print")}, fact{value: w.someEffect(), until: w.someTime()})
+}
+
+func (w *world) someEffect() string {
+	if w.oneIn(w.lax) {
+		return "deny"
+	}
+	return "allow"
+}
+
+// lift removes the denies and forbids set by hand, or in time they would refuse most statements.
+func (w *world) lift() error {
+	next, hand := w.state, maps.Clone(w.hand)
+	for k, f := range w.hand {
+		if f.value == "deny" {
+			delete(hand, k)
+			table := map[bool]string{true: "acl_forbids", false: "acl_rules"}[k.c == "forbid"]
+			must(w.bound.t, errOf(w.bound.try("DELETE FROM "+table+" WHERE role = ? AND resource = ? AND privilege = ?", k.a, k.b, k.c)))
+		}
+	}
+	w.log = append(w.log, "lift the restrictions")
+	next.policy, next.hand, _ = derive(w.claims, hand)
+	return w.expect(next, w.bound.policy())
 }
 
 // getInTheWay may set a rule or link that the next statement will claim, or will
@@ -47,7 +73,7 @@ func (w *world) getInTheWay(next []claim) error {
 		}
 		k, f := key{c.kind, oldName(role(c.a)), oldName(role(c.b)), c.c}, fact{until: w.someTime()}
 		if c.kind == "rules" {
-			k.b, f.value = oldName(resource(c.b)), pick(w.dice, c.value, "allow", "deny")
+			k.b, f.value = oldName(resource(c.b)), pick(w.dice, c.value, "allow", w.someEffect())
 		}
 		if err := w.set(k, f); err != nil {
 			return err
@@ -71,6 +97,9 @@ func (w *world) set(k key, f fact) error {
 		table, expiry, names, rest = "acl_role_parents", "acl_parent_expiry", []any{k.a, k.b}, []any{f.place}
 	case "rules":
 		table, expiry, names, rest = "acl_rules", "acl_rule_expiry", []any{k.a, k.b, k.c}, []any{f.value, nil}
+		if k.c == "forbid" {
+			table, expiry, rest = "acl_forbids", "", []any{nil, sql.NullString{String: f.until, Valid: f.until != ""}}
+		}
 	}
 	insert := func(table string, rest ...any) error {
 		values := slices.Concat(names, rest)
@@ -86,7 +115,7 @@ func (w *world) set(k key, f fact) error {
 		next = w.state
 	case err != nil || len(wrong) > 0:
 		return errors.Join(fmt.Errorf("the reasons to refuse are %v", wrong), err)
-	case f.until != "":
+	case f.until != "" && expiry != "":
 		must(w.bound.t, insert(expiry, f.until))
 	}
 	w.tally["set by hand"]++

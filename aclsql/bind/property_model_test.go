@@ -10,7 +10,7 @@ import (
 
 // This file says what policy some rows stand for. It shares nothing with the code under test.
 
-// key is a role or resource (a), a link (a under b), or a rule (a, b, c).
+// key is a role or resource (a), a link (a under b), or a rule (a, b, c). A forbid is a deny of the privilege "forbid".
 type key struct{ kind, a, b, c string }
 
 func role(name string) key     { return key{kind: "roles", a: name} }
@@ -63,6 +63,11 @@ type source struct {
 
 const null = "~"
 
+func uidOf(row string) string {
+	fields := strings.Split(row, "|")
+	return fields[0] + fields[1+slices.Index(columns, "uid")]
+}
+
 // claimsOf reads rows of the form "table|id|ref|...".
 func claimsOf(entries []entry, rows []string) (claims []claim) {
 	for _, row := range rows {
@@ -89,7 +94,9 @@ func claimsOf(entries []entry, rows []string) (claims []claim) {
 				}
 			}
 			if until := expand(e.until); until != "" && until != null {
-				c.until = cmp.Or(times[until], "invalid")
+				if c.until = cmp.Or(times[until], "invalid"); c.until == zero && e.effect == "deny" {
+					c.until = ""
+				}
 			}
 			if !strings.Contains(c.a+c.b+c.c+c.value, null) {
 				claims = append(claims, c)
@@ -108,6 +115,7 @@ const (
 	cycle         = "cycle"
 	orphan        = "does not exist"
 	contradiction = "contradicts"
+	restriction   = "restriction"
 )
 
 func (r reasons) add(reason string, holds bool) {
@@ -117,7 +125,7 @@ func (r reasons) add(reason string, holds bool) {
 }
 
 func (r reasons) explain(err error) bool {
-	if r[orphan] && strings.Contains(err.Error(), "FOREIGN KEY") { // noticed only at the end of the statement
+	if (r[orphan] || r[restriction]) && strings.Contains(err.Error(), "FOREIGN KEY") { // noticed only at the end of the statement
 		return true
 	}
 	return slices.ContainsFunc(slices.Collect(maps.Keys(r)), func(word string) bool { return r[word] && strings.Contains(err.Error(), word) })
@@ -125,14 +133,37 @@ func (r reasons) explain(err error) bool {
 
 func endsBefore(a, b string) bool { return a != "" && (b == "" || a < b) }
 
-// contradicts is whether a claim cannot take over what was set by hand.
-func (c claim) contradicts(f fact) bool {
-	return f.until != past && (c.value != f.value || c.value == "deny" && endsBefore(c.until, f.until))
+func (f fact) ended() bool { return f.until == past || f.until == zero }
+
+// restricts is whether a fact is a restriction in p: a deny or a forbid, or a link to a role that has or inherits one.
+func (p facts) restricts(k key, f fact) bool {
+	if k.kind != "parents" {
+		return k.kind == "rules" && f.value == "deny" && !f.ended()
+	}
+	for next, g := range p {
+		if !f.ended() && next.a == k.b && p.restricts(next, g) {
+			return true
+		}
+	}
+	return false
 }
 
-// clash is whether a claim contradicts something set by hand, even if that is about to go.
+// contradicts is whether a claim cannot take over what was set by hand. For a link, that holds only if it is a restriction.
+func (c claim) contradicts(f fact) bool {
+	return !f.ended() && (c.value != f.value || (c.value == "deny" || c.kind == "parents") && endsBefore(c.until, f.until))
+}
+
+// clash is whether a claim may contradict something set by hand, even if that is about to go.
 func clash(claims []claim, hand facts) bool {
 	return slices.ContainsFunc(claims, func(c claim) bool { return hand.has(c.key) && c.contradicts(hand[c.key]) })
+}
+
+// outranks is whether a claim decides over another on the same rule or link. A deny holds while it lasts.
+func (f fact) outranks(g fact) bool {
+	if f.value != g.value {
+		return f.value == "deny" && !f.ended() || g.value == "deny" && g.ended()
+	}
+	return endsBefore(g.until, f.until)
 }
 
 // derive returns the policy, what is left of hand in it, and the reasons why there is none.
@@ -140,11 +171,11 @@ func derive(claims []claim, hand facts) (policy, kept facts, wrong reasons) {
 	bound, wrong := facts{}, reasons{}
 	for _, c := range claims {
 		wrong.add(badName, strings.Contains(c.c, "\t"))
-		wrong.add(badTime, c.until == "invalid")
+		wrong.add(badTime, c.until == "invalid" || c.kind == "parents" && c.until == zero)
 		wrong.add(cycle, c.kind == "parents" && c.a == c.b)
 		f, again := bound[c.key]
-		wrong.add(contradiction, again && f.value != c.value)
-		if !again || endsBefore(f.until, c.until) {
+		wrong.add(contradiction, again && c.kind == "resources" && f.value != c.value)
+		if !again || c.outranks(f) {
 			f.value, f.until = c.value, c.until
 		}
 		if place := c.entry - 1000; c.kind == "parents" && (!again || place > f.place) {
@@ -165,7 +196,7 @@ func derive(claims []claim, hand facts) (policy, kept facts, wrong reasons) {
 	}
 	for _, c := range claims {
 		f, ok := hand[c.key]
-		wrong.add(contradiction, ok && c.contradicts(f) && policy.has(c.needs(f)...))
+		wrong.add(contradiction, ok && c.kind != "parents" && c.contradicts(f) && policy.has(c.needs(f)...))
 	}
 	edges := graph{}
 	for k, f := range all {

@@ -15,7 +15,7 @@ import (
 var (
 	firstSeed = flag.Uint64("seed", 0, "the first seed of the property test")
 	seeds     = flag.Uint64("seeds", acltest.Size[uint64](2, 9), "how many seeds it tries")
-	stepsEach = acltest.Size(400, 600)
+	stepsEach = flag.Int("steps", acltest.Size(400, 600), "how many steps each seed takes before it binds again")
 )
 
 func TestAfterAnyStatementThePolicyIsWhatTheTablesSay(t *testing.T) {
@@ -23,7 +23,7 @@ func TestAfterAnyStatementThePolicyIsWhatTheTablesSay(t *testing.T) {
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			w := newWorld(t, seed)
-			if err := w.run(stepsEach); err != nil {
+			if err := w.run(*stepsEach); err != nil && !errors.Is(err, errStuck) {
 				t.Errorf("%v\n%s", err, w.describe())
 			}
 			for what, n := range w.tally {
@@ -40,19 +40,21 @@ func TestAfterAnyStatementThePolicyIsWhatTheTablesSay(t *testing.T) {
 func TestThePropertyTestNoticesBrokenTriggers(t *testing.T) {
 	faults := []struct{ name, right, wrong string }{
 		{"displaced rows keep their claims", "SELECT x'', ", "SELECT x'00', "},
-		{"the first time counts", "max(until)", "min(until)"},
-		{"parents are in another order", "(entry, parent) < (NEW.entry, NEW.parent)", "(entry, parent) > (NEW.entry, NEW.parent)"},
-		{"a rename loses what was set by hand", "INSERT INTO acl_bind_notes SELECT 'role'", "INSERT INTO acl_bind_notes SELECT 'other'"},
+		{"the first time counts", "'~') DESC", "'~')"},
+		{"parents are in another order", "c.parent < NEW.parent", "c.parent > NEW.parent"},
+		{"a rename loses what was set by hand", "acl_bind_do_rename_role SELECT OLD.name, NEW.name WHERE", "acl_bind_do_rename_role SELECT OLD.name, NEW.name WHERE 0 AND"},
 		{"rules do not wake", "INSERT INTO acl_bind_do_wake_role VALUES (NEW.name)", "SELECT 1"},
-		{"equal rules contradict", "WHEN effect <> NEW.effect THEN", "WHEN 1 THEN"},
-		{"a claim takes over its opposite", "SELECT 'contradiction' FROM acl_rules", "SELECT NULL FROM acl_rules"},
+		{"a claim takes over its opposite", "THEN 'contradiction'", "THEN NULL"},
+		{"a role goes with its restrictions", "THEN 'restriction'", "THEN NULL"},
+		{"a resource goes with its restrictions", "WHERE entry IS NOT NULL AND", "WHERE 0 AND"},
+		{"any link counts as a restriction", "SELECT 1 FROM up WHERE EXISTS", "SELECT 1 FROM up WHERE 1 OR EXISTS"},
 	}
 	for _, f := range faults[:acltest.Size(1, len(faults))] {
 		t.Run(f.name, func(t *testing.T) {
 			for seed := uint64(0); seed < *seeds; seed++ { // which pass as they are
 				w := newWorld(t, seed)
 				equal(t, w.sabotage(f.right, f.wrong), true)
-				if err := w.steps(stepsEach); err != nil {
+				if err := w.steps(*stepsEach); err != nil {
 					t.Log(seed, err)
 					return
 				}
@@ -73,6 +75,9 @@ func (w *world) run(steps int) error {
 	if err := w.rebind(); err != nil {
 		return err
 	}
+	if err := w.rebuild(); err != nil {
+		return err
+	}
 	if err := w.steps(acltest.Size(0, steps/2)); err != nil {
 		return err
 	}
@@ -84,6 +89,8 @@ func (w *world) steps(n int) (err error) {
 		switch {
 		case w.oneIn(40):
 			err = w.rollBack()
+		case w.oneIn(50):
+			err = w.lift()
 		case w.oneIn(4):
 			err = w.setByHand()
 		default:
@@ -123,8 +130,15 @@ func (w *world) write() error {
 	if err := w.getInTheWay(next.claims); err != nil {
 		return err
 	}
-	got, err := w.bound.try(s.text, args...)
-	c := change{w.state, next.claims, claimsOf(w.file, written), written, s.many || len(written) > 1}
+	skipped := len(w.bound.lines("SELECT name FROM acl_bind_renaming")) > 0
+	got, err := want, error(nil)
+	if w.shell != nil && w.depth == 0 && twinErr == nil && w.oneIn(40) {
+		err = w.inShell(s.text, args)
+		w.tally["in the shell"]++
+	} else {
+		got, err = w.bound.try(s.text, args...)
+	}
+	c := change{w.state, next.claims, claimsOf(w.file, written), written, deleted(next.rows, w.rows, written), s.many || len(written) > 1}
 	c.claims = w.sameRows(next.rows, written, c.after, c.busy)
 	stored := w.bound.policy()
 
@@ -137,7 +151,10 @@ func (w *world) write() error {
 		// SQLite refuses an update that displaces a row, if a delete trigger runs and a foreign key's action writes to the same table.
 		may.add("constraint failed (2835)", len(next.rows) < len(w.rows))
 		may.add(cycle, may[orphan] && len(next.rows) < len(w.rows)) // through a row that it displaces
-		may.add("FOREIGN KEY", dangling)                            // as above, the twin did not check
+		// Just after a rename that was skipped, children cannot wait for a parent that is renamed away.
+		may.add("FOREIGN KEY", (skipped || s.many || w.own) && slices.ContainsFunc(w.claims, func(x claim) bool { return x.kind == "resources" && c.touches(resource(x.value)) }) &&
+			(strings.Contains(s.text, "IGNORE") || skipped || w.own))
+		may.add("FOREIGN KEY", dangling) // as above, the twin did not check
 		if twinErr == nil && !may.explain(err) {
 			return fmt.Errorf("needlessly refused (it could be for %v): %w", may, err)
 		}
@@ -152,9 +169,11 @@ func (w *world) write() error {
 	}
 	var wrong reasons
 	next.policy, next.hand, wrong = derive(next.claims, c.carry(stored))
-	stranded, _ := c.strands(next.policy)
-	if wrong.add(orphan, stranded); len(wrong) > 0 {
+	if len(wrong) > 0 {
 		return fmt.Errorf("not refused: %v", wrong)
+	}
+	if err := c.lost(stored); err != nil {
+		return err
 	}
 	if err == nil {
 		w.tally["succeeded"]++
@@ -167,6 +186,8 @@ func (w *world) write() error {
 
 func (w *world) rollBack() error {
 	before := w.state
+	w.depth++
+	defer func() { w.depth-- }()
 	w.bound.exec("SAVEPOINT some")
 	w.twin.exec("SAVEPOINT some")
 	if err := w.steps(4); err != nil {

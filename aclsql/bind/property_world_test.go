@@ -2,8 +2,11 @@ package bind_test
 
 import (
 	"database/sql"
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
@@ -70,7 +73,8 @@ func (s side) policy() facts {
 	for _, line := range s.lines(`SELECT printf('roles|%s|||||0', name) FROM acl_roles
 		UNION ALL SELECT printf('resources|%s|||%s||0', name, parent) FROM acl_resources
 		UNION ALL SELECT printf('parents|%s|%s|||%s|%d', role, parent, until, position) FROM acl_role_parents FULL JOIN acl_parent_expiry USING (role, parent)
-		UNION ALL SELECT printf('rules|%s|%s|%s|%s|%s|0', role, resource, privilege, effect, until) FROM acl_rules FULL JOIN acl_rule_expiry USING (role, resource, privilege)`) {
+		UNION ALL SELECT printf('rules|%s|%s|%s|%s|%s|0', role, resource, privilege, effect, until) FROM acl_rules FULL JOIN acl_rule_expiry USING (role, resource, privilege)
+		UNION ALL SELECT printf('rules|%s|%s|%s|deny|%s|0', role, resource, privilege, until) FROM acl_forbids`) {
 		f := strings.Split(line, "|")
 		place, _ := strconv.Atoi(f[6])
 		p[key{f[0], f[1], f[2], f[3]}] = fact{f[4], f[5], place}
@@ -87,7 +91,10 @@ type world struct {
 	primary     map[string][]string
 	shapes      []shape
 	ids         []any
-	own         bool // the application has triggers
+	own         bool     // the application has triggers
+	lax         int      // one in so many rules set by hand is a deny
+	shell       []string // the command, with the pragmas, if it is to write now and then
+	depth       int      // of savepoints, which the shell would not see
 	serial      int
 	setup, log  []string
 	tally       map[string]int
@@ -101,6 +108,12 @@ func newWorld(t testing.TB, seed uint64) *world {
 	w.twin = side{t, acltest.Open(t, "sqlite", ":memory:", pragmas[1:]), map[string]*sql.Stmt{}}
 	w.bound.db.SetMaxOpenConns(1)
 	w.twin.db.SetMaxOpenConns(1)
+	if w.lax = pick(w.dice, 2, 4, 12); seed%3 == 0 {
+		if program, err := exec.LookPath("sqlite3"); err == nil || acltest.Long() {
+			w.shell = []string{program, "-init", os.DevNull, "-bail", e.Path,
+				fmt.Sprintf("PRAGMA synchronous = OFF; PRAGMA trusted_schema = OFF; PRAGMA recursive_triggers = %d; PRAGMA foreign_keys = %d", seed%2, 1-(seed+1)/2%2)}
+		}
+	}
 	keyType := pick(w.dice, "INTEGER", "INTEGER", "TEXT")
 	if keyType == "TEXT" {
 		w.ids = []any{"1", "2", "3", "a", "A", "b"}
@@ -181,6 +194,25 @@ func (w *world) statement() (s shape, args []any) {
 	return s, args
 }
 
+// inShell runs a statement in the sqlite3 shell, which is another version of SQLite.
+func (w *world) inShell(text string, args []any) error {
+	for _, arg := range args {
+		literal := fmt.Sprint(arg)
+		switch arg := arg.(type) {
+		case nil:
+			literal = "NULL"
+		case string:
+			literal = "'" + arg + "'"
+		}
+		text = strings.Replace(text, "?", literal, 1)
+	}
+	w.log[len(w.log)-1] += " in the shell"
+	if out, err := exec.CommandContext(w.bound.t.Context(), w.shell[0], append(w.shell[1:], text)...).CombinedOutput(); err != nil {
+		return errors.Join(err, errors.New(string(out)))
+	}
+	return nil
+}
+
 // sameRows returns the claims so far, with those of a replaced row passed to the row that has its primary key.
 func (w *world) sameRows(rows, written []string, after []claim, busy bool) []claim {
 	keys, left := map[string]string{}, map[string]bool{}
@@ -188,6 +220,9 @@ func (w *world) sameRows(rows, written []string, after []claim, busy bool) []cla
 		fields := strings.Split(row, "|")
 		for _, column := range w.primary[fields[0]] {
 			key += fields[0] + fields[1+slices.Index(columns, column)] + "|"
+		}
+		if strings.Contains(key, null) {
+			key = ""
 		}
 		return fields[0] + fields[7], key
 	}
