@@ -2,6 +2,7 @@
 
 -- Version 5 adds forbids. A program of version 4 would not see them, so it stops answering. So does a filter
 -- that such a program has kept, since every one reads the view acl_internal_role_order, which goes.
+-- The version also changes the indexes that bindings use.
 
 -- +goose Up
 DROP TRIGGER IF EXISTS acl_privileges_keep;
