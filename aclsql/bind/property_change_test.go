@@ -116,7 +116,13 @@ func (c change) fate(k key) []string {
 		return []string{k.a}
 	}
 	names := c.ownFate(k)
-	if slices.ContainsFunc(c.above(k, c.busy), func(up key) bool { return slices.Contains(c.ownFate(up), "") }) {
+	ancestors := c.above(k, c.busy)
+	for _, w := range c.written { // it may be moved to where a row is about to go
+		if c.busy && w.kind == "resources" && w.value != "" && (w.key == k || slices.Contains(ancestors, w.key)) {
+			ancestors = slices.Concat(ancestors, []key{resource(w.value)}, c.above(resource(w.value), true))
+		}
+	}
+	if slices.ContainsFunc(ancestors, func(up key) bool { return slices.Contains(c.ownFate(up), "") }) {
 		names = append(names, "")
 	}
 	return names

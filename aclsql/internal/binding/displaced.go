@@ -177,6 +177,9 @@ func (t *Table) inherit(gone string) (steps []string) {
 		for i, name := range e.Names {
 			same += fmt.Sprintf("+%s = (%s) COLLATE BINARY AND ", e.Kind.Columns()[i], t.nameIn("NEW.", name))
 		}
+		if e.Where != "" {
+			same += fmt.Sprintf("EXISTS (SELECT 1 FROM %s WHERE %s AND (%s)) AND ", quoteName(t.Name), t.is("NEW."), e.Where)
+		}
 		steps = append(steps, fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry = %d AND row_key = (\n"+
 			"        SELECT row_key FROM %[1]s WHERE entry = %[3]d AND %srow_key IN %s\n"+
 			"    ) AND NOT EXISTS (SELECT 1 FROM %[1]s WHERE entry = %[3]d AND row_key = %[2]s)",
