@@ -120,8 +120,11 @@ func (t *Table) KeyOf(row string) string {
 	}
 	// quote stops at a zero byte, and its text for a REAL depends on the version of SQLite.
 	quoted := func(c Column) string {
-		return fill(`CASE WHEN typeof($c) = 'real' THEN CASE WHEN abs($c) < 9e18 THEN CAST($c AS INTEGER) || ' + ' || CAST(($c - CAST($c AS INTEGER)) * (1 << 62) AS INTEGER) || '.0 / (1 << 62)' ELSE printf('%.12e', $c) END
-            WHEN typeof($c) = 'text' AND instr($c, char(0)) THEN quote(CAST($c AS BLOB)) ELSE quote($c) END`, "$c", row+quoteName(c.Name))
+		text := "quote(iif(instr($c, char(0)), CAST($c AS BLOB), $c))"
+		if !c.holdsText() {
+			text = "iif(typeof($c) = 'real', printf(iif(abs($c) < 9e18, '%d + %d.0 / (1 << 62)', '%.12e'), $c, ($c - CAST($c AS INT)) * (1 << 62)), " + text + ")"
+		}
+		return fill(text, "$c", row+quoteName(c.Name))
 	}
 	if t.primary || !t.Keyed() {
 		return joined(t.key, " || ', ' || ", quoted)
@@ -142,10 +145,18 @@ func (t *Table) KeyDefinition() string {
 func (t *Table) isRow(key string, value func(place int, c Column) string) string {
 	var conditions []string
 	for i, c := range t.key {
-		conditions = append(conditions, fmt.Sprintf("%s IS %s COLLATE %s", quoteName(c.Name), value(i, c), quoteName(c.collation)))
+		is := "$c IS $v COLLATE $collation"
+		// The index may take 'a' for 'A', or 1 for 1.0.
+		if !strings.EqualFold(c.collation, "BINARY") {
+			is += " AND $c IS $v COLLATE BINARY"
+		}
+		if !t.integerKey && !c.holdsText() {
+			is += " AND typeof($c) = typeof($v)"
+		}
+		conditions = append(conditions, fill(is, "$collation", quoteName(c.collation), "$c", quoteName(c.Name), "$v", value(i, c)))
 	}
-	if !t.integerKey {
-		conditions = append(conditions, t.KeyOf("")+" = "+key) // the index may take 'a' for 'A', or 1 for 1.0
+	if t.Keyed() && !t.primary {
+		conditions = append(conditions, t.KeyOf("")+" = "+key) // many rows may have NULL
 	}
 	return strings.Join(conditions, " AND ")
 }

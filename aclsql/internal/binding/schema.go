@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -56,6 +57,13 @@ func (s *Schema) Keyed() bool {
 
 // NeverNull reports whether it has one that cannot be NULL.
 func (s *Schema) NeverNull() bool { return s.primary }
+
+// holdsText reports whether the column has the affinity TEXT, which turns any number into text.
+func (c Column) holdsText() bool {
+	return textType.MatchString(c.Type) && !strings.Contains(strings.ToUpper(c.Type), "INT")
+}
+
+var textType = regexp.MustCompile(`(?i)CHAR|CLOB|TEXT`)
 
 func (s *Schema) column(name string) *Column {
 	if i := slices.IndexFunc(s.Columns, func(c Column) bool { return sameName(c.Name, name) }); i >= 0 {
