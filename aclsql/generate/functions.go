@@ -51,8 +51,8 @@ func newFunction(e *binding.Entry, u use, gives bool) *function {
 		}
 		if !slices.Contains(fn.columns, p.Column) {
 			declared := "TEXT" // the caller works an expression out
-			if i := slices.IndexFunc(e.Table.Columns, func(c binding.Column) bool { return c.Name == p.Column }); i >= 0 {
-				declared = e.Table.Columns[i].Type
+			if c := fn.column(p.Column); c != nil {
+				declared = c.Type
 			}
 			fn.columns, fn.types = append(fn.columns, p.Column), append(fn.types, goType(declared))
 		}
@@ -63,6 +63,26 @@ func newFunction(e *binding.Entry, u use, gives bool) *function {
 		fn.shape += fn.words
 	}
 	return fn
+}
+
+// column returns nil for an expression.
+func (fn *function) column(name string) *binding.Column {
+	if i := slices.IndexFunc(fn.entry.Table.Columns, func(c binding.Column) bool { return c.Name == name }); i >= 0 {
+		return &fn.entry.Table.Columns[i]
+	}
+	return nil
+}
+
+// labels returns the words for each parameter. An expression is never named like
+// its column, which is not what to pass: lower(hex(id)) is lowerHexID, and a long one is value.
+func (fn *function) labels() []string {
+	labels := slices.Clone(fn.columns)
+	for i, text := range labels {
+		if n := len(words(text)); fn.column(text) == nil && (n == 1 || n > 4 || strings.ContainsAny(text, ",'|+-*/")) {
+			labels[i] = "value"
+		}
+	}
+	return labels
 }
 
 // functionsOf takes the types from the tables that give a name, if there are
@@ -97,17 +117,13 @@ func (fn *function) widen(types []string) {
 	}
 }
 
-// goType follows the order of SQLite's rules for affinity. A REAL is no float64,
+// goType takes for an integer what SQLite does. A REAL is no float64,
 // because versions of SQLite write one with different numbers of digits.
 func goType(declared string) string {
 	has := func(part string) bool { return strings.Contains(strings.ToUpper(declared), part) }
 	switch {
 	case has("INT"):
 		return "int64"
-	case has("CHAR"), has("CLOB"), has("TEXT"):
-		return "string"
-	case has("BLOB"):
-		return "[]byte"
 	case strings.EqualFold(declared, "BOOL"), strings.EqualFold(declared, "BOOLEAN"):
 		return "bool"
 	}
@@ -116,7 +132,7 @@ func goType(declared string) string {
 
 // asText is the Go for CAST(x AS TEXT), by the type of x.
 var asText = map[string]string{
-	"int64": "strconv.FormatInt(%s, 10)", "string": "%s", "[]byte": "string(%s)", "bool": `map[bool]string{false: "0", true: "1"}[%s]`,
+	"int64": "strconv.FormatInt(%s, 10)", "string": "%s", "bool": `map[bool]string{false: "0", true: "1"}[%s]`,
 }
 
 func (f *file) functions(all []*function, fileName string) {
@@ -129,7 +145,7 @@ func (f *file) functions(all []*function, fileName string) {
 		if constants[identifier] != "" || slices.ContainsFunc(all, func(o *function) bool { return o.words == fn.words && o.kind != fn.kind }) {
 			identifier += fn.kind
 		}
-		params := parameters(fn.columns)
+		params := parameters(fn.labels())
 		var (
 			text      string
 			terms     []string
@@ -153,6 +169,11 @@ func (f *file) functions(all []*function, fileName string) {
 			f.problems = append(f.problems, &bind.Error{File: fileName, Line: fn.entry.Line, Message: err.Error()})
 		}
 		f.printf("// %s returns %s for a row of %q.\n", identifier, what, fn.entry.Table.Name)
+		for i, column := range fn.columns {
+			if fn.column(column) == nil {
+				f.printf("// Pass as %s the text that SQLite gives for %q.\n", params[i], column)
+			}
+		}
 		f.printf("func %s(%s) string {\n", identifier, strings.Join(signature, ", "))
 		value := strings.Join(terms, " + ")
 		if !slices.ContainsFunc(fn.template, func(p binding.Piece) bool { return p.Column == "" && p.Text != "*" }) {

@@ -34,8 +34,8 @@ type Input struct {
 // Source returns one formatted Go file. The same input gives the same bytes.
 //
 // It reads the types of the bound columns from db, which needs no rows and none
-// of aclsql's tables. An integer column is an int64, a BOOLEAN a bool, a BLOB a
-// []byte, and any other the string that SQLite casts it to.
+// of aclsql's tables. An integer column is an int64, a BOOLEAN a bool, and any
+// other column, or an expression, the string that SQLite casts it to.
 //
 // A role or resource whose constant would clash is left out. Any other clash is
 // an error. Mistakes in the bindings are reported as by [bind.Apply].

@@ -88,7 +88,7 @@ func TestTheFunctionsGiveTheNamesThatTheTriggersGive(t *testing.T) {
 	}
 	resources, err := e.ACL.Resources(t.Context(), aclsql.Page{})
 	want := []string{
-		CommentResource("07é"), Kind(false, []byte("A"), "a", "b", "0.5", "c"), Kind(true, []byte("hash"), "c0-ff-ee", "2030-01-02", "3.0", "4"), OrgProject(7, 2),
+		CommentResource("07é"), Kind(false, "41", "a", "b", "0.5", "c"), Kind(true, "68617368", "c0-ff-ee", "2030-01-02", "3.0", "4"), OrgProject(7, 2),
 	}
 	if must(t, err); !slices.Equal(resources, want) {
 		t.Errorf("the resources are %q, want %q", resources, want)
@@ -123,7 +123,7 @@ func TestAnyTextGivesValidGo(t *testing.T) {
 		column := `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 		p := granting(text)
 		p.Roles = []aclsql.RoleEntry{{Name: text}, {Name: text + "\n"}}
-		src, err := source(t, fmt.Sprintf("CREATE TABLE \"t\n*/\" (%s TEXT, \"?\" BLOB, \"!\" BOOL, \"true\")", column),
+		src, err := source(t, fmt.Sprintf("CREATE TABLE \"t\n*/\" (%s TEXT, \"?\" REAL, \"!\" BOOL, \"true\")", column),
 			fmt.Sprintf(`{tables: [{table: "t\n*/", resources: [{name: %+q}]}]}`, text+"/{"+text+"}{?}{!}{true}"), p)
 		must(t, err)
 		scope := typeCheck(t, src)
@@ -140,6 +140,24 @@ func TestTablesThatGiveOneNameShareAFunction(t *testing.T) {
 	must(t, err)
 	if got := typeCheck(t, src).Names(); !slices.Equal(got, []string{"Privileges", "TeamResource", "TeamResourcePrefix", "TeamRole", "User"}) || !bytes.Contains(src, []byte("User(id string)")) {
 		t.Errorf("it declares %q:\n%s", got, src)
+	}
+}
+
+func TestAnExpressionIsAStringThatTheCallerWorksOut(t *testing.T) {
+	src, err := source(t, "CREATE TABLE a (id BLOB PRIMARY KEY, n INTEGER, kind TEXT)", `version: 3
+tables:
+  - table: a
+    roles: [{name: "user/{lower(hex(id))}"}]
+    resources: [{name: "page/{n + 1}/{CASE kind WHEN '*/' THEN 'a' ELSE kind END}"}]`, aclsql.Policy{})
+	must(t, err)
+	typeCheck(t, src)
+	for _, want := range []string{
+		"// Pass as lowerHexID the text that SQLite gives for \"lower(hex(id))\".\nfunc User(lowerHexID string) string",
+		"// Pass as value the text that SQLite gives for \"n + 1\".\n", "func Page(value, value2 string) string",
+	} {
+		if !bytes.Contains(src, []byte(want)) {
+			t.Errorf("no %q in\n%s", want, src)
+		}
 	}
 }
 

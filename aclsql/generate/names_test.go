@@ -43,9 +43,10 @@ func CommentResource(slug string) string {
 	return "comment/" + slug + "/{" + slug + "}"
 }
 
-// Kind returns the resource "kind/{on_call}/{hash}/{uuid}/{day}/{price}/{loose}" for a row of "kinds".
-func Kind(onCall bool, hash []byte, uuid, day, price, loose string) string {
-	return "kind/" + map[bool]string{false: "0", true: "1"}[onCall] + "/" + string(hash) + "/" + uuid + "/" + day + "/" + price + "/" + loose
+// Kind returns the resource "kind/{on_call}/{lower(hex(hash))}/{uuid}/{day}/{price}/{loose}" for a row of "kinds".
+// Pass as lowerHexHash the text that SQLite gives for "lower(hex(hash))".
+func Kind(onCall bool, lowerHexHash, uuid, day, price, loose string) string {
+	return "kind/" + map[bool]string{false: "0", true: "1"}[onCall] + "/" + lowerHexHash + "/" + uuid + "/" + day + "/" + price + "/" + loose
 }
 
 // GroupsRole returns the role "{name}" for a row of "groups".

@@ -1,3 +1,4 @@
+version: 1
 tables:
   - table: notes
     parents: [{role: "user/{user_id}", parent: "club/{body}"}]
@@ -9,6 +10,6 @@ tables:
   - table: comments
     resources: [{name: "comment/{slug}/{{{slug}}}"}]
   - table: kinds
-    resources: [{name: "kind/{on_call}/{hash}/{uuid}/{day}/{price}/{loose}"}]
+    resources: [{name: "kind/{on_call}/{lower(hex(hash))}/{uuid}/{day}/{price}/{loose}"}]
   - table: groups
     roles: [{name: "{name}"}]
