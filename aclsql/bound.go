@@ -1,6 +1,7 @@
 package aclsql
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -73,4 +74,27 @@ func (a *ACL) BoundTable(ctx context.Context, k EntryKey) (table string, err err
 		return err
 	})
 	return table, err
+}
+
+// WaitingDeny is a row of the application's whose deny stops nobody, because it names a missing role or resource.
+type WaitingDeny struct {
+	Table, Key string // the row's key is written as SQL
+	Rule       Rule
+	Missing    string
+}
+
+// WaitingDenies returns up to limit of those that have not ended, or all if limit is not positive.
+func (a *ACL) WaitingDenies(ctx context.Context, limit int) (found []WaitingDeny, err error) {
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
+		rows, err := q.ListWaitingDenies(ctx, int64(cmp.Or(limit, -1)))
+		found = make([]WaitingDeny, len(rows))
+		for i, r := range rows {
+			found[i] = WaitingDeny{r.TableName, r.RowKey, Rule{Effect: EffectDeny, Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}, r.Resource}
+			if r.LacksRole {
+				found[i].Missing = r.Role
+			}
+		}
+		return err
+	})
+	return found, err
 }

@@ -415,3 +415,54 @@ func (q *Queries) ListUnbound(ctx context.Context, maxRows int64) ([]ListUnbound
 	}
 	return items, nil
 }
+
+const listWaitingDenies = `-- name: ListWaitingDenies :many
+SELECT b.table_name, CAST(c.row_key AS TEXT) AS row_key, c.role, c.resource, c.privilege,
+    CAST(c.role <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles r WHERE r.name = c.role) AS BOOLEAN) AS lacks_role
+FROM acl_internal_bound_rules c CROSS JOIN acl_internal_bindings b
+WHERE c.effect = 'deny' AND (c.until IS NULL OR c.until > strftime('%Y-%m-%dT%H:%M:%SZ', 'now'))
+    AND (c.role <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles r WHERE r.name = c.role)
+        OR c.resource <> '*' AND NOT EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.resource))
+    AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
+ORDER BY c.entry, c.row_key LIMIT CAST(?1 AS INTEGER)
+`
+
+type ListWaitingDeniesRow struct {
+	TableName string
+	RowKey    string
+	Role      string
+	Resource  string
+	Privilege string
+	LacksRole bool
+}
+
+// One that has ended would stop nobody anyway.
+func (q *Queries) ListWaitingDenies(ctx context.Context, maxRows int64) ([]ListWaitingDeniesRow, error) {
+	rows, err := q.query(ctx, q.listWaitingDeniesStmt, listWaitingDenies, maxRows)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListWaitingDeniesRow
+	for rows.Next() {
+		var i ListWaitingDeniesRow
+		if err := rows.Scan(
+			&i.TableName,
+			&i.RowKey,
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.LacksRole,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}

@@ -339,6 +339,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listUndoStmt, err = db.PrepareContext(ctx, listUndo); err != nil {
 		return nil, fmt.Errorf("error preparing query ListUndo: %w", err)
 	}
+	if q.listWaitingDeniesStmt, err = db.PrepareContext(ctx, listWaitingDenies); err != nil {
+		return nil, fmt.Errorf("error preparing query ListWaitingDenies: %w", err)
+	}
 	if q.loadBundlesStmt, err = db.PrepareContext(ctx, loadBundles); err != nil {
 		return nil, fmt.Errorf("error preparing query LoadBundles: %w", err)
 	}
@@ -944,6 +947,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listUndoStmt: %w", cerr)
 		}
 	}
+	if q.listWaitingDeniesStmt != nil {
+		if cerr := q.listWaitingDeniesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listWaitingDeniesStmt: %w", cerr)
+		}
+	}
 	if q.loadBundlesStmt != nil {
 		if cerr := q.loadBundlesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing loadBundlesStmt: %w", cerr)
@@ -1213,6 +1221,7 @@ type Queries struct {
 	listSeenStmt              *sql.Stmt
 	listUnboundStmt           *sql.Stmt
 	listUndoStmt              *sql.Stmt
+	listWaitingDeniesStmt     *sql.Stmt
 	loadBundlesStmt           *sql.Stmt
 	loadExcerptStmt           *sql.Stmt
 	loadRulesStmt             *sql.Stmt
@@ -1349,6 +1358,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listSeenStmt:              q.listSeenStmt,
 		listUnboundStmt:           q.listUnboundStmt,
 		listUndoStmt:              q.listUndoStmt,
+		listWaitingDeniesStmt:     q.listWaitingDeniesStmt,
 		loadBundlesStmt:           q.loadBundlesStmt,
 		loadExcerptStmt:           q.loadExcerptStmt,
 		loadRulesStmt:             q.loadRulesStmt,

@@ -57,3 +57,14 @@ ORDER BY c.entry LIMIT 1;
 -- Those created since the last bind. A table that has been rebuilt is among them, even if its triggers were put back.
 SELECT t.name FROM sqlite_schema t
 WHERE t.type = 'table' AND t.rowid > (SELECT v.rowid FROM sqlite_schema v WHERE v.name = 'acl_bind_do_refuse' AND v.type = 'view');
+
+-- name: ListWaitingDenies :many
+-- One that has ended would stop nobody anyway.
+SELECT b.table_name, CAST(c.row_key AS TEXT) AS row_key, c.role, c.resource, c.privilege,
+    CAST(c.role <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles r WHERE r.name = c.role) AS BOOLEAN) AS lacks_role
+FROM acl_internal_bound_rules c CROSS JOIN acl_internal_bindings b
+WHERE c.effect = 'deny' AND (c.until IS NULL OR c.until > strftime('%Y-%m-%dT%H:%M:%SZ', 'now'))
+    AND (c.role <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles r WHERE r.name = c.role)
+        OR c.resource <> '*' AND NOT EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.resource))
+    AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
+ORDER BY c.entry, c.row_key LIMIT CAST(@max_rows AS INTEGER);

@@ -65,7 +65,7 @@ type Result struct {
 	Waiting      []Waiting `json:"waiting"`
 	WaitingTotal int       `json:"waiting_total"`
 
-	// WaitingDenies is how many of those rows give a deny, which then stops nobody. They come first in Waiting.
+	// WaitingDenies is how many of those rows give a deny that has not ended, and so stops nobody. They come first in Waiting.
 	WaitingDenies int `json:"waiting_denies,omitempty"`
 
 	// Warnings are about entries that are valid, and may not do what was meant. Each starts with its file and line.
@@ -82,7 +82,7 @@ type Waiting struct {
 	Table   string `json:"table"`
 	Key     string `json:"key"` // as in [Error]
 	Missing string `json:"missing"`
-	Deny    bool   `json:"deny,omitempty"` // the entry is a deny
+	Deny    bool   `json:"deny,omitempty"` // the row gives a deny that has not ended
 }
 
 // Error is a mistake in a file, or a row that cannot be bound.

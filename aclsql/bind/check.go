@@ -149,17 +149,23 @@ func hasResource(name string) string {
 	return "EXISTS (SELECT 1 FROM acl_resources WHERE name = " + name + ")"
 }
 
-// findWaiting looks among the claims of the tables that were read, and at the denies first.
+// findWaiting looks among the claims of the tables that were read, and at the denies first. One that has ended is like any other row.
 func (j *job) findWaiting() {
 	j.progress("looking for rows that wait", 0, 0)
 	read := j.entriesOf(func(t *binding.Table) bool { return slices.Contains(j.changed, t) })
 	for _, deny := range []bool{true, false} {
 		for _, number := range read {
 			e := j.entries[number]
-			if deny != (e.Effect == "deny") {
+			if deny && e.Effect != "deny" {
 				continue
 			}
-			j.each(fmt.Sprintf("SELECT CAST(c.row_key AS TEXT), %s AS missing FROM %s c WHERE entry = %d AND missing IS NOT NULL", missing[e.Kind], e.Kind.Claims(), number), func(rows *sql.Rows) error {
+			denies := "0"
+			if e.Effect == "deny" {
+				denies = "coalesce(c.until, '~') > strftime('%Y-%m-%dT%H:%M:%SZ')"
+			}
+			query := fmt.Sprintf("SELECT CAST(c.row_key AS TEXT), %s AS missing FROM %s c WHERE entry = %d AND (%s) = %t AND missing IS NOT NULL",
+				missing[e.Kind], e.Kind.Claims(), number, denies, deny)
+			j.each(query, func(rows *sql.Rows) error {
 				if j.result.WaitingTotal++; deny {
 					j.result.WaitingDenies++
 				}

@@ -23,7 +23,8 @@ func (a *app) bindCmd() *cobra.Command {
 		Short: "Keep the policy equal to your own tables",
 		Long: `Put triggers on the tables that a bindings file names, and fill in the roles,
 parents, resources and rules that their rows stand for, in one transaction. Run
-it again after changing the file or those tables' definitions.
+it again after changing the file or those tables' definitions. A database that was
+bound with a higher version of the file is left alone.
 
 --dry-run and --check work on a temporary copy, and only read the database.
 A dry run first prints the SQL of the triggers, which is long. The rows and the
@@ -33,7 +34,7 @@ access come last, and --json has each under its own key.`,
   aclsql bind bindings.yaml --db app.db --check`,
 	})
 	full := cmd.Flags().Bool("full", false, "read the tables through even if the triggers are as they should be")
-	check := cmd.Flags().Bool("check", false, "change nothing; read the tables through, and exit with 1 if the database differs from the file")
+	check := cmd.Flags().Bool("check", false, "change nothing; read the tables through, and exit with 1 if the database differs from the file or a deny waits")
 	dryRun, limit := dryRunFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("check", "dry-run")
 	a.encodingFlag(cmd)
@@ -59,9 +60,12 @@ access come last, and --json has each under its own key.`,
 			return err
 		}
 		return a.print(r, func() {
-			if r.Changed {
+			switch {
+			case r.NewerVersion > 0:
+				a.printNewer(r, file.Name)
+			case r.Changed:
 				a.printf("bound: %d added, %d updated, %d removed\n", r.Added, r.Updated, r.Removed)
-			} else {
+			default:
 				a.printf("no changes\n")
 			}
 			a.printWaiting(r, file.Name)
@@ -85,7 +89,14 @@ func (a *app) runBinder(ctx context.Context, db *sql.DB, work binder) (bind.Resu
 	if _, inFile := errors.AsType[*bind.Error](err); err != nil && !inFile {
 		err = a.adviseSchema(ctx, db, err)
 	}
+	for _, w := range r.Warnings {
+		a.note("warning: %s", w)
+	}
 	return r, err
+}
+
+func (a *app) printNewer(r bind.Result, fileName string) {
+	a.printf("left alone: %s was bound with version %d, which is newer than %s, so the two were not compared\n", harmless(a.path()), r.NewerVersion, harmless(fileName))
 }
 
 func (a *app) checkBound(ctx context.Context, work binder, fileName string) error {
@@ -103,6 +114,8 @@ func (a *app) checkBound(ctx context.Context, work binder, fileName string) erro
 	}
 	err = a.print(r, func() {
 		switch db, file := harmless(a.path()), harmless(fileName); {
+		case r.NewerVersion > 0:
+			a.printNewer(r, fileName)
 		case !r.Changed:
 			a.printf("%s is as %s says\n", db, file)
 		case r.Added+r.Updated+r.Removed == 0:
@@ -112,12 +125,21 @@ func (a *app) checkBound(ctx context.Context, work binder, fileName string) erro
 		}
 		a.printWaiting(r, fileName)
 	})
-	if err != nil || !r.Changed {
+	if err != nil {
 		return err
 	}
 	a.noteRefusal(stopped)
-	a.note("to bring it up to date, run this with --full in place of --check")
-	return errNo
+	if r.Changed {
+		a.note("to bring it up to date, run this with --full in place of --check")
+	}
+	if r.WaitingDenies > 0 {
+		a.note("a deny that waits stops nobody (%s): correct a name that is mistyped or differs in letter case, "+
+			"add the role or resource, or delete a row that is left over", count(r.WaitingDenies, "row"))
+	}
+	if r.Changed || r.WaitingDenies > 0 {
+		return errNo
+	}
+	return nil
 }
 
 func (a *app) printWaiting(r bind.Result, fileName string) {
@@ -128,7 +150,11 @@ func (a *app) printWaiting(r bind.Result, fileName string) {
 	a.printf("Waiting for a missing name: %s\n", count(r.WaitingTotal, "row"))
 	shown := r.Waiting[:min(len(r.Waiting), most)]
 	for _, w := range shown {
-		a.printf("  %s:%d: the row (%s) of the table %q waits for %q\n", harmless(fileName), w.Line, show(w.Key), w.Table, w.Missing)
+		mark := ""
+		if w.Deny {
+			mark = " [a deny, which stops nobody]"
+		}
+		a.printf("  %s:%d: the row (%s) of the table %q waits for %q%s\n", harmless(fileName), w.Line, show(w.Key), w.Table, w.Missing, mark)
 	}
 	a.printRest(len(shown), r.WaitingTotal)
 }
@@ -262,6 +288,10 @@ func (a *app) printBindPreview(r bind.Result, p policyfile.Preview, fileName str
 			Rows totals   `json:"rows"` // of all the changes, of which the preview may have only the first
 			*policyfile.Preview
 		}{r, append([]string{}, r.SQL...), rows, &p}, &p.Access, limit, nil)
+	}
+	if r.NewerVersion > 0 {
+		a.printNewer(r, fileName)
+		return nil
 	}
 	for _, statement := range r.SQL {
 		a.printf("%s;\n\n", harmless(strings.TrimRight(statement, ";\n")))

@@ -30,6 +30,8 @@ const (
 	FindingSimilarNames FindingKind = "similar-names"
 	// FindingUnlessNotGiven is the unless of a forbid that no allow names, by itself or in a bundle. Nothing lifts that forbid.
 	FindingUnlessNotGiven FindingKind = "unless-not-given"
+	// FindingWaitingDeny is a row of a bound table whose deny names a missing role or resource. Only [Linter.Stored] reports it.
+	FindingWaitingDeny FindingKind = "waiting-deny"
 	// FindingParentOrder is an answer that would differ if a role listed its parents in another order.
 	FindingParentOrder FindingKind = "parent-order"
 	// FindingNoEffect is a rule whose removal would change no answer for any role or set of
@@ -43,7 +45,7 @@ const (
 func FindingKinds() []FindingKind {
 	return []FindingKind{
 		FindingLooksLikeList, FindingLooksLikePattern, FindingStrayPunctuation, FindingOddAssertion,
-		FindingSimilarNames, FindingUnlessNotGiven, FindingParentOrder, FindingNoEffect, FindingIncomplete,
+		FindingSimilarNames, FindingUnlessNotGiven, FindingWaitingDeny, FindingParentOrder, FindingNoEffect, FindingIncomplete,
 	}
 }
 
@@ -98,7 +100,25 @@ func (l Linter) Stored(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) 
 		byHand[r] = true
 	}
 	found, err := l.run(ctx, p, lint.Options{Skip: func(r aclsql.Rule) bool { return !byHand[r] }})
-	return publicFindings(found), err
+	if err != nil || !l.wants(FindingWaitingDeny) {
+		return publicFindings(found), err
+	}
+	waiting, err := waitingDenies(ctx, acl)
+	return append(waiting, publicFindings(found)...), err
+}
+
+func waitingDenies(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) {
+	const most = 100 // one mistyped entry makes every row of its table wait
+	denies, err := acl.WaitingDenies(ctx, most+1)
+	findings := make([]Finding, len(denies))
+	for i, d := range denies {
+		findings[i] = Finding{Kind: FindingWaitingDeny, MayWiden: true, Message: fmt.Sprintf("more denies wait than these %d", most)}
+		if i < most {
+			findings[i].Rules = []aclsql.Rule{d.Rule}
+			findings[i].Message = fmt.Sprintf("the row (%s) of the table %q waits for %q, so (%v) stops nobody", d.Key, d.Table, d.Missing, d.Rule)
+		}
+	}
+	return findings, err
 }
 
 // File lints a file, and gives each finding its line. With a nil acl the file must be complete
