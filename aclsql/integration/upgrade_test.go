@@ -256,10 +256,34 @@ func boundAndRecorded(t *testing.T, old, oldCommand, command string) {
 	expect(question, allowed)
 	follows(oldCommand)
 
+	// Once this version has bound, the way back is to unbind.
+	host.run(command, "migrate")
+	host.run(command, "bind", "bindings.yaml")
+	if err := aclsql.MigrateTo(t.Context(), db, 4); err == nil || !strings.Contains(err.Error(), "cannot run these bindings") {
+		t.Errorf("going back with this version's triggers: %v", err)
+	}
+	host.run(command, "unbind", "--keep-rows")
+	host.run(command, "migrate", "--to", "4", "--yes")
+	host.run(oldCommand, "bind", "bindings.yaml")
+	follows(oldCommand)
+
 	// The history that the release started records forbids.
 	host.run(command, "migrate")
 	acltest.Exec(t, db, "INSERT INTO acl_forbids VALUES ('guest/1', '*', '*', NULL, NULL); DELETE FROM guests WHERE id = 1")
 	if got := acltest.Strings(t, db, "SELECT coalesce(new_value, 'gone') FROM acl_history WHERE kind = 'forbid' ORDER BY seq"); !slices.Equal(got, []string{"forbid", "gone"}) {
 		t.Errorf("the history of the forbid is %v", got)
 	}
+
+	// Binding again changes the triggers, and nothing else.
+	host.run(command, "deny", "guest/2", "projects", "edit")
+	state := func() string {
+		return host.run(command, "export") + host.run(command, "export", "--without-bound") + acltest.Strings(t, db, "SELECT count(*) FROM acl_history")[0]
+	}
+	before := state()
+	host.run(command, "bind", "bindings.yaml")
+	if after := state(); after != before {
+		t.Errorf("after binding again:\n%s\nbefore:\n%s", after, before)
+	}
+	follows(command)
+	host.run(command, "bind", "bindings.yaml", "--check")
 }

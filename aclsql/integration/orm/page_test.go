@@ -18,7 +18,7 @@ func TestThePageQuotesTheseApplications(t *testing.T) {
 	}
 	words := func(text string) string { return strings.Join(strings.Fields(text), " ") }
 	var source string
-	for _, name := range []string{"gormnotes/notes.go", "gormmodernc/open.go", "sqlxnotes/notes.go", "bunnotes/notes.go"} {
+	for _, name := range []string{"gormnotes/notes.go", "gormnotes/migrate.go", "gormmodernc/open.go", "sqlxnotes/notes.go", "bunnotes/notes.go"} {
 		source += words(read(name))
 	}
 	blocks := regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(read(filepath.Join(acltest.Root(), "docs", "orms.md")), -1)

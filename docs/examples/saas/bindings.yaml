@@ -1,4 +1,5 @@
 # What each row of the application's tables stands for in the policy.
+version: 1 # raise it with each change, so that an older program cannot undo this file
 tables:
   - table: users
     roles: [{name: "user/{id}"}]
