@@ -284,6 +284,7 @@ func boundAndRecorded(t *testing.T, old, oldCommand, command string) {
 	if after := state(); after != before {
 		t.Errorf("after binding again:\n%s\nbefore:\n%s", after, before)
 	}
-	follows(command)
+	acltest.Exec(t, db, "INSERT INTO guests VALUES (99)")
+	host.run(command, "check", "guest/99", "projects", "view")
 	host.run(command, "bind", "bindings.yaml", "--check")
 }
