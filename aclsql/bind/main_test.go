@@ -1,8 +1,10 @@
 package bind_test
 
 import (
+	"database/sql"
 	"fmt"
 	"os"
+	"os/exec"
 	"reflect"
 	"strings"
 	"sync"
@@ -65,23 +67,57 @@ const bound = "team/1; team/2; user/1<team/1<team/2; user/2; doc/1<folder/2; fol
 
 func file(text string) bind.File { return bind.File{Name: "bindings.yaml", Text: []byte(text)} }
 
-var template struct {
-	sync.Once
-	content []byte
+// shared returns a source of copies of one bound database, since binding takes longer than most tests.
+func shared(schema, text string) func(t testing.TB, pragmas string) acltest.Env {
+	var (
+		once    sync.Once
+		content []byte
+	)
+	return func(t testing.TB, pragmas string) acltest.Env {
+		t.Helper()
+		once.Do(func() {
+			e := acltest.NewWith(t, acltest.Lazy, "_pragma=synchronous(OFF)")
+			acltest.Exec(t, e.DB, schema)
+			apply(t, e, text, bind.Options{})
+			var err error
+			content, err = os.ReadFile(e.Path)
+			must(t, err)
+		})
+		return acltest.FromBytes(t, content, acltest.Lazy, acltest.Fast+pragmas)
+	}
 }
 
 // app returns a database with the tables and their rows, bound.
-func app(t testing.TB, pragmas string) acltest.Env {
+var app = shared(tables+rows, bindings)
+
+// undone runs a test in a transaction that is rolled back.
+func undone(t *testing.T, e acltest.Env, test func(acltest.Env, *sql.Tx)) {
 	t.Helper()
-	template.Do(func() {
-		e := acltest.NewWith(t, acltest.Lazy, "_pragma=synchronous(OFF)")
-		acltest.Exec(t, e.DB, tables+rows)
-		apply(t, e, bindings, bind.Options{})
-		var err error
-		template.content, err = os.ReadFile(e.Path)
-		must(t, err)
-	})
-	return acltest.FromBytes(t, template.content, acltest.Lazy, acltest.Fast+pragmas)
+	tx, err := e.DB.BeginTx(t.Context(), nil)
+	must(t, err)
+	defer func() { must(t, tx.Rollback()) }()
+	test(e.In(tx), tx)
+}
+
+// inShell runs a script that must succeed in the sqlite3 shell, which is an older SQLite than Go's.
+func inShell(t *testing.T, e acltest.Env, script string) string {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), acltest.Program(t, "sqlite3"), "-init", os.DevNull, "-bail", e.Path)
+	cmd.Stdin = strings.NewReader(script)
+	out, err := cmd.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	return string(out)
+}
+
+// edited makes changes to a text. Each is "old=>new".
+func edited(text string, changes ...string) string {
+	for _, c := range changes {
+		from, to, _ := strings.Cut(c, "=>")
+		text = strings.ReplaceAll(text, from, to)
+	}
+	return text
 }
 
 func apply(t testing.TB, e acltest.Env, text string, opts bind.Options) bind.Result {
@@ -117,6 +153,9 @@ func line(p aclsql.Policy) string {
 	}
 	for _, r := range p.Rules {
 		entries = append(entries, r.String()+years[aclsql.Expiry{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}])
+	}
+	for _, f := range p.Forbids {
+		entries = append(entries, fmt.Sprint("forbid ", f.Role, " ", f.Resource, " ", f.Privilege))
 	}
 	return strings.Join(entries, "; ")
 }

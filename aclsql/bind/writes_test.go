@@ -25,7 +25,6 @@ func TestWritesToTheTablesChangeThePolicy(t *testing.T) {
 	bothWays(t, "&_pragma=foreign_keys(1)", func(t *testing.T, e acltest.Env) {
 		acltest.Script(t, e, "deny user/2 doc/1 print")
 		equal(t, policy(t, e), bound+byHand)
-		// Each change is "old=>new", in the text of the policy.
 		for statement, changes := range map[string][]string{
 			"UPDATE docs SET status = 'final'":                                                                                   {"; allow user/2 doc/1 editor=>"},
 			"UPDATE docs SET folder_id = 1, title = 'Moved'":                                                                     {"doc/1<folder/2=>doc/1<folder/1"},
@@ -48,11 +47,7 @@ func TestWritesToTheTablesChangeThePolicy(t *testing.T) {
 			"UPDATE shares SET expires_at = NULL":                                                                                {"@2999=>"},
 			"INSERT INTO org_members VALUES (2, 'b', 2, 'x'), (3, 'a', 9, 'x'), (4, 'a', NULL, 'x'); INSERT INTO folders VALUES (9, NULL, NULL)": nil,
 		} {
-			want := bound + byHand
-			for _, c := range changes {
-				from, to, _ := strings.Cut(c, "=>")
-				want = strings.ReplaceAll(want, from, to)
-			}
+			want := edited(bound+byHand, changes...)
 			tx, err := e.DB.BeginTx(t.Context(), nil)
 			must(t, err)
 			acltest.Exec(t, tx, statement)
