@@ -342,10 +342,11 @@ func (q *Queries) ListBoundRules(ctx context.Context) ([]ListBoundRulesRow, erro
 
 const listNewerTables = `-- name: ListNewerTables :many
 SELECT t.name FROM sqlite_schema t
-WHERE t.type = 'table' AND t.rowid > (SELECT v.rowid FROM sqlite_schema v WHERE v.name = 'acl_bind_do_refuse' AND v.type = 'view')
+WHERE t.type = 'table' AND t.rowid > (SELECT m.rowid FROM sqlite_schema m WHERE m.name = 'acl_bind_notes' AND m.type = 'table')
 `
 
 // Those created since the last bind. A table that has been rebuilt is among them, even if its triggers were put back.
+// The mark is a table, since VACUUM keeps the order of tables and puts them before all else.
 func (q *Queries) ListNewerTables(ctx context.Context) ([]string, error) {
 	rows, err := q.query(ctx, q.listNewerTablesStmt, listNewerTables)
 	if err != nil {

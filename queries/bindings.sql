@@ -55,8 +55,9 @@ ORDER BY c.entry LIMIT 1;
 
 -- name: ListNewerTables :many
 -- Those created since the last bind. A table that has been rebuilt is among them, even if its triggers were put back.
+-- The mark is a table, since VACUUM keeps the order of tables and puts them before all else.
 SELECT t.name FROM sqlite_schema t
-WHERE t.type = 'table' AND t.rowid > (SELECT v.rowid FROM sqlite_schema v WHERE v.name = 'acl_bind_do_refuse' AND v.type = 'view');
+WHERE t.type = 'table' AND t.rowid > (SELECT m.rowid FROM sqlite_schema m WHERE m.name = 'acl_bind_notes' AND m.type = 'table');
 
 -- name: ListWaitingDenies :many
 -- One that has ended would stop nobody anyway.

@@ -3,9 +3,9 @@
 CREATE TABLE acl_bind_replacing (yes INTEGER NOT NULL DEFAULT 1 PRIMARY KEY) WITHOUT ROWID;
 
 -- A note lifts the guards from a 'role', a 'resource' or the 'order' of a role's parents, while its bound rows are moved or taken away.
+-- The library takes a table that is newer than this one for rebuilt.
 CREATE TABLE acl_bind_notes (note TEXT NOT NULL, name TEXT NOT NULL, PRIMARY KEY (note, name)) WITHOUT ROWID;
 
--- The library takes a table that is newer than this view for rebuilt.
 CREATE VIEW acl_bind_do_refuse AS SELECT 0 AS entry, '' AS reason WHERE 0;
 
 CREATE TRIGGER acl_bind_refuse INSTEAD OF INSERT ON acl_bind_do_refuse WHEN NEW.reason IS NOT NULL
