@@ -29,14 +29,15 @@ BEGIN
     DELETE FROM acl_bind_notes WHERE note = 'role' AND name = NEW.name;
 END;
 
--- If another row gives the old name, that stays. If the new one exists, two roles become one. Then neither
--- may have a restriction: this could be half of a swap, after which each would be on the wrong row.
+-- If another row gives the old name, that stays. If the new one exists, two roles become one. Then the old may have no
+-- restriction. Nor may the new, if another row gives it: this could be half of a swap, after which each would be on the wrong row.
 {{$left := "NOT EXISTS (SELECT 1 FROM acl_internal_bound_roles WHERE name = OLD.name)" -}}
 CREATE TRIGGER acl_bind_role_renamed AFTER UPDATE OF name ON acl_internal_bound_roles
 BEGIN
     INSERT INTO acl_bind_do_rename_role SELECT OLD.name, NEW.name WHERE {{$left}};
     INSERT INTO acl_bind_do_protect_role SELECT NEW.entry, name FROM acl_roles
-    WHERE name IN (OLD.name, NEW.name) AND EXISTS (SELECT 1 FROM acl_roles WHERE name = OLD.name) AND {{$left}};
+    WHERE name IN (OLD.name, (SELECT name FROM acl_internal_bound_roles WHERE name = NEW.name LIMIT 1 OFFSET 1))
+        AND EXISTS (SELECT 1 FROM acl_roles WHERE name = OLD.name) AND {{$left}};
     DELETE FROM acl_roles WHERE name = OLD.name AND {{$left}};
     INSERT INTO acl_roles (name) SELECT NEW.name WHERE NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = NEW.name);
 END;

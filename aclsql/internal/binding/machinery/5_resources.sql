@@ -117,7 +117,8 @@ END;
 CREATE TRIGGER acl_bind_resource_renamed AFTER UPDATE OF name ON acl_internal_bound_resources WHEN NEW.name <> OLD.name
 BEGIN
     INSERT INTO acl_bind_do_rename_resource SELECT NEW.entry, OLD.name, NEW.name WHERE {{$left}};
-    INSERT INTO acl_bind_do_protect_resource SELECT NEW.entry, NEW.name, NULL FROM acl_resources WHERE name = OLD.name AND {{$left}};
+    INSERT INTO acl_bind_do_protect_resource SELECT NEW.entry, NEW.name, NULL FROM acl_resources WHERE name = OLD.name AND {{$left}}
+        AND EXISTS (SELECT 1 FROM acl_internal_bound_resources WHERE name = NEW.name LIMIT 1 OFFSET 1);
     INSERT INTO acl_bind_do_place VALUES (NEW.entry, NEW.name, NEW.parent);
     INSERT INTO acl_bind_do_remove SELECT NEW.entry, OLD.name, NULL WHERE {{$left}};
 END;
