@@ -80,7 +80,7 @@ func (j *job) followRows() {
 		for _, t := range j.changed {
 			before, same := j.formerEntries(t)
 			sameEntries = append(sameEntries, same...)
-			j.exec(fmt.Sprintf("UPDATE temp.acl_old_%s SET deleted = 1 WHERE entry IN (%s) AND row_key NOT IN (%s)", k, before, t.Keys()))
+			j.exec(fmt.Sprintf("UPDATE temp.acl_old_%s SET deleted = 1 WHERE entry IN (%s) AND CAST(row_key AS TEXT) NOT IN (%s)", k, before, t.Keys()))
 			j.protectFromSwaps(k, t, before)
 		}
 		j.rename(k, strings.Join(sameEntries, ", "))
@@ -105,6 +105,11 @@ func (j *job) formerEntries(t *binding.Table) (all string, same []string) {
 	return strings.Join(numbers, ", "), same
 }
 
+// spellings lists what a row_key may be after a rebuild. It is a number for an INTEGER PRIMARY KEY, and text for any other.
+func spellings(key string) string {
+	return fmt.Sprintf("(%s || '', iif(CAST(%[1]s AS INTEGER) = %[1]s, %[1]s + 0, NULL))", key)
+}
+
 // stays is whether a name will be claimed. It is for before storeClaims.
 func stays(k binding.Kind, name string) string {
 	return fmt.Sprintf("(EXISTS (SELECT 1 FROM temp.acl_new_%s WHERE name = %s) OR %s)", k, name, unchanged(k, name))
@@ -120,10 +125,10 @@ func unchanged(k binding.Kind, name string) string {
 func (j *job) rename(k binding.Kind, entries string) {
 	j.exec(fmt.Sprintf(`CREATE TEMP TABLE acl_renames AS SELECT min(name) AS name, new_name FROM (
 			SELECT c.name, min(n.name) AS new_name FROM temp.acl_old_%s c CROSS JOIN temp.acl_new_%[1]s n
-			WHERE c.entry IN (%s) AND n.entry = c.entry AND n.row_key = c.row_key AND c.name IN (SELECT name FROM acl_%[1]s) AND NOT %[3]s
+			WHERE c.entry IN (%s) AND n.entry = c.entry AND n.row_key IN %[5]s AND c.name IN (SELECT name FROM acl_%[1]s) AND NOT %[3]s
 			GROUP BY c.name HAVING min(n.name) = max(n.name)
 		) WHERE new_name NOT IN (SELECT name FROM acl_%[1]s) AND NOT %[4]s GROUP BY new_name HAVING count(*) = 1;
-		CREATE UNIQUE INDEX temp.acl_renames_by_name ON acl_renames (name)`, k, entries, stays(k, "c.name"), binding.InvalidName("new_name")))
+		CREATE UNIQUE INDEX temp.acl_renames_by_name ON acl_renames (name)`, k, entries, stays(k, "c.name"), binding.InvalidName("new_name"), spellings("c.row_key")))
 	// What is bound to the old name does not follow. What waits for the new one may now meet what was set by hand, as a new claim could.
 	for _, use := range [...][]struct {
 		kind               binding.Kind

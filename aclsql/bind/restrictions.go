@@ -20,11 +20,15 @@ func restricted(k binding.Kind, name string) string {
 
 // protect reports each name that a query finds.
 func (j *job) protect(k binding.Kind, what, query string) {
+	how := ""
+	if !j.Trusted() { // the library and the command then refuse to write
+		how = ", with SQL on acl_rules, acl_forbids or acl_role_parents"
+	}
 	j.report(query, func(rows *sql.Rows) (*Error, error) {
 		var name string
 		err := rows.Scan(&name)
 		return &Error{File: j.file, Message: fmt.Sprintf("the %s %q would %s, and so lose a restriction set by hand (a deny, a forbid, or a link to a role with one): "+
-			"correct the file or the row, or else remove the restriction first", strings.TrimSuffix(k.String(), "s"), name, what)}, err
+			"correct the file or the row, or else remove the restriction first%s", strings.TrimSuffix(k.String(), "s"), name, what, how)}, err
 	})
 }
 
@@ -38,8 +42,8 @@ func (j *job) protectFromSwaps(k binding.Kind, t *binding.Table, before string) 
 	}
 	j.protect(k, "pass to another row of the table "+strconv.Quote(t.Name), fmt.Sprintf(`SELECT DISTINCT c.name FROM temp.acl_old_%s c
 		WHERE c.entry IN (%s) AND NOT c.deleted AND EXISTS (SELECT 1 FROM temp.acl_new_%[1]s n WHERE n.name = c.name AND +n.entry IN (%[3]s)) AND NOT %[4]s
-			AND NOT EXISTS (SELECT 1 FROM temp.acl_old_%[1]s o CROSS JOIN temp.acl_new_%[1]s n WHERE o.name = c.name AND n.entry IN (%[3]s) AND n.row_key = o.row_key AND +n.name = c.name)
-			AND %[5]s`, k, before, strings.Join(now, ", "), unchanged(k, "c.name"), restricted(k, "c.name")))
+			AND NOT EXISTS (SELECT 1 FROM temp.acl_old_%[1]s o CROSS JOIN temp.acl_new_%[1]s n WHERE o.name = c.name AND n.entry IN (%[3]s) AND n.row_key IN %[6]s AND +n.name = c.name)
+			AND %[5]s`, k, before, strings.Join(now, ", "), unchanged(k, "c.name"), restricted(k, "c.name"), spellings("o.row_key")))
 }
 
 // protectRoles is for before storeClaims, when the denies that are about to go still count.

@@ -45,7 +45,7 @@ func (e *Entry) fit(ctx context.Context, conn db.DBTX, problems *Problems) {
 	e.refuseBlobs(problems)
 	if text, ok := e.Until.Constant(); ok {
 		var valid bool
-		if err := conn.QueryRowContext(ctx, "SELECT "+timeOf(quoteText(text), false)+" <> ''").Scan(&valid); err != nil || !valid {
+		if err := conn.QueryRowContext(ctx, "SELECT "+timeOf(quoteText(text), "allow")+" <> ''").Scan(&valid); err != nil || !valid {
 			problems.add(e.Line, "until is %q, which is neither a {column} nor an ISO 8601 time", text)
 		}
 	}

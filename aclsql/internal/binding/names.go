@@ -45,7 +45,7 @@ func (e *Entry) nameColumns() (columns []Column) {
 // refuseBlobs is there because most random bytes are no valid name, and the application would learn that row by row.
 func (e *Entry) refuseBlobs(problems *Problems) {
 	for _, c := range e.nameColumns() {
-		if strings.Contains(strings.ToUpper(c.Type), "BLOB") {
+		if c.typeHas("BLOB", "BINARY", "BYTEA") {
 			problems.add(e.Line, "the column %q is a BLOB, and a name must be text: write {lower(hex(%s))}, or {CAST(%[2]s AS TEXT)} if it holds text", c.Name, c.Name)
 		}
 	}
@@ -98,7 +98,7 @@ func (e *Entry) Ambiguities() (found []Ambiguity) {
 				continue
 			}
 			c, next := e.Table.column(p.Column), name[i+1].Text
-			if c == nil || !strings.Contains(strings.ToUpper(c.Type), "INT") || strings.Trim(next, "0123456789") == "" {
+			if c == nil || !c.typeHas("INT") || strings.Trim(next, "0123456789") == "" {
 				lengths = append(lengths, "length("+Template{p}.text("")+")")
 			}
 		}

@@ -41,9 +41,12 @@ func (r reason) fits(e *Entry) bool {
 func (e *Entry) Reason(word string) string {
 	value := "COLUMN"
 	if len(e.Until) == 1 && e.Until[0].Column != "" {
-		value = e.Until[0].Column
+		if value = e.Until[0].Column; e.Until[0].expression {
+			value = e.Until[0].value()
+		}
 	}
-	never := fill(`"{iif($v + 0 < 1980, NULL, $v)}"`, "$v", value) // text counts as its year
+	// A whole number is Unix seconds, and a date counts as its year. What is neither must stay refused.
+	never := fill(`"{iif(iif($v = CAST($v AS INT), $v + 0 < 315532800, $v GLOB '????-*' AND $v + 0 < 1980), NULL, $v)}"`, "$v", value)
 	return strings.Replace(reasons[slices.IndexFunc(reasons, func(r reason) bool { return r.word == word })].text, "$never", never, 1)
 }
 

@@ -59,9 +59,9 @@ func (t *Table) nameIn(row string, name Template) string {
 func (t *Table) columnsOf(name Template) []Column { return t.columnsIn(name.text("")) }
 
 // timeOf reads a time as ISO 8601, Unix seconds, or the way Go prints one, which is how
-// modernc.org/sqlite stores it. It gives the empty text for anything else, and for Go's zero time.
-// Applications write a time before 1980 to say never, so with never set that gives NULL.
-func timeOf(value string, never bool) string {
+// modernc.org/sqlite stores it. It gives the empty text for anything else, and on an allow for Go's zero time.
+// Applications write a time before 1980 to say never, so on a deny that gives NULL. A link has no effect.
+func timeOf(value, effect string) string {
 	time := fill(`coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', CASE
         WHEN typeof($v) = 'real' AND $v > 0 AND $v < 1e8 THEN NULL
         WHEN typeof($v) IN ('integer', 'real') OR $v IN ('0', '-1') OR ($v GLOB '[0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9]*' AND $v NOT GLOB '*[^0-9]*')
@@ -70,10 +70,13 @@ func timeOf(value string, never bool) string {
         WHEN $v GLOB '????-??-?? ??:??:??* [+-][0-9][0-9][0-9][0-9] *'
             THEN substr($v, 1, 19) || substr(ltrim(substr($v, 20), '.0123456789'), 2, 3) || ':' || substr(ltrim(substr($v, 20), '.0123456789'), 5, 2)
         ELSE $v END), '')`, "$v", value)
-	if never {
-		return "CASE WHEN " + value + " IS NOT NULL THEN (SELECT acl_time FROM (SELECT " + time + " AS acl_time) WHERE acl_time NOT BETWEEN '-' AND '1980') END"
+	switch effect {
+	case "deny":
+		time = "(SELECT acl_time FROM (SELECT " + time + " AS acl_time) WHERE acl_time NOT BETWEEN '-' AND '1980')"
+	case "allow":
+		time = "replace(" + time + ", '0001-01-01T00:00:00Z', '')"
 	}
-	return "CASE WHEN " + value + " IS NOT NULL THEN replace(" + time + ", '0001-01-01T00:00:00Z', '') END"
+	return "CASE WHEN " + value + " IS NOT NULL THEN " + time + " END"
 }
 
 // values is the SQL of the claim's columns, and gives is whether the row makes one.
@@ -99,9 +102,9 @@ func (e *Entry) values() (values []string, gives string) {
 	default:
 		until := "NULL"
 		if len(e.Until) == 1 && e.Until[0].Column != "" {
-			until = timeOf(e.Until[0].value(), e.Effect == "deny")
+			until = timeOf(e.Until[0].value(), e.Effect)
 		} else if e.Until != nil {
-			until = timeOf("("+e.Until.text("")+")", e.Effect == "deny")
+			until = timeOf("("+e.Until.text("")+")", e.Effect)
 		}
 		if values = append(values, until); e.Kind == Rule {
 			values = append(values, quoteText(e.Effect))
@@ -133,12 +136,12 @@ func (t *Table) KeyOf(row string) string {
 		joined(t.read, " || ', ' || ", quoted) + ", " + joined(t.key, " || ', ' || ", quoted) + ")"
 }
 
-// Keys is the query for the row_key of every row.
-func (t *Table) Keys() string { return "SELECT " + t.KeyOf("") + " FROM " + quoteName(t.Name) }
+// Keys is the query for the row_key of every row, as text.
+func (t *Table) Keys() string { return "SELECT CAST(" + t.KeyOf("") + " AS TEXT) FROM " + quoteName(t.Name) }
 
-// KeyDefinition is the same for two tables only if their row_keys mean the same.
+// KeyDefinition is the same for two tables only if their row_keys, as text, mean the same.
 func (t *Table) KeyDefinition() string {
-	return fmt.Sprint(t.integerKey, " ", joined(t.key, ", ", func(c Column) string { return strings.ToLower(quoteName(c.Name) + " " + c.Type) }))
+	return joined(t.key, ", ", func(c Column) string { return strings.ToLower(quoteName(c.Name)) + " " + c.affinity() })
 }
 
 // isRow finds the row with a key, by the index of the key. value gives the key's columns.

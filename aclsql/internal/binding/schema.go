@@ -38,6 +38,24 @@ type Column struct {
 	collation          string // of the key's index
 }
 
+func (c Column) typeHas(words ...string) bool {
+	return slices.ContainsFunc(words, func(w string) bool { return strings.Contains(strings.ToUpper(c.Type), w) })
+}
+
+// affinity is how the column converts what is stored in it. INTEGER and NUMERIC do that alike.
+func (c Column) affinity() string {
+	switch {
+	case c.typeHas("INT"):
+	case c.typeHas("CHAR", "CLOB", "TEXT"):
+		return "text"
+	case c.typeHas("BLOB") || c.Type == "":
+		return "none"
+	case c.typeHas("REAL", "FLOA", "DOUB"):
+		return "real"
+	}
+	return "numeric"
+}
+
 // unique is a way in which a new row can displace another.
 type unique struct {
 	parts []part
@@ -175,7 +193,7 @@ func (s *Schema) readUniques(ctx context.Context, conn db.DBTX, table string) (k
 		}
 		if place == 0 {
 			s.uniques = append(s.uniques, unique{})
-			exprs, s.uniques[len(s.uniques)-1].where = splitIndex(text)
+			exprs, s.uniques[len(s.uniques)-1].where = splitIndex(text, table)
 		}
 		p := part{collation: collation}
 		if column >= 0 {
@@ -194,7 +212,7 @@ func (s *Schema) readUniques(ctx context.Context, conn db.DBTX, table string) (k
 }
 
 // splitIndex returns what a CREATE INDEX indexes, and its condition.
-func splitIndex(sql string) (exprs []string, where string) {
+func splitIndex(sql, table string) (exprs []string, where string) {
 	list, start := tokens(sql), 0
 	for i, t := range list {
 		closes := t.text == ")" && t.depth == 0
@@ -208,8 +226,18 @@ func splitIndex(sql string) (exprs []string, where string) {
 			exprs, start = append(exprs, bare(expr)), i+1
 		}
 		if closes {
-			return exprs, bare(list[min(i+2, len(list)):])
+			return exprs, bare(unqualified(list[min(i+2, len(list)):], table))
 		}
 	}
 	return nil, ""
+}
+
+// unqualified leaves the table's name out before a column, which could otherwise have no stand-in.
+func unqualified(list []token, table string) []token {
+	for i := len(list) - 2; i >= 0; i-- {
+		if i+1 < len(list) && list[i+1].is(".") && (sameName(list[i].name(), table) || sameName(list[i].name(), "main")) {
+			list = slices.Delete(list, i, i+2)
+		}
+	}
+	return list
 }
