@@ -50,6 +50,17 @@ func lastEntry(row string) string {
 	return "(SELECT max(entry) FROM acl_internal_bound_parents INDEXED BY acl_internal_bound_parents_by_role WHERE " + same(linkKey, row) + ")"
 }
 
+// rulesOf is a table of the claims on a role's rules. It names the index, or after ANALYZE on a small database SQLite would read them all.
+func rulesOf(role string) string {
+	return fill("(SELECT * FROM $t INDEXED BY $t_by_role WHERE role = $r)", "$t", Rule.Claims(), "$r", role)
+}
+
+// linksOf is the same for the links from or to a role.
+func linksOf(role string) string {
+	return fill(`(SELECT * FROM $t INDEXED BY $t_by_role WHERE role = $r
+        UNION ALL SELECT * FROM $t INDEXED BY $t_by_parent WHERE parent = $r)`, "$t", Parent.Claims(), "$r", role)
+}
+
 func endsSooner(row, times, key string) string {
 	return "unixepoch(" + row + "until) < coalesce((SELECT unixepoch(until) FROM " + times + " WHERE " + same(key, row) + "), 1e18)"
 }
@@ -79,8 +90,10 @@ func RestrictedResource(name string) string { return restricted("resource", name
 
 // RestrictedRole is whether a role is part of a restriction that has been set by hand.
 func RestrictedRole(name string) string {
-	return "(" + restricted("role", name) + " OR " + restricts(
-		"SELECT parent FROM acl_internal_live_parents l WHERE (role = "+name+" OR parent = "+name+") AND "+lastEntry("l.")+" IS NULL") + ")"
+	byHand := func(end string) string {
+		return "SELECT parent FROM acl_internal_live_parents l WHERE " + end + " = " + name + " AND " + lastEntry("l.") + " IS NULL"
+	}
+	return "(" + restricted("role", name) + " OR " + restricts(byHand("role")+" UNION "+byHand("parent")) + ")"
 }
 
 func restricted(column, name string) string {

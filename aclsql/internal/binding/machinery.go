@@ -23,7 +23,8 @@ var machineryTemplates = sync.OnceValue(func() *template.Template {
 		"same": same, "direct": func() string { return "RAISE(ABORT, " + quoteText("aclsql: "+store.ErrBound.Error()) + ")" },
 
 		"invalidName": InvalidName, "restrictedRole": RestrictedRole, "restrictedResource": RestrictedResource,
-		"claimedRule": ClaimedRule, "claimedLink": claimedLink, "lastEntry": lastEntry, "contradictsRule": ContradictsRule, "contradictsLink": ContradictsLink,
+		"claimedRule": ClaimedRule, "claimedLink": claimedLink, "lastEntry": lastEntry, "linksOf": linksOf, "rulesOf": rulesOf,
+		"contradictsRule": ContradictsRule, "contradictsLink": ContradictsLink,
 	}).ParseFS(machineryFiles, "machinery/*.sql"))
 })
 

@@ -137,7 +137,9 @@ func (t *Table) KeyOf(row string) string {
 }
 
 // Keys is the query for the row_key of every row, as text.
-func (t *Table) Keys() string { return "SELECT CAST(" + t.KeyOf("") + " AS TEXT) FROM " + quoteName(t.Name) }
+func (t *Table) Keys() string {
+	return "SELECT CAST(" + t.KeyOf("") + " AS TEXT) FROM " + quoteName(t.Name)
+}
 
 // KeyDefinition is the same for two tables only if their row_keys, as text, mean the same.
 func (t *Table) KeyDefinition() string {

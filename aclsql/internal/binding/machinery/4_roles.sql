@@ -23,8 +23,8 @@ CREATE VIEW acl_bind_do_rename_role AS SELECT name, name AS new_name FROM acl_ro
 CREATE TRIGGER acl_bind_rename_role INSTEAD OF INSERT ON acl_bind_do_rename_role WHEN NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = NEW.new_name)
 BEGIN
     INSERT INTO acl_bind_notes VALUES ('role', NEW.name) ON CONFLICT DO NOTHING;
-    DELETE FROM acl_rules WHERE (role, resource, privilege) IN (SELECT role, resource, privilege FROM acl_internal_bound_rules WHERE role = NEW.name);
-    DELETE FROM acl_role_parents WHERE (role, parent) IN (SELECT role, parent FROM acl_internal_bound_parents WHERE role = NEW.name OR parent = NEW.name);
+    DELETE FROM acl_rules WHERE (role, resource, privilege) IN (SELECT role, resource, privilege FROM {{rulesOf "NEW.name"}});
+    DELETE FROM acl_role_parents WHERE (role, parent) IN (SELECT role, parent FROM {{linksOf "NEW.name"}});
     UPDATE acl_roles SET name = NEW.new_name WHERE name = NEW.name;
     DELETE FROM acl_bind_notes WHERE note = 'role' AND name = NEW.name;
 END;

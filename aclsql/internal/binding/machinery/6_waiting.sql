@@ -2,9 +2,9 @@
 
 CREATE TRIGGER acl_bind_role_to_be_renamed BEFORE UPDATE OF name ON acl_roles WHEN NOT EXISTS (SELECT 1 FROM acl_roles WHERE name = NEW.name)
 BEGIN
-    INSERT INTO acl_bind_do_adopt_rule SELECT entry, OLD.name, resource, privilege, effect, until, 1 FROM acl_internal_bound_rules WHERE role = NEW.name ORDER BY until NULLS LAST;
+    INSERT INTO acl_bind_do_adopt_rule SELECT entry, OLD.name, resource, privilege, effect, until, 1 FROM {{rulesOf "NEW.name"}} ORDER BY until NULLS LAST;
     INSERT INTO acl_bind_do_adopt_link SELECT entry, iif(role = NEW.name, OLD.name, role), iif(parent = NEW.name, OLD.name, parent), until, 1
-    FROM acl_internal_bound_parents WHERE role = NEW.name OR parent = NEW.name ORDER BY until NULLS LAST;
+    FROM {{linksOf "NEW.name"}} ORDER BY until NULLS LAST;
 END;
 
 CREATE TRIGGER acl_bind_resource_to_be_renamed BEFORE UPDATE OF name ON acl_resources WHEN NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.name)
@@ -17,15 +17,15 @@ END;
 CREATE VIEW acl_bind_do_wake_role AS SELECT name FROM acl_roles WHERE 0;
 
 CREATE TRIGGER acl_bind_wake_role_rules INSTEAD OF INSERT ON acl_bind_do_wake_role
-WHEN EXISTS (SELECT 1 FROM acl_internal_bound_rules WHERE role = NEW.name)
+WHEN EXISTS (SELECT 1 FROM {{rulesOf "NEW.name"}})
 BEGIN
-    INSERT INTO acl_bind_do_rule SELECT role, resource, privilege FROM acl_internal_bound_rules WHERE role = NEW.name;
+    INSERT INTO acl_bind_do_rule SELECT role, resource, privilege FROM {{rulesOf "NEW.name"}};
 END;
 
 CREATE TRIGGER acl_bind_wake_links INSTEAD OF INSERT ON acl_bind_do_wake_role
-WHEN EXISTS (SELECT 1 FROM acl_internal_bound_parents WHERE role = NEW.name OR parent = NEW.name)
+WHEN EXISTS (SELECT 1 FROM {{linksOf "NEW.name"}})
 BEGIN
-    INSERT INTO acl_bind_do_link SELECT role, parent, max(entry) FROM acl_internal_bound_parents WHERE role = NEW.name OR parent = NEW.name
+    INSERT INTO acl_bind_do_link SELECT role, parent, max(entry) FROM {{linksOf "NEW.name"}}
     GROUP BY +role, +parent ORDER BY max(entry), +parent;
 END;
 

@@ -9,8 +9,8 @@ END;
 CREATE TRIGGER acl_bind_guard_role_rename BEFORE UPDATE OF name ON acl_roles
 WHEN NEW.name <> OLD.name AND NOT EXISTS (SELECT 1 FROM acl_bind_notes WHERE note = 'role' AND name = OLD.name) AND (
     EXISTS (SELECT 1 FROM acl_internal_bound_roles WHERE name = OLD.name)
-    OR EXISTS (SELECT 1 FROM acl_internal_bound_rules c CROSS JOIN acl_rules USING (role, resource, privilege) WHERE c.role = OLD.name)
-    OR EXISTS (SELECT 1 FROM acl_internal_bound_parents c CROSS JOIN acl_role_parents USING (role, parent) WHERE c.role = OLD.name OR c.parent = OLD.name)
+    OR EXISTS (SELECT 1 FROM {{rulesOf "OLD.name"}} c CROSS JOIN acl_rules USING (role, resource, privilege))
+    OR EXISTS (SELECT 1 FROM {{linksOf "OLD.name"}} c CROSS JOIN acl_role_parents USING (role, parent))
 )
 BEGIN
     SELECT {{direct}};
