@@ -114,8 +114,9 @@ func inShell(t *testing.T, e acltest.Env, script string) string {
 // edited makes changes to a text. Each is "old=>new".
 func edited(text string, changes ...string) string {
 	for _, c := range changes {
-		from, to, _ := strings.Cut(c, "=>")
-		text = strings.ReplaceAll(text, from, to)
+		if from, to, ok := strings.Cut(c, "=>"); ok {
+			text = strings.ReplaceAll(text, from, to)
+		}
 	}
 	return text
 }
