@@ -16,7 +16,8 @@ CREATE TABLE docs (id INTEGER PRIMARY KEY, org TEXT REFERENCES orgs ON UPDATE CA
 CREATE TABLE pages (id INTEGER PRIMARY KEY, org TEXT REFERENCES orgs ON UPDATE CASCADE ON DELETE CASCADE, up); CREATE INDEX pages_by_org ON pages (org);
 CREATE TABLE posts (id INTEGER PRIMARY KEY, u); CREATE TABLE votes (id INTEGER PRIMARY KEY, u, ends);
 INSERT INTO users VALUES (1); INSERT INTO teams VALUES (1); INSERT INTO members VALUES (1, 1); INSERT INTO orgs VALUES ('a'); INSERT INTO docs VALUES (1, 'a');
-INSERT INTO pages VALUES (1, 'a', NULL); INSERT INTO votes VALUES (1, 1, NULL)`, `tables:
+INSERT INTO pages VALUES (1, 'a', NULL); INSERT INTO votes VALUES (1, 1, NULL);
+INSERT INTO acl_forbids (role, resource, privilege) VALUES ('*', '*', 'fly')`, `tables:
   - {table: users, roles: [{name: "user/{id}"}]}
   - {table: teams, roles: [{name: "team/{id}"}]}
   - {table: members, parents: [{role: "user/{u}", parent: "team/{t}"}]}
@@ -62,6 +63,7 @@ func TestTenTimesTheRowsCostAtMostFifteenTimesTheSteps(t *testing.T) {
 		{"users with rules are deleted", voters, "DELETE FROM users"},
 		{"users arrive after their rules", "INSERT INTO votes SELECT value, value, NULL @", "INSERT INTO users SELECT value @"},
 		{"roles and resources go while their rows stay", voters, "UPDATE votes SET u = NULL"},
+		{"and so beside many forbids", voters + "; INSERT INTO acl_forbids (role, resource, privilege) SELECT 'user/' || value, '*', 'fly' @", "UPDATE votes SET u = NULL"},
 		{"resources are renamed", docs, "UPDATE docs SET id = -id"},
 		{"resources arrive", "", docs},
 		{"a tree arrives", "", wide},
@@ -72,7 +74,7 @@ func TestTenTimesTheRowsCostAtMostFifteenTimesTheSteps(t *testing.T) {
 		{"those of the rule are deleted", votes, "DELETE FROM votes"},
 		{"those of the rule move to another", votes, "UPDATE votes SET u = 2"},
 	}
-	small := acltest.Size(40, 200)
+	small := acltest.Size(25, 200)
 	// Statistics from a small database mislead the planner, so they are the harder case.
 	for _, first := range []string{"ANALYZE;", "SELECT 1;"}[:acltest.Size(1, 2)] {
 		t.Run(first, func(t *testing.T) {

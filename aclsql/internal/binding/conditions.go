@@ -76,12 +76,19 @@ func ContradictsLink(row string) string {
 	return endsSooner(row, "acl_parent_expiry", linkKey) + " AND " + restricts("SELECT parent FROM acl_internal_live_parents WHERE "+same(linkKey, row))
 }
 
+// denies is the query for the denies k on a role or resource that have not ended. See rulesOf.
+func denies(column, name string) string {
+	index := map[string]string{"role": " INDEXED BY acl_rules_by_role"}[column]
+	return "SELECT 1 FROM acl_rules k" + index + " WHERE " + column + " = " + name + " AND +effect = 'deny'\n" +
+		"            AND EXISTS (SELECT 1 FROM acl_internal_live_rules WHERE " + same(ruleKey, "k.") + ")"
+}
+
 // restricts is whether one of some roles has or inherits a deny or a forbid.
 func restricts(roles string) string {
 	return `EXISTS (
         WITH RECURSIVE up(name) AS (` + roles + `
             UNION SELECT e.parent FROM up CROSS JOIN acl_internal_live_parents e WHERE e.role = up.name)
-        SELECT 1 FROM up WHERE EXISTS (SELECT 1 FROM acl_internal_live_rules WHERE role = up.name AND +effect = 'deny')
+        SELECT 1 FROM up WHERE EXISTS (` + denies("role", "up.name") + `)
             OR EXISTS (SELECT 1 FROM acl_internal_live_forbids WHERE role = up.name))`
 }
 
@@ -98,6 +105,6 @@ func RestrictedRole(name string) string {
 
 func restricted(column, name string) string {
 	return "(EXISTS (SELECT 1 FROM acl_internal_live_forbids WHERE " + column + " = " + name + ")\n" +
-		"        OR EXISTS (SELECT 1 FROM acl_internal_live_rules k WHERE " + column + " = " + name + " AND +effect = 'deny'\n" +
+		"        OR EXISTS (" + denies(column, name) + "\n" +
 		"            AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules WHERE " + same(ruleKey, "k.") + ")))"
 }
