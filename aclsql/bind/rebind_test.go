@@ -41,7 +41,6 @@ func TestABindThatWouldLoseARestrictionIsRefused(t *testing.T) {
 	e := office(t, "")
 	e.DB.SetMaxOpenConns(1)
 	acltest.Script(t, e, "deny user/ann * view\nforbid user/bob * view\nadd-parent user/twin banned\ndeny * doc/a view\nforbid * doc/b view\ndeny guest doc/c view")
-	// Problems with roles are found first, and end the binding before resources are looked at.
 	cases := []struct{ writes, edit, lost string }{
 		{edit: "folder/{folder_id}=>folders/{folder_id}", lost: "doc/a doc/b doc/c"},
 		{writes: rebuildUsers + "UPDATE users SET name = NULL", lost: "user/ann user/bob user/twin"},

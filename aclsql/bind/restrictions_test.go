@@ -89,7 +89,8 @@ func TestAStatementThatWouldLoseARestrictionIsRefused(t *testing.T) {
 				for _, hand := range restrictions(name) {
 					undone(t, e, func(e acltest.Env, tx *sql.Tx) {
 						acltest.Script(t, e, hand)
-						if _, err := tx.StmtContext(t.Context(), write).ExecContext(t.Context()); err == nil || !strings.Contains(err.Error(), "restriction set by hand") {
+						_, err := tx.StmtContext(t.Context(), write).ExecContext(t.Context()) //nolint:sqlclosecheck // the rollback closes it
+						if err == nil || !strings.Contains(err.Error(), "restriction set by hand") {
 							t.Errorf("%s, with %q: got %v", statement, hand, err)
 						}
 					})

@@ -28,7 +28,7 @@ func inserter(t *testing.T, e acltest.Env, table string) func(value any, test fu
 	t.Cleanup(func() { must(t, insert.Close()) })
 	return func(value any, test func(acltest.Env, error)) {
 		undone(t, e, func(e acltest.Env, tx *sql.Tx) {
-			test(e, errOf(tx.StmtContext(t.Context(), insert).ExecContext(t.Context(), value)))
+			test(e, errOf(tx.StmtContext(t.Context(), insert).ExecContext(t.Context(), value))) //nolint:sqlclosecheck // the rollback closes it
 		})
 	}
 }
@@ -75,7 +75,7 @@ func TestALinkRefusesATimeBefore1980WithAnExpressionThatWorks(t *testing.T) {
 	}
 	// What is no time must not become a link without end.
 	for _, value := range []any{"", "soon", "02/01/2030", "12:00", 2462503.5} {
-		join(value, func(e acltest.Env, err error) {
+		join(value, func(_ acltest.Env, err error) {
 			equal(t, []any{value, err != nil}, []any{value, true})
 		})
 	}

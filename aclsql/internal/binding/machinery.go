@@ -82,7 +82,7 @@ func (f file) Refusals() string {
 	for _, t := range f {
 		fmt.Fprintf(&text, "\n        WHEN NEW.entry IN (%s) THEN CASE NEW.reason", numbers(t.Entries))
 		for _, r := range reasons {
-			if i := slices.IndexFunc(t.Entries, func(e *Entry) bool { return r.fits(e) }); i >= 0 {
+			if i := slices.IndexFunc(t.Entries, r.fits); i >= 0 {
 				fmt.Fprintf(&text, "\n            WHEN '%s' THEN %s", r.word, t.refusal(t.Entries[i].Reason(r.word)))
 			}
 		}

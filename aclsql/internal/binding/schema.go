@@ -50,7 +50,7 @@ func (c Column) affinity() string {
 		return "text"
 	case c.typeHas("BLOB") || c.Type == "":
 		return "none"
-	case c.typeHas("REAL", "FLOA", "DOUB"):
+	case c.typeHas("REAL", "FLOA", "DOUB"): //nolint:misspell // as SQLite has it
 		return "real"
 	}
 	return "numeric"
