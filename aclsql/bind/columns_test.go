@@ -44,3 +44,13 @@ func TestAColumnThatNoEntryReadsCanBeDroppedThoughItWasUnique(t *testing.T) {
 		})
 	}
 }
+
+func TestAVirtualTableAndItsShadowsCannotBeBound(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Exec(t, e.DB, "CREATE VIRTUAL TABLE words USING fts5(id); CREATE TABLE users (id TEXT PRIMARY KEY) WITHOUT ROWID")
+	refused(t, e, `tables:
+  - {table: words, roles: [{name: "a/{id}"}]}
+  - {table: words_data, roles: [{name: "b/{id}"}]}
+  - {table: USERS, roles: [{name: "c/{id}"}]}`, ":2: ~ virtual", ":3: ~ shadow")
+}

@@ -125,7 +125,11 @@ func (t *Table) readSchema(ctx context.Context, conn db.DBTX) (*Schema, error) {
 		kind         string
 		withoutRowid bool
 	)
-	err := conn.QueryRowContext(ctx, "SELECT name, type, wr FROM pragma_table_list(?) WHERE schema = 'main'", t.Name).Scan(&t.Name, &kind, &withoutRowid)
+	// table_list compiles every view, so it is asked only if the table may belong to a virtual one. index_info has rows only for WITHOUT ROWID.
+	const query = `SELECT name, iif(EXISTS (SELECT 1 FROM main.sqlite_schema WHERE type = 'table' AND rootpage = 0),
+		(SELECT type FROM pragma_table_list(s.name) WHERE schema = 'main'), type), EXISTS (SELECT 1 FROM pragma_index_info(s.name, 'main'))
+		FROM main.sqlite_schema s WHERE name = ? COLLATE NOCASE AND type IN ('table', 'view')`
+	err := conn.QueryRowContext(ctx, query, t.Name).Scan(&t.Name, &kind, &withoutRowid)
 	switch lower := strings.ToLower(t.Name); {
 	case errors.Is(err, sql.ErrNoRows):
 		return nil, unbindable(fmt.Sprintf("there is no table %q", t.Name))
