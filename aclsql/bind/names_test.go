@@ -2,6 +2,7 @@ package bind_test
 
 import (
 	"database/sql"
+	"errors"
 	"strings"
 	"testing"
 
@@ -78,7 +79,7 @@ func TestAStatementCannotGiveABadName(t *testing.T) {
 func TestBindingSaysWhatIsWrongWithAName(t *testing.T) {
 	t.Parallel()
 	e := acltest.New(t)
-	acltest.Exec(t, e.DB, `CREATE TABLE keys (a BLOB, b BINARY(16)); CREATE TABLE teams (id INTEGER PRIMARY KEY, org, name); CREATE TABLE docs (id INTEGER PRIMARY KEY, name, up);
+	acltest.Exec(t, e.DB, `CREATE TABLE keys (a BLOB, b BINARY(16), PRIMARY KEY (a, b)); CREATE TABLE teams (id INTEGER PRIMARY KEY, org, name); CREATE TABLE docs (id INTEGER PRIMARY KEY, name, up);
 		INSERT INTO teams VALUES (1, 'a-b', 'c'), (2, 'a', 'b-c'), (3, 'a', CAST(x'e9' AS TEXT)); INSERT INTO docs VALUES (1, '*', NULL), (2, 'x', 'p'), (3, 'x', 'q'), (4, 'hand', 'p')`)
 	acltest.Script(t, e, "resource hand\nallow * * x")
 	refused(t, e, `tables:
@@ -90,6 +91,15 @@ func TestBindingSaysWhatIsWrongWithAName(t *testing.T) {
 		":2: ~ write {lower(hex(a))}", ":3: ~ write {lower(hex(b))}", `:4: the row (3) ~ not UTF-8`, `:5: the row (1) ~ ("*")`,
 		`:5: the row (4) ~ that is "at the top level" ("hand under p")`, `:6: the row (2) ~ that is "allow * * x" ("deny * * x")`,
 		`:4: the row (1) ~ that is the row (2) ("team/a-b-c")`, `:5: the row (3) ~ contradicts the row (2) of the table "docs"`)
+}
+
+func TestABlobThatIsNoKeyBindsWithAWarning(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Exec(t, e.DB, "CREATE TABLE users (id INTEGER PRIMARY KEY, name BLOB); INSERT INTO users VALUES (1, 'ann')")
+	r := apply(t, e, `tables: [{table: users, roles: [{name: "user/{name}"}]}]`, bind.Options{})
+	fails(t, errors.New(strings.Join(r.Warnings, "")), "{CAST(name AS TEXT)}")
+	equal(t, policy(t, e), "user/ann")
 }
 
 func TestBindingWarnsOfABanThatMayDoNothing(t *testing.T) {

@@ -42,16 +42,21 @@ func (e *Entry) nameColumns() (columns []Column) {
 	return columns
 }
 
-// refuseBlobs is there because most random bytes are no valid name, and the application would learn that row by row.
+const blobAdvice = "the column %q is a BLOB, and a name must be text: write {lower(hex(%s))}, or {CAST(%[2]s AS TEXT)} if it holds text"
+
+func (c Column) isBlob() bool { return c.typeHas("BLOB", "BINARY", "BYTEA") }
+
+// refuseBlobs is there because most random keys are no valid name, and the application would learn that row by row.
+// Any other such column may well hold text, and gets a warning.
 func (e *Entry) refuseBlobs(problems *Problems) {
 	for _, c := range e.nameColumns() {
-		if c.typeHas("BLOB", "BINARY", "BYTEA") {
-			problems.add(e.Line, "the column %q is a BLOB, and a name must be text: write {lower(hex(%s))}, or {CAST(%[2]s AS TEXT)} if it holds text", c.Name, c.Name)
+		if c.isBlob() && c.keyPlace > 0 {
+			problems.add(e.Line, blobAdvice, c.Name, c.Name)
 		}
 	}
 }
 
-// Warnings names each column that ignores letter case and makes a name. A foreign
+// Warnings names each column that makes a name and is a BLOB, or ignores letter case. A foreign
 // key takes Ann for ann, and a rule for the one does nothing to the other.
 func (t *Table) Warnings(ctx context.Context, conn db.DBTX) (found Problems, _ error) {
 	var asked []Column
@@ -60,7 +65,9 @@ func (t *Table) Warnings(ctx context.Context, conn db.DBTX) (found Problems, _ e
 			if slices.Contains(asked, c) {
 				continue
 			}
-			asked = append(asked, c)
+			if asked = append(asked, c); c.isBlob() {
+				found.add(e.Line, blobAdvice, c.Name, c.Name)
+			}
 			var ignores bool // a compound SELECT compares as its first column does
 			query := fmt.Sprintf("SELECT count(*) = 1 FROM (SELECT %s FROM main.%s WHERE 0 UNION SELECT 'a' UNION SELECT 'A')", quoteName(c.Name), quoteName(t.Name))
 			if err := conn.QueryRowContext(ctx, query).Scan(&ignores); err != nil && !strings.Contains(err.Error(), "no such collation") {
