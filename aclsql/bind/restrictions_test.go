@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/aclsql/acl/aclsql/bind"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
 )
 
@@ -142,6 +143,20 @@ func TestARowCannotCutALinkToADenyShort(t *testing.T) {
 		fails(t, errOf(e.DB.ExecContext(t.Context(), statement)), `"timeouts"`, "link set by hand", "cut short")
 	}
 	acltest.Script(t, e, "expect user/ann * -post\nexpect user/bob * -post\nexpect user/twin * +post")
+}
+
+func TestARenameCannotCutALinkShortWhileItsDenyMeetsAClaim(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Exec(t, e.DB, "CREATE TABLE teams (id INTEGER PRIMARY KEY, name); CREATE TABLE bans (team); INSERT INTO teams VALUES (1, 'a'); INSERT INTO bans VALUES ('b')")
+	apply(t, e, `tables:
+  - {table: teams, roles: [{name: "team/{name}"}]}
+  - table: bans
+    parents: [{role: ann, parent: "team/{team}", until: "2020-01-01"}]
+    rules: [{effect: deny, role: "team/{team}", resource: "*", privilege: post}]`, bind.Options{})
+	acltest.Script(t, e, "allow * * post\nrole ann team/a\ndeny team/a * post")
+	fails(t, errOf(e.DB.ExecContext(t.Context(), "UPDATE teams SET name = 'b'")), "cut short")
+	acltest.Script(t, e, "expect ann * -post")
 }
 
 // SQLite cascades in the reverse order of the tables' creation, so there is a pair in each order.

@@ -76,6 +76,11 @@ func ContradictsLink(row string) string {
 	return endsSooner(row, "acl_parent_expiry", linkKey) + " AND " + restricts("SELECT parent FROM acl_internal_live_parents WHERE "+same(linkKey, row))
 }
 
+// shortensLink is whether the claim in a row ends before the link set by hand, which has not ended.
+func shortensLink(row string) string {
+	return endsSooner(row, "acl_parent_expiry", linkKey) + " AND EXISTS (SELECT 1 FROM acl_internal_live_parents WHERE " + same(linkKey, row) + ")"
+}
+
 // denies is the query for the denies k on a role or resource that have not ended. See rulesOf.
 func denies(column, name string) string {
 	index := map[string]string{"role": " INDEXED BY acl_rules_by_role"}[column]

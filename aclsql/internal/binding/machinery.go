@@ -24,7 +24,7 @@ var machineryTemplates = sync.OnceValue(func() *template.Template {
 
 		"invalidName": InvalidName, "restrictedRole": RestrictedRole, "restrictedResource": RestrictedResource,
 		"claimedRule": ClaimedRule, "claimedLink": claimedLink, "lastEntry": lastEntry, "linksOf": linksOf, "rulesOf": rulesOf,
-		"contradictsRule": ContradictsRule, "contradictsLink": ContradictsLink,
+		"contradictsRule": ContradictsRule, "contradictsLink": ContradictsLink, "shortensLink": shortensLink,
 	}).ParseFS(machineryFiles, "machinery/*.sql"))
 })
 

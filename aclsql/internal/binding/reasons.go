@@ -24,7 +24,7 @@ var reasons = []reason{
 	{"orphan", []Kind{Resource}, "it would move a resource under a parent that does not exist: add the parent first"},
 	{"placed", []Kind{Resource}, fmt.Sprintf(OtherParent, "what was set by hand")},
 	{"contradiction", []Kind{Rule}, "it contradicts a rule set by hand for the same three names, or would cut that deny short: remove that first"},
-	{"shorter", []Kind{Parent}, "it contradicts a link set by hand to a role with a deny or forbid, which it would cut short: remove that first"},
+	{"shorter", []Kind{Parent}, "it contradicts a link set by hand, which it would cut short, and that may lift a deny or forbid: remove that first"},
 	{"restriction", []Kind{Role}, "its role would go, or merge with another, and a restriction set by hand would be lost: remove that first"},
 }
 

@@ -72,11 +72,11 @@ END;
 
 CREATE VIEW acl_bind_do_adopt_link AS SELECT 0 AS entry, role, parent, '' AS until, 0 AS renaming FROM acl_role_parents WHERE 0;
 
--- As for a rule.
+-- As for a rule. A rename may shorten no link at all, since the denies that make it a restriction may be on their way too.
 CREATE TRIGGER acl_bind_adopt_link INSTEAD OF INSERT ON acl_bind_do_adopt_link
 WHEN EXISTS (SELECT 1 FROM acl_role_parents WHERE {{$key}}) AND {{lastEntry "NEW."}} IS NULL
 BEGIN
-    INSERT INTO acl_bind_do_refuse VALUES (NEW.entry, CASE WHEN {{contradictsLink "NEW."}} THEN 'shorter' END);
+    INSERT INTO acl_bind_do_refuse VALUES (NEW.entry, CASE WHEN NEW.renaming AND {{shortensLink "NEW."}} OR {{contradictsLink "NEW."}} THEN 'shorter' END);
     DELETE FROM acl_role_parents WHERE {{$key}} AND (NEW.renaming OR NOT EXISTS (SELECT 1 FROM acl_internal_live_parents WHERE {{$key}}));
 END;
 
