@@ -22,6 +22,7 @@ type change struct {
 	versions []string        // those versions
 	gone     map[string]bool // the uids of the rows that it deleted
 	busy     bool            // it wrote several rows, in an order that the model does not know
+	own      bool            // the application's triggers may move children only after their parent's rename
 }
 
 func giving(claims []claim, k key) []claim {
@@ -116,13 +117,15 @@ func (c change) fate(k key) []string {
 		return []string{k.a}
 	}
 	names := c.ownFate(k)
-	ancestors := c.above(k, c.busy)
-	for _, w := range c.written { // it may be moved to where a row is about to go
+	ancestors := c.above(k, c.busy || len(c.gone) > 0) // a displaced row goes before the other moves
+	for _, w := range c.written {                      // it may be moved to where a row is about to go
 		if c.busy && w.kind == "resources" && w.value != "" && (w.key == k || slices.Contains(ancestors, w.key)) {
 			ancestors = slices.Concat(ancestors, []key{resource(w.value)}, c.above(resource(w.value), true))
 		}
 	}
-	if slices.ContainsFunc(ancestors, func(up key) bool { return slices.Contains(c.ownFate(up), "") }) {
+	if slices.ContainsFunc(ancestors, func(up key) bool {
+		return slices.Contains(c.ownFate(up), "") || c.own && c.busy && c.ownFate(up)[0] != up.a
+	}) {
 		names = append(names, "")
 	}
 	return names

@@ -59,7 +59,7 @@ func (c change) staysRestricted(link key) bool {
 // heirs returns the names on which a restriction may be afterwards. With one row that is the row's new name.
 func (c change) heirs(k key) []string {
 	holders := giving(c.claims, k)
-	if len(holders) == 1 && !(c.busy && (holders[0].shared || len(c.passing()) > 0)) {
+	if len(holders) == 1 && (!c.busy || !holders[0].shared && len(c.passing()) == 0) {
 		now, _ := from(c.after, holders[0].source)
 		return []string{now.a}
 	}

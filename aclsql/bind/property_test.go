@@ -138,7 +138,7 @@ func (w *world) write() error {
 	} else {
 		got, err = w.bound.try(s.text, args...)
 	}
-	c := change{w.state, next.claims, claimsOf(w.file, written), written, deleted(next.rows, w.rows, written), s.many || len(written) > 1}
+	c := change{w.state, next.claims, claimsOf(w.file, written), written, deleted(next.rows, w.rows, written), s.many || len(written) > 1, w.own}
 	c.claims = w.sameRows(next.rows, written, c.after, c.busy)
 	stored := w.bound.policy()
 
@@ -150,7 +150,7 @@ func (w *world) write() error {
 		may := c.excuses()
 		// SQLite refuses an update that displaces a row, if a delete trigger runs and a foreign key's action writes to the same table.
 		may.add("constraint failed (2835)", len(next.rows) < len(w.rows))
-		may.add(cycle, may[orphan] && len(next.rows) < len(w.rows)) // through a row that it displaces
+		may.add(cycle, may[orphan]) // through a row that it displaces, or a child of its old name
 		// Just after a rename that was skipped, children cannot wait for a parent that is renamed away.
 		may.add("FOREIGN KEY", (skipped || s.many || w.own) && slices.ContainsFunc(w.claims, func(x claim) bool { return x.kind == "resources" && c.touches(resource(x.value)) }) &&
 			(strings.Contains(s.text, "IGNORE") || skipped || w.own))
