@@ -148,8 +148,17 @@ func apply(ctx context.Context, db *sql.DB, file File, opts Options) (Result, er
 
 // ApplyTx is [Apply] inside the transaction of a migration. Call it once the tables have been changed, and no
 // check in any process sees a table without its triggers. If it fails it leaves nothing of its own in tx.
+// If a bound table has changed and the file is too old to bind, it sets [Result.NewerVersion] and also fails.
 func ApplyTx(ctx context.Context, tx *sql.Tx, file File, opts Options) (Result, error) {
-	return change(ctx, tx, store.ChangeBindingsIn, applying(ctx, file, opts))
+	var trusted bool
+	r, err := change(ctx, tx, store.ChangeBindingsIn, func(b *store.Binder) (*job, error) {
+		trusted = b.Trusted()
+		return applying(ctx, file, opts)(b)
+	})
+	if r.NewerVersion > 0 && !trusted { // a commit would stop every check
+		err = &Error{File: file.Name, Message: fmt.Sprintf("a bound table has changed, and this file cannot bind it again: it is older than version %d, which the database has", r.NewerVersion)}
+	}
+	return r, err
 }
 
 func applying(ctx context.Context, file File, opts Options) func(*store.Binder) (*job, error) {

@@ -81,7 +81,7 @@ func (j *job) followRows() {
 			before, same := j.formerEntries(t)
 			sameEntries = append(sameEntries, same...)
 			j.exec(fmt.Sprintf("UPDATE temp.acl_old_%s SET deleted = 1 WHERE entry IN (%s) AND CAST(row_key AS TEXT) NOT IN (%s)", k, before, t.Keys()))
-			j.protectFromSwaps(k, t, before)
+			j.protectFromSwaps(k, t, before, j.untracedEntries(t))
 		}
 		j.rename(k, strings.Join(sameEntries, ", "))
 	}
@@ -103,6 +103,17 @@ func (j *job) formerEntries(t *binding.Table) (all string, same []string) {
 		}
 	}
 	return strings.Join(numbers, ", "), same
+}
+
+// untracedEntries returns those of the last binding that may have been the table's, under another name or with another key.
+func (j *job) untracedEntries(t *binding.Table) string {
+	var numbers []string
+	for _, b := range j.Made {
+		if b.Kind == store.KindEntry && (b.TableName == t.Name || j.number("SELECT count(*) FROM pragma_table_xinfo(?, 'main')", b.TableName) == 0) {
+			numbers = append(numbers, b.Name)
+		}
+	}
+	return strings.Join(numbers, ", ")
 }
 
 // spellings lists what a row_key may be after a rebuild. It is a number for an INTEGER PRIMARY KEY, and text for any other.

@@ -127,8 +127,10 @@ func (j *job) exec(statement string, args ...any) int {
 	return int(rows)
 }
 
-func (j *job) number(query string) (n int64) {
-	j.each(query, func(rows *sql.Rows) error { return rows.Scan(&n) })
+func (j *job) number(query string, args ...any) (n int64) {
+	if j.failed == nil {
+		j.failed = j.QueryRowContext(j.ctx, query, args...).Scan(&n)
+	}
 	return n
 }
 

@@ -53,12 +53,16 @@ func TestABindThatWouldLoseARestrictionIsRefused(t *testing.T) {
 			writes: rebuildDocs + rebuild("folders", "id INTEGER PRIMARY KEY, up") + "UPDATE docs SET folder_id = nullif(id + 7, 8) WHERE id <= 2; DELETE FROM folders WHERE id = 3",
 			lost:   "doc/a doc/b doc/c",
 		},
+		{
+			writes: "CREATE TABLE people (uid TEXT NOT NULL PRIMARY KEY, name TEXT); INSERT INTO people SELECT id, iif(id <= 2, iif(id = 1, 'bob', 'ann'), name) FROM users; DROP TABLE users",
+			edit:   "table: users=>table: people", lost: "user/ann user/bob",
+		},
 		{writes: rebuildUsers + swap, lost: "user/ann user/bob"},
 		{writes: rebuildUsers + "UPDATE users SET name = iif(id = 1, 'anna', 'ann') WHERE id <= 2", lost: "user/ann user/bob"},
 		{edit: "user/=>users/", lost: "user/ann user/bob user/twin"},
 		{edit: "  - {table: docs=>  # ", lost: "doc/a doc/b doc/c"},
 	}
-	for _, c := range cases[:acltest.Size(4, len(cases))] {
+	for _, c := range cases[:acltest.Size(5, len(cases))] {
 		undone(t, e, func(_ acltest.Env, tx *sql.Tx) {
 			if c.writes != "" {
 				acltest.Exec(t, tx, c.writes)
@@ -136,6 +140,8 @@ func TestAnOlderFileLeavesTheDatabaseAlone(t *testing.T) {
 	undone(t, e, func(_ acltest.Env, tx *sql.Tx) {
 		r, err := bind.ApplyTx(t.Context(), tx, file(older), bind.Options{Full: true})
 		equal(t, []any{r.NewerVersion, err}, []any{10, nil})
+		acltest.Exec(t, tx, "DROP TABLE bans")
+		fails(t, errOf(bind.ApplyTx(t.Context(), tx, file(older), bind.Options{})), "older than version 10")
 	})
 	equal(t, policy(t, e), "ann; staff; deny ann * view")
 	refused(t, e, "version: 1.5\n"+timedFile, ":1: ~ whole number")

@@ -35,15 +35,19 @@ func (j *job) protect(k binding.Kind, what, query string) {
 const leaves = "go though its row has not been deleted"
 
 // protectFromSwaps looks for a name that none of its rows gives any more, and another row of the table does.
-func (j *job) protectFromSwaps(k binding.Kind, t *binding.Table, before string) {
+// A row of an untraced entry is taken for the one that has its key now, if there is one.
+func (j *job) protectFromSwaps(k binding.Kind, t *binding.Table, before, untraced string) {
 	var now []string
 	for _, e := range t.Entries {
 		now = append(now, strconv.Itoa(e.Number))
 	}
 	j.protect(k, "pass to another row of the table "+strconv.Quote(t.Name), fmt.Sprintf(`SELECT DISTINCT c.name FROM temp.acl_old_%s c
-		WHERE c.entry IN (%s) AND NOT c.deleted AND EXISTS (SELECT 1 FROM temp.acl_new_%[1]s n WHERE n.name = c.name AND +n.entry IN (%[3]s)) AND NOT %[4]s
+		WHERE (c.entry IN (%s) OR c.entry IN (%[7]s) AND (
+				SELECT max(n.name = c.name) FROM temp.acl_new_%[1]s n WHERE n.entry IN (%[3]s) AND n.row_key IN (%[8]s, quote(%[8]s), iif(CAST(%[8]s AS INTEGER) = %[8]s, %[8]s + 0, NULL))
+			) = 0)
+			AND NOT c.deleted AND EXISTS (SELECT 1 FROM temp.acl_new_%[1]s n WHERE n.name = c.name AND +n.entry IN (%[3]s)) AND NOT %[4]s
 			AND NOT EXISTS (SELECT 1 FROM temp.acl_old_%[1]s o CROSS JOIN temp.acl_new_%[1]s n WHERE o.name = c.name AND n.entry IN (%[3]s) AND n.row_key IN %[6]s AND +n.name = c.name)
-			AND %[5]s`, k, before, strings.Join(now, ", "), unchanged(k, "c.name"), restricted(k, "c.name"), spellings("o.row_key")))
+			AND %[5]s`, k, before, strings.Join(now, ", "), unchanged(k, "c.name"), restricted(k, "c.name"), spellings("o.row_key"), untraced, "trim(c.row_key, '''')"))
 }
 
 // protectRoles is for before storeClaims, when the denies that are about to go still count.

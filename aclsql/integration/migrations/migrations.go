@@ -5,7 +5,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 
 	"github.com/pressly/goose/v3"
 
@@ -24,10 +23,7 @@ func Bound(statements string, file bind.File) *goose.GoFunc {
 		} else if broken {
 			return errors.New("the migration breaks a foreign key")
 		}
-		r, err := bind.ApplyTx(ctx, tx, file, bind.Options{})
-		if r.NewerVersion > 0 { // nothing was bound, so a commit would stop every check
-			return fmt.Errorf("the database is bound with version %d, which is newer than %s", r.NewerVersion, file.Name)
-		}
+		_, err := bind.ApplyTx(ctx, tx, file, bind.Options{})
 		return err
 	}}
 }
