@@ -46,35 +46,36 @@ func TestTenTimesTheRowsCostAtMostFifteenTimesTheSteps(t *testing.T) {
 	)
 	cases := [][3]string{
 		{"a rename cascades to many children", docs, rename},
+		{"one user joins many teams", teams, join},
+		{"teams arrive after their member", join, teams},
+		{"many users join one team", "INSERT INTO users SELECT value @", "INSERT INTO members SELECT value, 1 @"},
+		{"users arrive after their rules", "INSERT INTO votes SELECT value, value, NULL @", "INSERT INTO users SELECT value @"},
+		{"roles and resources go while their rows stay", voters, "UPDATE votes SET u = NULL"},
+		{"many rows give one link", "", posts},
 		{"a rename cascades through a tree", wide, rename},
 		{"a delete cascades", docs, "DELETE FROM orgs"},
 		{"children wait for their parent", "PRAGMA defer_foreign_keys = ON; INSERT INTO docs SELECT -value, 'b' @", "INSERT INTO orgs VALUES ('b')"},
-		{"one user joins many teams", teams, join},
-		{"in descending order", teams + "DELETE FROM members", join + " ORDER BY CAST(value AS TEXT) DESC"},
-		{"in no order", teams, join + " ORDER BY value * 7919 % 10007"},
-		{"before the teams are there", join, teams},
+		{"one user joins teams in descending order", teams + "DELETE FROM members", join + " ORDER BY CAST(value AS TEXT) DESC"},
+		{"one user joins teams in no order", teams, join + " ORDER BY value * 7919 % 10007"},
 		{"one user leaves many teams", teams + join, "DELETE FROM members"},
 		{"a user in many teams is renamed", teams + join, "UPDATE users SET id = 0"},
-		{"many users join one team", "INSERT INTO users SELECT value @", "INSERT INTO members SELECT value, 1 @"},
 		{"many users of one team are deleted", group, "DELETE FROM users"},
 		{"users arrive beside a large team", group, "INSERT INTO users SELECT -value @"},
 		{"the users of a team are renamed", group, "UPDATE users SET id = -id"},
 		{"users with rules are renamed", voters, "UPDATE users SET id = -id"},
 		{"users with rules are deleted", voters, "DELETE FROM users"},
-		{"users arrive after their rules", "INSERT INTO votes SELECT value, value, NULL @", "INSERT INTO users SELECT value @"},
-		{"roles and resources go while their rows stay", voters, "UPDATE votes SET u = NULL"},
-		{"and so beside many forbids", voters + "; INSERT INTO acl_forbids (role, resource, privilege) SELECT 'user/' || value, '*', 'fly' @", "UPDATE votes SET u = NULL"},
+		{"roles go beside many forbids", voters + "; INSERT INTO acl_forbids (role, resource, privilege) SELECT 'user/' || value, '*', 'fly' @", "UPDATE votes SET u = NULL"},
 		{"resources are renamed", docs, "UPDATE docs SET id = -id"},
 		{"resources arrive", "", docs},
 		{"a tree arrives", "", wide},
 		{"a tree is deleted", wide, "DELETE FROM pages"},
-		{"many rows give one link", "", posts},
-		{"those of the link are deleted", posts, "DELETE FROM posts"},
+		{"the rows of one link are deleted", posts, "DELETE FROM posts"},
 		{"many rows give one role, resource and rule", "", votes},
-		{"those of the rule are deleted", votes, "DELETE FROM votes"},
-		{"those of the rule move to another", votes, "UPDATE votes SET u = 2"},
+		{"the rows of one rule are deleted", votes, "DELETE FROM votes"},
+		{"the rows of one rule move to another", votes, "UPDATE votes SET u = 2"},
 	}
-	small := acltest.Size(25, 200)
+	cases = cases[:acltest.Size(7, len(cases))]
+	small := acltest.Size(40, 200)
 	// Statistics from a small database mislead the planner, so they are the harder case.
 	for _, first := range []string{"ANALYZE;", "SELECT 1;"}[:acltest.Size(1, 2)] {
 		t.Run(first, func(t *testing.T) {
