@@ -204,7 +204,7 @@ func (c change) excuses() reasons {
 		exists := c.policy.has(was.key) || c.policy.has(w.key) || c.busy
 		may.add(orphan, w.kind == "resources" && exists && (!policy.has(w.key) || c.busy && !c.policy.has(resource(w.value))))
 	}
-	if !c.busy {
+	if !c.busy && len(c.gone) == 0 { // a row that is displaced counts as one on the way
 		return may
 	}
 	_, _, onTheWay := derive(c.written, facts{})

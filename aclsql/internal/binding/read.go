@@ -39,7 +39,7 @@ func Read(text []byte) (_ []*Table, version int, _ Problems) {
 		f := r.fields(doc.Content[0], "the file", "version", "tables")
 		if n := f["version"]; n != nil {
 			whole, err := strconv.ParseUint(n.Value, 10, strconv.IntSize-1)
-			if version = int(whole); err != nil { //nolint:gosec // it fits
+			if version = int(whole); err != nil {
 				version = 0
 				r.add(n.Line, "version is %.60q, and must be a whole number", n.Value)
 			}
