@@ -188,6 +188,7 @@ func TestRenamesOfWholeTreesCarryOverWhatWasSetByHand(t *testing.T) {
 			cascades        bool
 		}{
 			{"UPDATE orgs SET slug = 'zeta'", "acme", "zeta", true},
+			{"DELETE FROM orgs", "acme", "", true},
 			{"DELETE FROM docs; DELETE FROM notes; DELETE FROM folders; DELETE FROM orgs", "acme", "", false},
 			{"UPDATE projects SET slug = 'zeus'", "apollo", "zeus", false},
 			{"REPLACE INTO projects VALUES (1, 'zeus')", "apollo", "zeus", false},
@@ -211,4 +212,21 @@ func TestRenamesOfWholeTreesCarryOverWhatWasSetByHand(t *testing.T) {
 			})
 		}
 	})
+}
+
+func TestACascadeThatLeavesARestrictedChildIsRefused(t *testing.T) {
+	t.Parallel()
+	e := tenants(t, "&_pragma=foreign_keys(1)")
+	acltest.Exec(t, e.DB, "INSERT INTO docs VALUES (2, NULL, 1); INSERT INTO orgs VALUES ('other'); INSERT INTO folders VALUES (2, 'acme')")
+	apply(t, e, `tables:
+  - {table: orgs, resources: [{name: "org/{slug}"}]}
+  - {table: folders, resources: [{name: "folder/{id}", parent: "org/{iif(id = 1, org, 'other')}"}]}
+  - {table: docs, resources: [{name: "doc/{id}", parent: "folder/{folder_id}"}]}`, bind.Options{})
+	acltest.Script(t, e, "deny * doc/2 view")
+	for folder, words := range []string{"restriction set by hand", "FOREIGN KEY"} {
+		acltest.Exec(t, e.DB, "UPDATE docs SET folder_id = ? WHERE id = 2", folder+1)
+		before := policy(t, e)
+		fails(t, errOf(e.DB.ExecContext(t.Context(), "DELETE FROM orgs WHERE slug = 'acme'")), words)
+		equal(t, policy(t, e), before)
+	}
 }

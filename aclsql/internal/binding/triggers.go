@@ -57,6 +57,13 @@ func (t *Table) Objects() []Object {
 	if event == "UPDATE" {
 		when = t.withGenerated()
 	}
+	var deleted []string
+	if len(t.entries(Resource)) > 0 {
+		// A deletion that is skipped leaves its note, so one has its time, which stands still during a statement.
+		note := fmt.Sprintf("julianday() || ' %d ' || %s", t.number, t.KeyOf("OLD."))
+		objects = append(objects, trigger("before_delete", "BEFORE DELETE", "", "INSERT INTO acl_bind_notes VALUES ('deleting', "+note+") ON CONFLICT DO NOTHING"))
+		deleted = []string{"DELETE FROM acl_bind_notes WHERE note = 'deleting' AND (name = " + note + " OR instr(name, julianday() || ' ') <> 1)"}
+	}
 	return append(objects,
 		trigger("before_insert", "BEFORE INSERT", "", append(inserts.acquit("NEW.", "1"), inserts.inTheWay()...)...),
 		trigger("before_update", "BEFORE "+event, when, slices.Concat(
@@ -64,7 +71,7 @@ func (t *Table) Objects() []Object {
 		trigger("insert", "AFTER INSERT", "", slices.Concat(apart, displaced, t.claimNew(true), t.settlePlaces())...),
 		trigger("update", "AFTER "+event, changed, slices.Concat(
 			apart, []string{updates.add("OLD.", "WHERE 1")}, t.forgetRenames(), t.follow(updates.gone()), updates.settle(), t.claimNew(false), t.settlePlaces())...),
-		trigger("delete", "AFTER DELETE", "", t.dropOld(updates.gone())...),
+		trigger("delete", "AFTER DELETE", "", append(deleted, t.dropOld(updates.gone())...)...),
 	)
 }
 

@@ -67,7 +67,8 @@ CREATE TRIGGER acl_bind_remove INSTEAD OF INSERT ON acl_bind_do_remove WHEN {{$s
 BEGIN
     INSERT INTO acl_bind_do_protect_resource VALUES (NEW.entry, NEW.name, NEW.deleted);
     INSERT INTO acl_bind_notes VALUES ('resource', NEW.name) ON CONFLICT DO NOTHING;
-    DELETE FROM acl_resources WHERE name = NEW.name;
+    DELETE FROM acl_resources WHERE name = NEW.name AND name NOT IN (SELECT name FROM acl_bind_deferred);
+    DELETE FROM acl_bind_deferred WHERE name NOT IN (SELECT name FROM acl_resources);
     DELETE FROM acl_bind_notes WHERE note = 'resource' AND name = NEW.name;
 END;
 
