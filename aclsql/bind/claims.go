@@ -80,7 +80,9 @@ func (j *job) followRows() {
 		for _, t := range j.changed {
 			before, same := j.formerEntries(t)
 			sameEntries = append(sameEntries, same...)
-			j.exec(fmt.Sprintf("UPDATE temp.acl_old_%s SET deleted = 1 WHERE entry IN (%s) AND CAST(row_key AS TEXT) NOT IN (%s)", k, before, t.Keys()))
+			// A row with NULL in its key is known by what the file reads of it, so it may only seem to have gone.
+			j.exec(fmt.Sprintf(`UPDATE temp.acl_old_%s SET deleted = 1 WHERE entry IN (%s) AND CAST(row_key AS TEXT) NOT IN (%s)
+				AND NOT instr(', ' || row_key || ', ', ', NULL, ')`, k, before, t.Keys()))
 			j.protectFromSwaps(k, t, before, j.untracedEntries(t))
 		}
 		j.rename(k, strings.Join(sameEntries, ", "))

@@ -69,7 +69,7 @@ func TestABindThatWouldLoseARestrictionIsRefused(t *testing.T) {
 			}
 			_, err := bind.ApplyTx(t.Context(), tx, file(edited(officeFile, c.edit)), bind.Options{})
 			for name := range strings.FieldsSeq(c.lost) {
-				fails(t, err, `"`+name+`" would`, "restriction set by hand")
+				fails(t, err, `"`+name+`" would`, ": ~ restriction set by hand")
 			}
 			if c.writes != "" { // the library does not write while a table is unbound
 				fails(t, err, "with SQL on acl_rules")
@@ -166,4 +166,13 @@ func TestApplyTxLeavesNothingUnlessItBinds(t *testing.T) {
 	acltest.Script(t, e, "expect user/1 org/a +editor -owner")
 	must(t, tx.Commit())
 	acltest.Script(t, e, "expect user/1 org/a -editor +owner")
+}
+
+func TestARowWithNullInItsKeyIsNotTakenForDeleted(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Exec(t, e.DB, "CREATE TABLE users (id TEXT PRIMARY KEY, name, mail); INSERT INTO users VALUES (NULL, 'ann', 'a@x')")
+	apply(t, e, `tables: [{table: users, roles: [{name: "user/{name}"}]}]`, bind.Options{})
+	acltest.Script(t, e, "deny user/ann * view")
+	refused(t, e, `tables: [{table: users, roles: [{name: "user/{mail}"}]}]`, ": ~ restriction set by hand")
 }
