@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/aclsql/acl/aclsql/bind"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
 )
 
@@ -53,4 +54,15 @@ func TestAVirtualTableAndItsShadowsCannotBeBound(t *testing.T) {
   - {table: words, roles: [{name: "a/{id}"}]}
   - {table: words_data, roles: [{name: "b/{id}"}]}
   - {table: USERS, roles: [{name: "c/{id}"}]}`, ":2: ~ virtual", ":3: ~ shadow")
+}
+
+func TestARowWhoseKeyChangesAsItDisplacesAnotherIsFollowed(t *testing.T) {
+	t.Parallel()
+	e := acltest.NewWith(t, acltest.Lazy, acltest.Fast+"&_pragma=foreign_keys(1)")
+	acltest.Exec(t, e.DB, `CREATE TABLE users (id UNIQUE, boss DEFAULT 3 REFERENCES users (id) ON DELETE SET DEFAULT, tag, PRIMARY KEY (tag, boss));
+		INSERT INTO users VALUES (1, NULL, 'a'), (2, 1, 'b'), (3, NULL, 'c')`)
+	apply(t, e, `tables: [{table: users, roles: [{name: "user/{tag}"}]}]`, bind.Options{})
+	acltest.Script(t, e, "deny user/b * view")
+	acltest.Exec(t, e.DB, "UPDATE OR REPLACE users SET boss = NULL, tag = 'z', rowid = 1 WHERE id = 2")
+	equal(t, policy(t, e), "user/c; user/z; deny user/z * view")
 }

@@ -93,6 +93,21 @@ func (s suspects) rekey() []string {
 	return append([]string{follow}, s.acquit("OLD.", differs)...)
 }
 
+// track follows a row through its own update. When it displaces another, ON DELETE SET NULL may change its key,
+// and the update then overwrites that. So its claims are taken back to the key that the update knows it by.
+func (s suspects) track() (before, after []string) {
+	if s.integerKey || !s.resets {
+		return nil, nil
+	}
+	own, table := suspects{s.Table, "'=' || " + s.KeyOf("NEW.")}, s.objectName("suspects")
+	return []string{own.add("OLD.", "WHERE 1")}, append(s.eachKind(func(k Kind, entries string) string {
+		return fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry IN (%s) AND row_key = %s\n        AND NOT EXISTS (SELECT 1 FROM %[1]s c WHERE c.entry = %[1]s.entry AND c.row_key = %[2]s)",
+			k.Claims(), s.owner, entries, own.gone())
+	}),
+		fmt.Sprintf("INSERT INTO %s SELECT %s, acl_key, %s FROM %[1]s WHERE acl_owner = %[4]s ON CONFLICT DO NOTHING", table, s.owner, strings.Join(s.suspectColumns(), ", "), own.owner),
+		"DELETE FROM "+table+" WHERE acl_owner = "+own.owner)
+}
+
 // atNewRowid notes the row in the way of a changed INTEGER PRIMARY KEY, which has no index.
 func (s suspects) atNewRowid() []string {
 	if !s.integerKey {

@@ -26,6 +26,7 @@ type Schema struct {
 	rowidNames []string // those that no column has taken
 	uniques    []unique
 	watched    []Column // those whose update can change a claim or displace a row
+	resets     bool     // it has a foreign key with ON DELETE SET NULL or SET DEFAULT
 }
 
 // Column is a column of the application's.
@@ -148,6 +149,9 @@ func (t *Table) readSchema(ctx context.Context, conn db.DBTX) (*Schema, error) {
 		return rows.Scan(&c.Name, &c.Type, &c.notNull, &c.fallback, &c.keyPlace, &c.generated)
 	})
 	if err != nil {
+		return nil, err
+	}
+	if err := conn.QueryRowContext(ctx, "SELECT count(*) > 0 FROM pragma_foreign_key_list(?, 'main') WHERE on_delete LIKE 'SET %'", t.Name).Scan(&s.resets); err != nil {
 		return nil, err
 	}
 	keyIndexed, err := s.readUniques(ctx, conn, t.Name)

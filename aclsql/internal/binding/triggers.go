@@ -53,6 +53,7 @@ func (t *Table) Objects() []Object {
 	if len(t.uniques) > 0 {
 		displaced = append(t.preferName(inserts.gone(), ""), inserts.settle()...)
 	}
+	track, tracked := updates.track()
 	when := changed
 	if event == "UPDATE" {
 		when = t.withGenerated()
@@ -67,10 +68,10 @@ func (t *Table) Objects() []Object {
 	return append(objects,
 		trigger("before_insert", "BEFORE INSERT", "", append(inserts.acquit("NEW.", "1"), inserts.inTheWay()...)...),
 		trigger("before_update", "BEFORE "+event, when, slices.Concat(
-			updates.rekey(), updates.inTheWay(), updates.atNewRowid(), t.noteRenames())...),
+			updates.rekey(), track, updates.inTheWay(), updates.atNewRowid(), t.noteRenames())...),
 		trigger("insert", "AFTER INSERT", "", slices.Concat(apart, displaced, t.claimNew(true), t.settlePlaces())...),
 		trigger("update", "AFTER "+event, changed, slices.Concat(
-			apart, []string{updates.add("OLD.", "WHERE 1")}, t.forgetRenames(), t.follow(updates.gone()), updates.settle(), t.claimNew(false), t.settlePlaces())...),
+			apart, tracked, []string{updates.add("OLD.", "WHERE 1")}, t.forgetRenames(), t.follow(updates.gone()), updates.settle(), t.claimNew(false), t.settlePlaces())...),
 		trigger("delete", "AFTER DELETE", "", append(deleted, t.dropOld(updates.gone())...)...),
 	)
 }
