@@ -10,7 +10,7 @@ import (
 
 func TestEveryEntryPointPassesTheCorpus(t *testing.T) {
 	acltest.Apart(t, append(slices.Clone(acltest.Everywhere), acltest.Exported), func(t *testing.T, entries []acltest.EntryPoint) {
-		acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t) }, entries...)
+		acltest.CorpusInParallel(t, entries...)
 	})
 }
 

@@ -58,11 +58,24 @@ func Apart(t *testing.T, entries []EntryPoint, test func(*testing.T, []EntryPoin
 // corpus runs at most so many scenarios of each file, even in a long run.
 func corpus(t *testing.T, open func(*testing.T) Env, most int, entries ...EntryPoint) {
 	e := open(t)
+	eachFile(t, func(*testing.T) Env { return e }, most, entries)
+}
+
+// CorpusInParallel is Corpus on new databases. In a long run each file has its own, so that a slow entry point leaves no core idle.
+func CorpusInParallel(t *testing.T, entries ...EntryPoint) {
+	if !Long() {
+		Corpus(t, func(t *testing.T) Env { return New(t) }, entries...)
+		return
+	}
+	eachFile(t, func(t *testing.T) Env { t.Parallel(); return New(t) }, math.MaxInt32, entries)
+}
+
+func eachFile(t *testing.T, env func(*testing.T) Env, most int, entries []EntryPoint) {
 	run := func(t *testing.T, text string, quick int) {
 		scenarios := strings.Split(text, "\nscenario ")
-		Script(t, e, strings.Join(scenarios[:min(len(scenarios), 1+Size(quick, most))], "\nscenario "), entries...)
+		Script(t, env(t), strings.Join(scenarios[:min(len(scenarios), 1+Size(quick, most))], "\nscenario "), entries...)
 	}
-	t.Run("manual", func(t *testing.T) { Script(t, e, manual, entries...) })
+	t.Run("manual", func(t *testing.T) { Script(t, env(t), manual, entries...) })
 	t.Run("generated", func(t *testing.T) { run(t, generated, 2) })
 	t.Run("bundles", func(t *testing.T) { run(t, bundles, 3) })
 	t.Run("forbids", func(t *testing.T) { run(t, forbids, 3) })
