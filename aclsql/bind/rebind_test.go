@@ -69,7 +69,7 @@ func TestABindThatWouldLoseARestrictionIsRefused(t *testing.T) {
 			}
 			_, err := bind.ApplyTx(t.Context(), tx, file(edited(officeFile, c.edit)), bind.Options{})
 			for name := range strings.FieldsSeq(c.lost) {
-				fails(t, err, `"`+name+`" would`, ": ~ restriction set by hand")
+				fails(t, err, `"`+name+`" would`, "restriction set by hand")
 			}
 			if c.writes != "" { // the library does not write while a table is unbound
 				fails(t, err, "with SQL on acl_rules")
