@@ -66,12 +66,12 @@ func TestAPoolOrTransactionOfAnotherDatabaseIsRefused(t *testing.T) {
 
 func TestTheCorpusPassesWithReaders(t *testing.T) {
 	t.Parallel()
-	acltest.Corpus(t, func(t *testing.T) acltest.Env { e, _ := twoPools(t); return e })
+	acltest.CorpusAgain(t, func(t *testing.T) acltest.Env { e, _ := twoPools(t); return e })
 }
 
 func TestTheCorpusPassesOnAConnection(t *testing.T) {
 	t.Parallel()
-	acltest.Corpus(t, func(t *testing.T) acltest.Env {
+	acltest.CorpusAgain(t, func(t *testing.T) acltest.Env {
 		e := acltest.New(t)
 		conn := value(e.DB.Conn(t.Context()))(t)
 		t.Cleanup(func() { _ = conn.Close() })

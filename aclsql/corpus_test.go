@@ -16,7 +16,7 @@ func TestEveryEntryPointPassesTheCorpus(t *testing.T) {
 
 func TestTheCorpusPassesInOneTransactionOnOneConnection(t *testing.T) {
 	t.Parallel()
-	acltest.Corpus(t, func(t *testing.T) acltest.Env {
+	acltest.CorpusAgain(t, func(t *testing.T) acltest.Env {
 		e := acltest.NewWith(t, "sqlite", "_pragma=foreign_keys(1)&_pragma=recursive_triggers(1)")
 		e.DB.SetMaxOpenConns(1)
 		tx := value(e.DB.BeginTx(t.Context(), nil))(t)
@@ -27,12 +27,12 @@ func TestTheCorpusPassesInOneTransactionOnOneConnection(t *testing.T) {
 
 func TestTheCorpusPassesWithoutACache(t *testing.T) {
 	t.Parallel()
-	acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t, aclsql.WithCacheSize(0)) })
+	acltest.CorpusAgain(t, func(t *testing.T) acltest.Env { return acltest.New(t, aclsql.WithCacheSize(0)) })
 }
 
 func TestTheCorpusPassesWhenThereAreManyPrivileges(t *testing.T) {
 	t.Parallel()
-	acltest.Corpus(t, func(t *testing.T) acltest.Env {
+	acltest.CorpusAgain(t, func(t *testing.T) acltest.Env {
 		e := acltest.New(t)
 		// Only their number matters, and rules for them would not outlive a scenario.
 		acltest.Exec(t, e.DB, `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 40)

@@ -72,7 +72,7 @@ func TestTheStatementsOfTheDesignWorkInTheShell(t *testing.T) {
 func TestTheViewPassesTheCorpusInTheShell(t *testing.T) {
 	t.Parallel()
 	acltest.Program(t, "sqlite3")
-	acltest.Corpus(t, func(t *testing.T) acltest.Env { return acltest.New(t) }, acltest.ViewThrough(
+	acltest.CorpusAgain(t, func(t *testing.T) acltest.Env { return acltest.New(t) }, acltest.ViewThrough(
 		func(e acltest.Env, query string) ([]string, error) {
 			out, err := shell(t, e, query)
 			return strings.Split(strings.TrimSpace(out), "\n"), err

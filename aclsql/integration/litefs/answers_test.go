@@ -34,7 +34,7 @@ func TestTheCorpusGetsItsAnswersOnAReplica(t *testing.T) {
 		}
 		return acltest.IsAllowed.Begin(ctx, c.reader, cases)
 	}}
-	acltest.Corpus(t, func(t *testing.T) acltest.Env {
+	acltest.CorpusAgain(t, func(t *testing.T) acltest.Env {
 		c, batches = newCluster(t, "WAL"), 0
 		return c.writer
 	}, onReplica)

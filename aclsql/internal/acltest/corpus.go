@@ -36,6 +36,12 @@ func Corpus(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
 	corpus(t, open, math.MaxInt32, entries...)
 }
 
+// CorpusAgain is Corpus on the first 25 scenarios of each file. It is for another driver or
+// setting of an entry point that passes all of it elsewhere.
+func CorpusAgain(t *testing.T, open func(*testing.T) Env, entries ...EntryPoint) {
+	corpus(t, open, 25, entries...)
+}
+
 // Apart runs a parallel test for each entry point, so that none fills the cache for another.
 // Those that ask in SQL use no closure from it, and share one test, and so its writes.
 func Apart(t *testing.T, entries []EntryPoint, test func(*testing.T, []EntryPoint)) {

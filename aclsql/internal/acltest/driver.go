@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"sync"
 	"testing"
 
@@ -14,18 +13,8 @@ import (
 // Driver tests what could differ from one SQLite driver to the next. query is
 // its recommended DSN query, and impatient one with no busy timeout.
 func Driver(t *testing.T, driver, query, impatient string) {
-	testDriver(t, driver, query, impatient, math.MaxInt32)
-}
-
-// SlowDriver is Driver on the first 25 scenarios of each file. It is for a wrapper around an
-// engine that passes all of it elsewhere.
-func SlowDriver(t *testing.T, driver, query, impatient string) {
-	testDriver(t, driver, query, impatient, 25)
-}
-
-func testDriver(t *testing.T, driver, query, impatient string, scenarios int) {
 	Apart(t, Everywhere, func(t *testing.T, entries []EntryPoint) {
-		corpus(t, func(t *testing.T) Env { return NewWith(t, driver, query) }, scenarios, entries...)
+		CorpusAgain(t, func(t *testing.T) Env { return NewWith(t, driver, query) }, entries...)
 	})
 	const policy = `
 		role 2024-01-01T00:00:00Z

@@ -50,7 +50,7 @@ func run(t *testing.T, open func(string) gorm.Dialector, query string) {
 func TestOnGlebarez(t *testing.T) { run(t, glebarez.Open, acltest.Fast+"&_txlock=immediate") }
 
 func TestGlebarezAsADriver(t *testing.T) {
-	acltest.SlowDriver(t, "sqlite", acltest.Fast+"&_txlock=immediate", "_pragma=busy_timeout(0)&_txlock=immediate")
+	acltest.Driver(t, "sqlite", acltest.Fast+"&_txlock=immediate", "_pragma=busy_timeout(0)&_txlock=immediate")
 }
 
 func TestGlebarezAndModerncCannotBeLinkedTogether(t *testing.T) {
