@@ -141,7 +141,9 @@ func TestABadForbidIsRefusedAndNothingIsWritten(t *testing.T) {
 	fails(t, e.ACL.SetForbids(ctx, timed), nil, "year 10000")
 	fails(t, e.ACL.SetRules(ctx, rule("forbid ann ws view")), aclsql.ErrInvalidEffect, "SetForbids")
 	fails(t, e.ACL.RemoveForbids(ctx, forbid("* * * enter"), forbid("eve ws view")), aclsql.ErrUnknownRole)
+	equal(t, exported(t, e), before)
 	eachClient(t, func(t *testing.T, run client) {
+		e := newEnv(t, workspace) // the clients run at once, and the shell does not wait for a lock
 		for values, words := range map[string]string{
 			"'ann', 'ws', 'view', '*', NULL": "cannot be *", "'ann', 'ws', 'view', '', NULL": "use NULL", "'eve', 'ws', 'view', NULL, NULL": "unknown role",
 			"'ann', NULL, 'view', NULL, NULL": "unknown resource", "'ann', 'ws', NULL, NULL, NULL": "cannot be empty", "'ann', 'ws', 'view', NULL, 0": "ISO 8601",
