@@ -263,7 +263,7 @@ func TestAMigrationThatWouldDoHarmIsRolledBack(t *testing.T) {
 	e := inUse(t)
 	for words, step := range map[string]*goose.GoFunc{
 		"breaks a foreign key":      migrations.Bound("DELETE FROM docs", fileAt(1)),
-		"older than version 1":  migrations.Bound(changes[0].statements, versioned(0, first)),
+		"older than version 1":      migrations.Bound(changes[0].statements, versioned(0, first)),
 		"a restriction set by hand": migrations.Bound(changes[0].statements+"UPDATE docs SET folder_id = NULL", fileAt(1)),
 	} {
 		_, err := provider(t, e.Path, true, 0, goose.NewGoMigration(2, step, nil)).Up(t.Context())
