@@ -10,7 +10,7 @@ func (w *workload) forbid(ctx context.Context, statements string) error {
 	var has bool
 	err := w.db.QueryRowContext(ctx, "SELECT count(*) FROM sqlite_schema WHERE name = 'acl_forbids'").Scan(&has)
 	if err == nil && has {
-		_, err = w.db.ExecContext(ctx, statements)
+		_, err = w.db.ExecContext(ctx, statements) //nolint:gosec // constants and a number
 	}
 	return err
 }
@@ -68,7 +68,7 @@ func forbidTurns(ctx context.Context, scratch string, others int) (turns []turn,
 			return nil, all, err
 		}
 		all = append(all, w)
-		if _, err := w.db.ExecContext(ctx, setup[0]); err != nil {
+		if _, err := w.db.ExecContext(ctx, setup[0]); err != nil { //nolint:gosec // constants and a number
 			return nil, all, err
 		}
 		if err := w.forbid(ctx, setup[1]+"; PRAGMA wal_checkpoint(TRUNCATE)"); err != nil {
