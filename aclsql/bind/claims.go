@@ -82,7 +82,7 @@ func (j *job) followRows() {
 			sameEntries = append(sameEntries, same...)
 			// A row with NULL in its key is known by what the file reads of it, so it may only seem to have gone.
 			j.exec(fmt.Sprintf(`UPDATE temp.acl_old_%s SET deleted = 1 WHERE entry IN (%s) AND CAST(row_key AS TEXT) NOT IN (%s)
-				AND NOT instr(', ' || row_key || ', ', ', NULL, ')`, k, before, t.Keys()))
+				AND NOT %s`, k, before, t.Keys(), hasNull("row_key")))
 			j.protectFromSwaps(k, t, before, j.untracedEntries(t))
 		}
 		j.rename(k, strings.Join(sameEntries, ", "))
@@ -122,6 +122,8 @@ func (j *job) untracedEntries(t *binding.Table) string {
 func spellings(key string) string {
 	return fmt.Sprintf("(%s || '', iif(CAST(%[1]s AS INTEGER) = %[1]s, %[1]s + 0, NULL))", key)
 }
+
+func hasNull(key string) string { return "instr(', ' || " + key + " || ', ', ', NULL, ')" }
 
 // stays is whether a name will be claimed. It is for before storeClaims.
 func stays(k binding.Kind, name string) string {

@@ -175,4 +175,6 @@ func TestARowWithNullInItsKeyIsNotTakenForDeleted(t *testing.T) {
 	apply(t, e, `tables: [{table: users, roles: [{name: "user/{name}"}]}]`, bind.Options{})
 	acltest.Script(t, e, "deny user/ann * view")
 	refused(t, e, `tables: [{table: users, roles: [{name: "user/{mail}"}]}]`, ": ~ restriction set by hand")
+	apply(t, e, `tables: [{table: users, roles: [{name: "user/{name}"}, {name: "mail/{mail}"}]}]`, bind.Options{})
+	equal(t, policy(t, e), "mail/a@x; user/ann; deny user/ann * view")
 }

@@ -36,6 +36,7 @@ const leaves = "go though its row has not been deleted"
 
 // protectFromSwaps looks for a name that none of its rows gives any more, and another row of the table does.
 // A row of an untraced entry is taken for the one that has its key now, if there is one.
+// Rows with NULL in their keys cannot be told apart, since the rest of such a key changes with the file.
 func (j *job) protectFromSwaps(k binding.Kind, t *binding.Table, before, untraced string) {
 	var now []string
 	for _, e := range t.Entries {
@@ -47,7 +48,9 @@ func (j *job) protectFromSwaps(k binding.Kind, t *binding.Table, before, untrace
 			) = 0)
 			AND NOT c.deleted AND EXISTS (SELECT 1 FROM temp.acl_new_%[1]s n WHERE n.name = c.name AND +n.entry IN (%[3]s)) AND NOT %[4]s
 			AND NOT EXISTS (SELECT 1 FROM temp.acl_old_%[1]s o CROSS JOIN temp.acl_new_%[1]s n WHERE o.name = c.name AND n.entry IN (%[3]s) AND n.row_key IN %[6]s AND +n.name = c.name)
-			AND %[5]s`, k, before, strings.Join(now, ", "), unchanged(k, "c.name"), restricted(k, "c.name"), spellings("o.row_key"), untraced, "trim(c.row_key, '''')"))
+			AND NOT (%[9]s AND EXISTS (SELECT 1 FROM temp.acl_new_%[1]s n WHERE n.name = c.name AND +n.entry IN (%[3]s) AND %[10]s))
+			AND %[5]s`, k, before, strings.Join(now, ", "), unchanged(k, "c.name"), restricted(k, "c.name"), spellings("o.row_key"), untraced, "trim(c.row_key, '''')",
+		hasNull("c.row_key"), hasNull("n.row_key")))
 }
 
 // protectRoles is for before storeClaims, when the denies that are about to go still count.
