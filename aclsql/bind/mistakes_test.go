@@ -85,12 +85,23 @@ func TestAFileThatIsNotBindingsIsRefused(t *testing.T) {
 		"tables:\n  - table: users":   ":2: ~ has no roles",
 		"tables:\n  - table: \"users": ":2: ~ ",
 		bindings + "---\n" + bindings: ":19: ~ second YAML document",
-		"tables:\n  - table: users\n    roles:\n      - name: {id}": ":4: ~ put it in quotes",
-		"tables:\n  - table: users\n    roles: [{name: user/{id}}]": ":3: ~ needs quotes",
+		"tables:\n  - table: users\n    roles:\n      - name: {id}":        ":4: ~ put it in quotes",
+		"tables:\n  - table: users\n    roles: [{name: user/{id}}]":        ":3: ~ needs quotes",
+		"tables:\n\t- table: users":                                        ":2: ~ tab in the indentation",
+		"```yaml\n" + bindings + "```":                                     ":1: ~ Markdown",
+		"tables:\n  - table: users\n    roles:\n      - name: “user/{id}”": ":4: ~ curly quotes",
+		"tables:\n  - table: users\n    roles:\n      - name: !x user":     ":4: ~ YAML tag",
+		bindings + "    forbids: []":                                       ":19: ~ effect: forbid",
 	} {
 		refused(t, e, text, want)
 	}
 	refused(t, e, "%YAML 1.2\n---\ntables:\n  - table: users", ":4: ~ has no roles")
+}
+
+func TestAFileMayBeTypedAsAPolicyFileMay(t *testing.T) {
+	t.Parallel()
+	text := "\ufeff" + edited(bindings+"    parents:\n", "effect: allow=>effect: Allow", "\n=>\r\n") + "\x1a"
+	equal(t, apply(t, app(t, ""), text, bind.Options{}).Changed, false)
 }
 
 func TestAWhereThatCouldChangeWithoutAWriteIsRefused(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 // newJob compares a file with what the last binding made. It reads no row of the application's.
 func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (j *job, err error) {
 	j = &job{Binder: b, ctx: ctx, file: file.Name, opts: opts, entries: map[int]*binding.Entry{}, result: Result{Waiting: []Waiting{}}}
-	tables, version, problems := binding.Read(file.Text)
+	tables, version, problems := binding.Read(file.Name, file.Text)
 	// An older file may name what has since been dropped, so this comes before it meets the tables.
 	if i := slices.IndexFunc(b.Made, func(m store.Binding) bool { return m.Kind == store.KindVersion }); i >= 0 && len(problems) == 0 {
 		if bound, _ := strconv.Atoi(b.Made[i].Definition); bound > version {

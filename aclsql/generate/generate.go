@@ -71,7 +71,7 @@ func readEntries(ctx context.Context, db *sql.DB, file bind.File) (entries []*bi
 		return nil, err
 	}
 	defer conn.Close()
-	tables, _, problems := binding.Read(file.Text)
+	tables, _, problems := binding.Read(file.Name, file.Text)
 	if tables, err = binding.Fit(ctx, conn, tables, &problems); err != nil {
 		return nil, err
 	}

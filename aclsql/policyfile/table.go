@@ -13,6 +13,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/ctxio"
+	"github.com/aclsql/acl/aclsql/internal/yamltree"
 )
 
 // ReadTables reads CSV or TSV files as one policy. The header of each tells
@@ -95,7 +96,7 @@ func (t *tables) read(ctx context.Context, file string, data []byte) {
 		start := r.InputOffset()
 		cells, err := r.Read()
 		if row.tooWide() {
-			t.fail(Position{file, h.line + lineAt(body, int(start))}, "%w", errTooManyCells)
+			t.fail(Position{file, h.line + yamltree.LineAt(body, int(start))}, "%w", errTooManyCells)
 			return
 		}
 		raw := bytes.TrimLeft(body[start:r.InputOffset()], "\n")

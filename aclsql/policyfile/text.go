@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/aclsql/acl/aclsql/internal/ctxio"
+	"github.com/aclsql/acl/aclsql/internal/yamltree"
 )
 
 var errTooManyBytes = fmt.Errorf("%w: the limit is %d MiB", ErrTooLarge, MaxBytes>>20)
@@ -57,7 +58,7 @@ func (s Source) text(ctx context.Context, room *int) ([]byte, error) {
 		// A decoder puts U+FFFD for what it cannot read, which would make another name.
 		if i := bytes.IndexRune(data, utf8.RuneError); i >= 0 {
 			if back, err := enc.NewEncoder().Bytes(data); err != nil || !bytes.Equal(back, raw) {
-				return fail(lineAt(data, i), fmt.Errorf("this line is not valid %v", enc))
+				return fail(yamltree.LineAt(data, i), fmt.Errorf("this line is not valid %v", enc))
 			}
 		}
 	}
@@ -72,11 +73,11 @@ func (s Source) text(ctx context.Context, room *int) ([]byte, error) {
 		for r, size := utf8.DecodeRune(data); r != utf8.RuneError || size != 1; r, size = utf8.DecodeRune(data[i:]) {
 			i += size
 		}
-		return fail(lineAt(data, i), fmt.Errorf("byte %#x is not UTF-8, and the file does not say which encoding it has: "+
+		return fail(yamltree.LineAt(data, i), fmt.Errorf("byte %#x is not UTF-8, and the file does not say which encoding it has: "+
 			"save it as UTF-8, or name the encoding, as with --encoding windows-1252", data[i]))
 	}
 	if i := bytes.IndexByte(data, 0); i >= 0 {
-		return fail(lineAt(data, i), errors.New("a zero byte: this is not text, or it is UTF-16 and needs a byte-order mark"))
+		return fail(yamltree.LineAt(data, i), errors.New("a zero byte: this is not text, or it is UTF-16 and needs a byte-order mark"))
 	}
 	return data, nil
 }
@@ -92,5 +93,3 @@ func toNewline(data []byte, end string) []byte {
 		out = append(out, '\n')
 	}
 }
-
-func lineAt(data []byte, offset int) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }

@@ -16,19 +16,19 @@ import (
 )
 
 // Read reads a file in YAML or JSON. It leaves out each entry that has a problem.
-func Read(text []byte) (_ []*Table, version int, _ Problems) {
+func Read(name string, text []byte) (_ []*Table, version int, _ Problems) {
 	r := &reader{}
+	text = bytes.TrimRight(bytes.TrimLeft(text, "\ufeff"), "\x1a")
 	dec := yaml.NewDecoder(bytes.NewReader(yamltree.Accept12(text)))
 	var doc, second yaml.Node
 	if err := dec.Decode(&doc); err != nil && !errors.Is(err, io.EOF) {
-		if load, ok := errors.AsType[*yaml.LoadError](err); ok {
+		lines := bytes.Split(text, []byte("\n"))
+		for _, e := range yamltree.Explain(name, text, err) {
 			hint := ""
-			if lines := bytes.Split(text, []byte("\n")); load.Mark.Line > 0 && load.Mark.Line <= len(lines) && unquoted.Match(lines[load.Mark.Line-1]) {
+			if e.Line > 0 && e.Line <= len(lines) && unquoted.Match(lines[e.Line-1]) {
 				hint = " (a name with a {column} or a * needs quotes)"
 			}
-			r.add(load.Mark.Line, "%s%s", load.Message, hint)
-		} else {
-			r.add(0, "%v", err)
+			r.add(e.Line, "%v%s", e, hint)
 		}
 		return nil, 0, r.Problems
 	}
@@ -54,7 +54,10 @@ func Read(text []byte) (_ []*Table, version int, _ Problems) {
 	return r.tables, version, r.Problems
 }
 
-var unquoted = regexp.MustCompile(`: +(\*|[^\s"'\[{]*\{\w+\})`)
+var (
+	unquoted      = regexp.MustCompile(`: +(\*|[^\s"'\[{]*\{\w+\})`)
+	inCurlyQuotes = regexp.MustCompile(`^[“”‘’].*[“”‘’]$`)
+)
 
 type reader struct {
 	Problems
@@ -81,6 +84,10 @@ func (r *reader) fields(n *yaml.Node, what string, keys ...string) map[string]*y
 	values := map[string]*yaml.Node{}
 	for pair := range slices.Chunk(n.Content, 2) {
 		switch key := unalias(pair[0]).Value; {
+		case key == "<<":
+			r.add(pair[0].Line, "merge keys (<<) are not supported: use lists, or an alias for one value")
+		case key == "forbids" || key == "forbid":
+			r.add(pair[0].Line, "unknown key %q in %s: a forbid is an entry of rules, with effect: forbid", key, what)
 		case !slices.Contains(keys, key):
 			r.add(pair[0].Line, "unknown key %.60q in %s: the keys are %s", key, what, strings.Join(keys, ", "))
 		case values[key] != nil:
@@ -93,7 +100,7 @@ func (r *reader) fields(n *yaml.Node, what string, keys ...string) map[string]*y
 }
 
 func (r *reader) list(n *yaml.Node, key string) []*yaml.Node {
-	if n == nil {
+	if n == nil || n.Tag == "!!null" && n.Value == "" {
 		return nil
 	}
 	if n.Kind != yaml.SequenceNode {
@@ -110,6 +117,10 @@ func (r *reader) text(n *yaml.Node, line int, key string) string {
 		r.add(line, "%q is missing", key)
 	case unalias(n).Kind != yaml.ScalarNode:
 		r.add(n.Line, "%s must be one text: put it in quotes if it starts with a {column}", key)
+	case unalias(n).Style&yaml.TaggedStyle != 0 && !strings.HasPrefix(unalias(n).Tag, "!!"):
+		r.add(n.Line, "%s has the YAML tag %.60q: put what starts with ! in quotes, and in SQL write NOT", key, unalias(n).Tag)
+	case unalias(n).Style == 0 && inCurlyQuotes.MatchString(unalias(n).Value):
+		r.add(n.Line, "%s has curly quotes, which YAML takes as letters: use straight ones", key)
 	case unalias(n).Tag == "!!null" || strings.TrimSpace(unalias(n).Value) == "":
 		r.add(n.Line, "%s is blank or null", key)
 	default:
@@ -189,7 +200,7 @@ func (r *reader) entry(kind Kind, n *yaml.Node) *Entry {
 		}
 	}
 	if kind == Rule {
-		if e.Effect = r.text(f["effect"], n.Line, "effect"); e.Effect != "" && e.Effect != "allow" && e.Effect != "deny" {
+		if e.Effect = strings.ToLower(strings.TrimSpace(r.text(f["effect"], n.Line, "effect"))); e.Effect != "" && e.Effect != "allow" && e.Effect != "deny" {
 			r.add(f["effect"].Line, "the effect %.60q must be allow or deny", e.Effect)
 		}
 	}
