@@ -1,6 +1,10 @@
 package binding
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
+)
 
 // This file has the conditions on claims and the policy that both the triggers and package bind use,
 // so that a statement and a bind refuse the same things. A row is a prefix such as "NEW." or "c.".
@@ -12,7 +16,7 @@ const (
 
 // same is true where some columns are those of a row.
 func same(columns, row string) string {
-	return joined(strings.Split(columns, ", "), " AND ", func(c string) string { return c + " = " + row + c })
+	return sqltext.Join(strings.Split(columns, ", "), " AND ", func(c string) string { return c + " = " + row + c })
 }
 
 // Star stands for a * that a column gives. That means all, so it becomes a name that is not valid.
@@ -20,7 +24,7 @@ const Star = "*\x01"
 
 // InvalidName is true of a name that the policy cannot hold. A character that is not UTF-8 differs from its own code point.
 func InvalidName(name string) string {
-	return fill(`(length(CAST($n AS BLOB)) NOT BETWEEN 1 AND 1024 OR instr($n, char(0)) OR $n GLOB '*[^ -~]*' AND EXISTS (
+	return sqltext.Fill(`(length(CAST($n AS BLOB)) NOT BETWEEN 1 AND 1024 OR instr($n, char(0)) OR $n GLOB '*[^ -~]*' AND EXISTS (
         WITH RECURSIVE chars(rest) AS (SELECT $n UNION ALL SELECT substr(rest, 2) FROM chars WHERE rest <> '')
         SELECT 1 FROM chars WHERE unicode(rest) < 32 OR unicode(rest) BETWEEN 127 AND 159 OR rest <> '' AND char(unicode(rest)) <> substr(rest, 1, 1)
     ))`, "$n", name)
@@ -34,7 +38,7 @@ func latest(k Kind, condition string) string {
 // ClaimedRule is a table with the effect and until that the claims give a rule, or no row if there is none.
 // A deny holds while it lasts.
 func ClaimedRule(row string) string {
-	return fill(`(SELECT iif($deny, 'deny', 'allow') AS effect, nullif(iif($deny, denied, allowed), '~') AS until FROM (SELECT
+	return sqltext.Fill(`(SELECT iif($deny, 'deny', 'allow') AS effect, nullif(iif($deny, denied, allowed), '~') AS until FROM (SELECT
         $denied AS denied,
         $allowed AS allowed
     ) WHERE coalesce(denied, allowed) IS NOT NULL)`, "$deny", "allowed IS NULL OR denied > strftime('%Y-%m-%dT%H:%M:%SZ')",
@@ -52,12 +56,12 @@ func lastEntry(row string) string {
 
 // rulesOf is a table of the claims on a role's rules. It names the index, or after ANALYZE on a small database SQLite would read them all.
 func rulesOf(role string) string {
-	return fill("(SELECT * FROM $t INDEXED BY $t_by_role WHERE role = $r)", "$t", Rule.Claims(), "$r", role)
+	return sqltext.Fill("(SELECT * FROM $t INDEXED BY $t_by_role WHERE role = $r)", "$t", Rule.Claims(), "$r", role)
 }
 
 // linksOf is the same for the links from or to a role.
 func linksOf(role string) string {
-	return fill(`(SELECT * FROM $t INDEXED BY $t_by_role WHERE role = $r
+	return sqltext.Fill(`(SELECT * FROM $t INDEXED BY $t_by_role WHERE role = $r
         UNION ALL SELECT * FROM $t INDEXED BY $t_by_parent WHERE parent = $r)`, "$t", Parent.Claims(), "$r", role)
 }
 

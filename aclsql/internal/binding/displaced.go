@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
 // suspects are rows that a write may have taken away. REPLACE deletes the rows
@@ -24,7 +26,7 @@ func (t *Table) suspectColumns() []string {
 
 func (s suspects) add(row, from string) string {
 	return fmt.Sprintf("INSERT INTO %s SELECT %s, %s, %s %s ON CONFLICT DO NOTHING", s.objectName("suspects"),
-		s.owner, s.KeyOf(row), joined(s.key, ", ", func(c Column) string { return row + quoteName(c.Name) }), from)
+		s.owner, s.KeyOf(row), sqltext.Join(s.key, ", ", func(c Column) string { return row + sqltext.Name(c.Name) }), from)
 }
 
 func (s suspects) inTheWay() (steps []string) {
@@ -34,16 +36,16 @@ func (s suspects) inTheWay() (steps []string) {
 	// NEW has its generated columns from before REPLACE puts a default for a NULL, so then any row may be in the way.
 	defaults := slices.DeleteFunc(slices.Clone(s.Columns), func(c Column) bool { return !c.notNull || c.fallback == "" })
 	if len(defaults) > 0 && s.uniqueByGenerated() {
-		steps = append(steps, s.add("", fmt.Sprintf("FROM %s WHERE (SELECT (SELECT %s) FROM %s new)", quoteName(s.Name),
-			joined(defaults, " OR ", func(c Column) string { return "NEW." + quoteName(c.Name) + " IS NULL" }), standIns(defaults))))
+		steps = append(steps, s.add("", fmt.Sprintf("FROM %s WHERE (SELECT (SELECT %s) FROM %s new)", sqltext.Name(s.Name),
+			sqltext.Join(defaults, " OR ", func(c Column) string { return "NEW." + sqltext.Name(c.Name) + " IS NULL" }), standIns(defaults))))
 	}
 	return steps
 }
 
 // rowWhere is the FROM and WHERE of the one row that meets a condition, which may name columns that no entry reads.
 func (t *Table) rowWhere(condition string) string {
-	table, others := quoteName(t.Name), t.unread(t.columnsIn(condition))
-	locator := joined(t.key, ", ", func(c Column) string { return quoteName(c.Name) })
+	table, others := sqltext.Name(t.Name), t.unread(t.columnsIn(condition))
+	locator := sqltext.Join(t.key, ", ", func(c Column) string { return sqltext.Name(c.Name) })
 	if len(t.rowidNames) > 0 {
 		locator = t.rowidNames[0]
 	} else if !t.primary {
@@ -54,7 +56,9 @@ func (t *Table) rowWhere(condition string) string {
 	}
 	outer := "acl_row." + locator
 	if len(t.rowidNames) == 0 {
-		outer = joined(t.key, ", ", func(c Column) string { return "acl_row." + quoteName(c.Name) + " COLLATE " + quoteName(c.collation) })
+		outer = sqltext.Join(t.key, ", ", func(c Column) string {
+			return "acl_row." + sqltext.Name(c.Name) + " COLLATE " + sqltext.Name(c.collation)
+		})
 	}
 	return fmt.Sprintf("FROM %s new CROSS JOIN %s acl_row WHERE (%s) = (SELECT %s FROM %[2]s WHERE %[5]s)", standIns(others), table, outer, locator, condition)
 }
@@ -67,7 +71,7 @@ func (t *Table) unread(some []Column) []Column {
 // standIns is a row of NULLs. SQLite refuses to drop a column if a trigger would then name something missing. But for a
 // name in a subquery, even NEW.name, it looks in the query around that. With this row there, a migration can drop the column.
 func standIns(columns []Column) string {
-	return "(SELECT " + joined(columns, ", ", func(c Column) string { return "NULL AS " + quoteName(c.Name) }) + ")"
+	return "(SELECT " + sqltext.Join(columns, ", ", func(c Column) string { return "NULL AS " + sqltext.Name(c.Name) }) + ")"
 }
 
 func isGenerated(c Column) bool { return c.generated }
@@ -113,14 +117,14 @@ func (s suspects) atNewRowid() []string {
 	if !s.integerKey {
 		return nil
 	}
-	return []string{s.add("", fill("FROM $t WHERE $c = NEW.$c AND NEW.$c <> OLD.$c", "$t", quoteName(s.Name), "$c", quoteName(s.key[0].Name)))}
+	return []string{s.add("", sqltext.Fill("FROM $t WHERE $c = NEW.$c AND NEW.$c <> OLD.$c", "$t", sqltext.Name(s.Name), "$c", sqltext.Name(s.key[0].Name)))}
 }
 
 // gone is the keys of those that are no longer in the table.
 func (s suspects) gone() string {
 	columns := s.suspectColumns()
 	return fmt.Sprintf("(SELECT acl_key FROM %s acl_s WHERE acl_owner = %s AND NOT EXISTS (SELECT 1 FROM %s WHERE %s))", s.objectName("suspects"),
-		s.owner, quoteName(s.Name), s.isRow("acl_s.acl_key", func(i int, _ Column) string { return "acl_s." + columns[i] }))
+		s.owner, sqltext.Name(s.Name), s.isRow("acl_s.acl_key", func(i int, _ Column) string { return "acl_s." + columns[i] }))
 }
 
 // settle drops the claims of those that have gone, but for what NEW inherits.
@@ -134,16 +138,16 @@ func (s suspects) settle() []string {
 func (t *Table) conflict(u unique) string {
 	value := func(c Column) string {
 		if c.notNull && c.fallback != "" {
-			return "coalesce(NEW." + quoteName(c.Name) + ", " + c.fallback + ")"
+			return "coalesce(NEW." + sqltext.Name(c.Name) + ", " + c.fallback + ")"
 		}
-		return "NEW." + quoteName(c.Name)
+		return "NEW." + sqltext.Name(c.Name)
 	}
-	condition := joined(u.parts, " AND ", func(p part) string {
+	condition := sqltext.Join(u.parts, " AND ", func(p part) string {
 		if p.column != nil {
-			return quoteName(p.column.Name) + " = " + value(*p.column) + " COLLATE " + quoteName(p.collation)
+			return sqltext.Name(p.column.Name) + " = " + value(*p.column) + " COLLATE " + sqltext.Name(p.collation)
 		}
-		row := joined(t.columnsIn(p.expr), "", func(c Column) string { return ", " + value(c) + " AS " + quoteName(c.Name) })
-		return fmt.Sprintf("(%s) = (SELECT %[1]s FROM (SELECT 0 AS acl_0%s)) COLLATE %s", p.expr, row, quoteName(p.collation))
+		row := sqltext.Join(t.columnsIn(p.expr), "", func(c Column) string { return ", " + value(c) + " AS " + sqltext.Name(c.Name) })
+		return fmt.Sprintf("(%s) = (SELECT %[1]s FROM (SELECT 0 AS acl_0%s)) COLLATE %s", p.expr, row, sqltext.Name(p.collation))
 	})
 	if u.where != "" {
 		condition += " AND (" + u.where + ")"
@@ -193,7 +197,7 @@ func (t *Table) inherit(gone string) (steps []string) {
 			same += fmt.Sprintf("+%s = (%s) COLLATE BINARY AND ", e.Kind.Columns()[i], t.nameIn("NEW.", name))
 		}
 		if e.Where != "" {
-			same += fmt.Sprintf("EXISTS (SELECT 1 FROM %s WHERE %s AND (%s)) AND ", quoteName(t.Name), t.is("NEW."), e.Where)
+			same += fmt.Sprintf("EXISTS (SELECT 1 FROM %s WHERE %s AND (%s)) AND ", sqltext.Name(t.Name), t.is("NEW."), e.Where)
 		}
 		steps = append(steps, fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry = %d AND row_key = (\n"+
 			"        SELECT row_key FROM %[1]s WHERE entry = %[3]d AND %srow_key IN %s\n"+

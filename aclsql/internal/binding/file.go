@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
 // Kind is what an entry gives.
@@ -47,7 +49,7 @@ func (t *Table) entries(k Kind) []*Entry {
 }
 
 func numbers(entries []*Entry) string {
-	return joined(entries, ", ", func(e *Entry) string { return fmt.Sprint(e.Number) })
+	return sqltext.Join(entries, ", ", func(e *Entry) string { return fmt.Sprint(e.Number) })
 }
 
 // Entry says what each row of a table stands for.
@@ -80,11 +82,11 @@ type Piece struct {
 
 // String writes the template as a file would.
 func (t Template) String() string {
-	return joined(t, "", func(p Piece) string {
+	return sqltext.Join(t, "", func(p Piece) string {
 		if p.Column != "" {
 			return "{" + p.Column + "}"
 		}
-		return fill(p.Text, "{", "{{", "}", "}}")
+		return sqltext.Fill(p.Text, "{", "{{", "}", "}}")
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -45,7 +46,7 @@ func (e *Entry) fit(ctx context.Context, conn db.DBTX, problems *Problems) {
 	e.refuseBlobs(problems)
 	if text, ok := e.Until.Constant(); ok {
 		var valid bool
-		if err := conn.QueryRowContext(ctx, "SELECT "+timeOf(quoteText(text), "allow")+" <> ''").Scan(&valid); err != nil || !valid {
+		if err := conn.QueryRowContext(ctx, "SELECT "+timeOf(sqltext.Text(text), "allow")+" <> ''").Scan(&valid); err != nil || !valid {
 			problems.add(e.Line, "until is %q, which is neither a {column} nor an ISO 8601 time", text)
 		}
 	}
@@ -61,17 +62,17 @@ const overTheRow = "SQL over the row's own columns, with no subquery and no cloc
 
 // checkSQL returns a condition or an expression without its comments.
 func (t *Table) checkSQL(ctx context.Context, conn db.DBTX, text string) (string, error) {
-	list := tokens(text)
+	list := sqltext.Tokens(text)
 	if err := t.checkTokens(list); err != nil {
 		return "", err
 	}
 	// SQLite asks of a partial index what we ask: no subquery, no other table, nothing that changes by itself.
-	rows, err := conn.QueryContext(ctx, fmt.Sprintf("EXPLAIN CREATE INDEX main.acl_bind_trial ON %s (%s) WHERE (%s)", quoteName(t.Name), quoteName(t.Columns[0].Name), bare(list)))
+	rows, err := conn.QueryContext(ctx, fmt.Sprintf("EXPLAIN CREATE INDEX main.acl_bind_trial ON %s (%s) WHERE (%s)", sqltext.Name(t.Name), sqltext.Name(t.Columns[0].Name), sqltext.Bare(list)))
 	if err != nil {
 		return "", errors.New(strings.ReplaceAll(err.Error(), " in partial index WHERE clauses", ""))
 	}
 	defer rows.Close()
-	return bare(list), rows.Err()
+	return sqltext.Bare(list), rows.Err()
 }
 
 // expressions returns the entry's where, and the SQL of what it has in braces.
@@ -94,12 +95,12 @@ var timeFunctions = []string{"date", "time", "datetime", "julianday", "unixepoch
 func (t *Table) clockGuards() (guards []Object) {
 	for _, e := range t.Entries {
 		for n, expr := range e.expressions() {
-			list := tokens(expr)
+			list := sqltext.Tokens(expr)
 			for i := 1; i < len(list); i++ {
-				if list[i].is("(") && slices.ContainsFunc(timeFunctions, func(f string) bool { return sameName(list[i-1].name(), f) }) {
+				if list[i].Is("(") && slices.ContainsFunc(timeFunctions, func(f string) bool { return sqltext.SameName(list[i-1].Name(), f) }) {
 					name := t.objectName(fmt.Sprint("no_clock_", e.Number, "_", n))
 					guards = append(guards, Object{"index", name, t.Name, fmt.Sprintf("CREATE INDEX %s ON %s (%s) WHERE typeof(%s) = ''",
-						name, quoteName(t.Name), quoteName(t.key[0].Name), expr)})
+						name, sqltext.Name(t.Name), sqltext.Name(t.key[0].Name), expr)})
 					break
 				}
 			}
@@ -109,26 +110,26 @@ func (t *Table) clockGuards() (guards []Object) {
 }
 
 // checkTokens finds what SQLite would notice only once it had a row, or never.
-func (t *Table) checkTokens(list []token) error {
+func (t *Table) checkTokens(list []sqltext.Token) error {
 	errClock := errors.New("it reads the clock or the time zone; use until for access that ends")
 	for i, tok := range list {
 		switch {
-		case tok.depth < 0 || tok.is(";", "'", `"`, "`", "["):
-			return fmt.Errorf("it has a stray %s", tok.text)
-		case tok.is(timeFunctions...) && i+2 < len(list) && list[i+1].is("("):
+		case tok.Depth < 0 || tok.Is(";", "'", `"`, "`", "["):
+			return fmt.Errorf("it has a stray %s", tok.Text)
+		case tok.Is(timeFunctions...) && i+2 < len(list) && list[i+1].Is("("):
 			args := list[i+2:]
-			if end := slices.IndexFunc(args, func(a token) bool { return a.depth == tok.depth }); end >= 0 {
+			if end := slices.IndexFunc(args, func(a sqltext.Token) bool { return a.Depth == tok.Depth }); end >= 0 {
 				args = args[:end]
 			}
-			if len(args) == 0 || tok.is("strftime") && !slices.ContainsFunc(args, func(a token) bool { return a.is(",") && a.depth == tok.depth+1 }) ||
-				args[0].is("'subsec'", "'subsecond'") || slices.ContainsFunc(args, func(a token) bool { return a.is("'now'", "'localtime'", "'utc'") }) {
+			if len(args) == 0 || tok.Is("strftime") && !slices.ContainsFunc(args, func(a sqltext.Token) bool { return a.Is(",") && a.Depth == tok.Depth+1 }) ||
+				args[0].Is("'subsec'", "'subsecond'") || slices.ContainsFunc(args, func(a sqltext.Token) bool { return a.Is("'now'", "'localtime'", "'utc'") }) {
 				return errClock
 			}
-		case tok.is("current_date", "current_time", "current_timestamp"):
+		case tok.Is("current_date", "current_time", "current_timestamp"):
 			return errClock
-		case t.column(tok.name()) != nil || sameName(tok.name(), t.Name):
-		case tok.text[0] == '"' || tok.is("rowid", "oid", "_rowid_"): // SQLite would take the first for text
-			return fmt.Errorf("there is no column %s", tok.text)
+		case t.column(tok.Name()) != nil || sqltext.SameName(tok.Name(), t.Name):
+		case tok.Text[0] == '"' || tok.Is("rowid", "oid", "_rowid_"): // SQLite would take the first for text
+			return fmt.Errorf("there is no column %s", tok.Text)
 		}
 	}
 	if len(list) == 0 {

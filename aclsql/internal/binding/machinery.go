@@ -9,6 +9,7 @@ import (
 	"sync"
 	"text/template"
 
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
@@ -20,7 +21,7 @@ var machineryTemplates = sync.OnceValue(func() *template.Template {
 		"list": func(items ...string) []string { return items },
 		"dict": func(k1, v1, k2, v2 string) map[string]string { return map[string]string{k1: v1, k2: v2} },
 		"each": func(columns, row string) string { return row + strings.ReplaceAll(columns, ", ", ", "+row) },
-		"same": same, "direct": func() string { return "RAISE(ABORT, " + quoteText("aclsql: "+store.ErrBound.Error()) + ")" },
+		"same": same, "direct": func() string { return "RAISE(ABORT, " + sqltext.Text("aclsql: "+store.ErrBound.Error()) + ")" },
 
 		"invalidName": InvalidName, "restrictedRole": RestrictedRole, "restrictedResource": RestrictedResource,
 		"claimedRule": ClaimedRule, "claimedLink": claimedLink, "lastEntry": lastEntry, "linksOf": linksOf, "rulesOf": rulesOf,

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -26,7 +27,7 @@ func (e *Entry) fitPiece(ctx context.Context, conn db.DBTX, p *Piece, problems *
 	case err == nil && len(t.columnsIn(expr)) > 0:
 		p.Column, p.expression = expr, true
 	case err == nil || identifier.MatchString(p.Column):
-		problems.add(e.Line, "the table %q has no column %q: it has %s", t.Name, p.Column, joined(t.Columns, ", ", func(c Column) string { return c.Name }))
+		problems.add(e.Line, "the table %q has no column %q: it has %s", t.Name, p.Column, sqltext.Join(t.Columns, ", ", func(c Column) string { return c.Name }))
 	default:
 		problems.add(e.Line, "{%s} must be a column, or %s: %v", p.Column, overTheRow, err)
 	}
@@ -69,7 +70,7 @@ func (t *Table) Warnings(ctx context.Context, conn db.DBTX) (found Problems, _ e
 				found.add(e.Line, blobAdvice, c.Name, c.Name)
 			}
 			var ignores bool // a compound SELECT compares as its first column does
-			query := fmt.Sprintf("SELECT count(*) = 1 FROM (SELECT %s FROM main.%s WHERE 0 UNION SELECT 'a' UNION SELECT 'A')", quoteName(c.Name), quoteName(t.Name))
+			query := fmt.Sprintf("SELECT count(*) = 1 FROM (SELECT %s FROM main.%s WHERE 0 UNION SELECT 'a' UNION SELECT 'A')", sqltext.Name(c.Name), sqltext.Name(t.Name))
 			if err := conn.QueryRowContext(ctx, query).Scan(&ignores); err != nil && !strings.Contains(err.Error(), "no such collation") {
 				return nil, err
 			}
@@ -112,7 +113,7 @@ func (e *Entry) Ambiguities() (found []Ambiguity) {
 		if _, gives := e.values(); lengths != nil {
 			found = append(found, Ambiguity{
 				sql: strings.NewReplacer("$name", "("+name.text("")+") COLLATE BINARY", "$split", strings.Join(lengths, " || ',' || "), "$gives", gives,
-					"$t", quoteName(e.Table.Name), "$key", e.Table.KeyOf(""), "$new", e.Table.is("NEW.")),
+					"$t", sqltext.Name(e.Table.Name), "$key", e.Table.KeyOf(""), "$new", e.Table.is("NEW.")),
 				Reason: fmt.Sprintf("another row of that table has other values, and gives the same name through %q: put a character between them that neither can have", name),
 				index:  e.Table.objectName(fmt.Sprintf("names_%d_%d", e.Number, n)),
 			})

@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/yamltree"
 )
 
@@ -152,7 +153,7 @@ func (r *reader) table(n *yaml.Node) {
 		return
 	}
 	name := r.text(f["table"], n.Line, "table")
-	i := slices.IndexFunc(r.tables, func(t *Table) bool { return sameName(t.Name, name) })
+	i := slices.IndexFunc(r.tables, func(t *Table) bool { return sqltext.SameName(t.Name, name) })
 	t := &Table{Name: name, Line: n.Line, number: len(r.tables) + 1}
 	if i >= 0 {
 		t = r.tables[i]

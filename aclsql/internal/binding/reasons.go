@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
 // reason is why a row is refused, by the word that the machinery has for it.
@@ -46,10 +48,10 @@ func (e *Entry) Reason(word string) string {
 		}
 	}
 	// A whole number is Unix seconds, and a date counts as its year. What is neither must stay refused.
-	never := fill(`"{iif(iif($v = CAST($v AS INT), $v + 0 < 315532800, $v GLOB '????-*' AND $v + 0 < 1980), NULL, $v)}"`, "$v", value)
+	never := sqltext.Fill(`"{iif(iif($v = CAST($v AS INT), $v + 0 < 315532800, $v GLOB '????-*' AND $v + 0 < 1980), NULL, $v)}"`, "$v", value)
 	return strings.Replace(reasons[slices.IndexFunc(reasons, func(r reason) bool { return r.word == word })].text, "$never", never, 1)
 }
 
 func (t *Table) refusal(why string) string {
-	return "RAISE(ABORT, " + quoteText(fmt.Sprintf("aclsql: a row of the table %q cannot be bound: %s", t.Name, why)) + ")"
+	return "RAISE(ABORT, " + sqltext.Text(fmt.Sprintf("aclsql: a row of the table %q cannot be bound: %s", t.Name, why)) + ")"
 }

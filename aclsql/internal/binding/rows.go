@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
 // This file has the SQL for what one row of the application's gives. Each row
@@ -25,14 +27,14 @@ func (p Piece) value() string {
 	if p.expression {
 		return "(" + p.Column + ")"
 	}
-	return quoteName(p.Column)
+	return sqltext.Name(p.Column)
 }
 
 // text is the SQL of the template. A column is that of a row, which is "NEW.", "OLD.", or "" for the table's own.
 func (t Template) text(row string) string {
-	return joined(t, " || ", func(p Piece) string {
+	return sqltext.Join(t, " || ", func(p Piece) string {
 		if p.Column == "" {
-			return quoteText(p.Text)
+			return sqltext.Text(p.Text)
 		}
 		return "CAST(" + row + p.value() + " AS TEXT)"
 	})
@@ -41,7 +43,7 @@ func (t Template) text(row string) string {
 // sql is the name that the template gives for the table's own row.
 func (t Template) sql() string {
 	if _, constant := t.Constant(); !constant && !slices.ContainsFunc(t, func(p Piece) bool { return p.Column == "" && p.Text != "*" }) {
-		return fill("CASE ($t) COLLATE BINARY WHEN '*' THEN '*' || char(1) ELSE $t END", "$t", t.text("")) // see Star
+		return sqltext.Fill("CASE ($t) COLLATE BINARY WHEN '*' THEN '*' || char(1) ELSE $t END", "$t", t.text("")) // see Star
 	}
 	return t.text("")
 }
@@ -51,9 +53,9 @@ func (t *Table) nameIn(row string, name Template) string {
 	if !slices.ContainsFunc(name, func(p Piece) bool { return p.expression }) {
 		return name.text(row)
 	}
-	return "(SELECT " + name.text("") + " FROM (SELECT " + joined(t.columnsOf(name), ", ", func(c Column) string {
-		return row + quoteName(c.Name) + " AS " + quoteName(c.Name)
-	}) + ") " + quoteName(t.Name) + ")"
+	return "(SELECT " + name.text("") + " FROM (SELECT " + sqltext.Join(t.columnsOf(name), ", ", func(c Column) string {
+		return row + sqltext.Name(c.Name) + " AS " + sqltext.Name(c.Name)
+	}) + ") " + sqltext.Name(t.Name) + ")"
 }
 
 func (t *Table) columnsOf(name Template) []Column { return t.columnsIn(name.text("")) }
@@ -62,7 +64,7 @@ func (t *Table) columnsOf(name Template) []Column { return t.columnsIn(name.text
 // modernc.org/sqlite stores it. It gives the empty text for anything else, and on an allow for Go's zero time.
 // Applications write a time before 1980 to say never, so on a deny that gives NULL. A link has no effect.
 func timeOf(value, effect string) string {
-	time := fill(`coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', CASE
+	time := sqltext.Fill(`coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', CASE
         WHEN typeof($v) = 'real' AND $v > 0 AND $v < 1e8 THEN NULL
         WHEN typeof($v) IN ('integer', 'real') OR $v IN ('0', '-1') OR ($v GLOB '[0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9]*' AND $v NOT GLOB '*[^0-9]*')
             THEN datetime(CAST($v AS INTEGER), 'unixepoch')
@@ -95,7 +97,7 @@ func (e *Entry) values() (values []string, gives string) {
 	case Resource:
 		parent := "NULL"
 		if len(e.Parents) > 0 {
-			first := "coalesce(" + joined(e.Parents, ", ", func(t Template) string { return t.sql() }) + ", NULL)"
+			first := "coalesce(" + sqltext.Join(e.Parents, ", ", func(t Template) string { return t.sql() }) + ", NULL)"
 			parent, conditions = "nullif("+first+", '*' COLLATE BINARY)", append(conditions, first+" IS NOT NULL")
 		}
 		values = append(values, parent)
@@ -107,7 +109,7 @@ func (e *Entry) values() (values []string, gives string) {
 			until = timeOf("("+e.Until.text("")+")", e.Effect)
 		}
 		if values = append(values, until); e.Kind == Rule {
-			values = append(values, quoteText(e.Effect))
+			values = append(values, sqltext.Text(e.Effect))
 		}
 	}
 	if e.Where != "" {
@@ -119,7 +121,7 @@ func (e *Entry) values() (values []string, gives string) {
 // KeyOf is the row_key of a row, which is "NEW.", "OLD.", or "" for the table's own.
 func (t *Table) KeyOf(row string) string {
 	if t.integerKey {
-		return "+" + row + quoteName(t.key[0].Name)
+		return "+" + row + sqltext.Name(t.key[0].Name)
 	}
 	// quote stops at a zero byte, and its text for a REAL depends on the version of SQLite.
 	quoted := func(c Column) string {
@@ -127,23 +129,23 @@ func (t *Table) KeyOf(row string) string {
 		if !c.holdsText() {
 			text = "iif(typeof($c) = 'real', printf(iif(abs($c) < 9e18, '%d + %d.0 / (1 << 62)', '%.12e'), $c, ($c - CAST($c AS INT)) * (1 << 62)), " + text + ")"
 		}
-		return fill(text, "$c", row+quoteName(c.Name))
+		return sqltext.Fill(text, "$c", row+sqltext.Name(c.Name))
 	}
 	if t.primary || !t.Keyed() {
-		return joined(t.key, " || ', ' || ", quoted)
+		return sqltext.Join(t.key, " || ', ' || ", quoted)
 	}
-	return "iif(" + joined(t.key, " OR ", func(c Column) string { return row + quoteName(c.Name) + " IS NULL" }) + ", " +
-		joined(t.read, " || ', ' || ", quoted) + ", " + joined(t.key, " || ', ' || ", quoted) + ")"
+	return "iif(" + sqltext.Join(t.key, " OR ", func(c Column) string { return row + sqltext.Name(c.Name) + " IS NULL" }) + ", " +
+		sqltext.Join(t.read, " || ', ' || ", quoted) + ", " + sqltext.Join(t.key, " || ', ' || ", quoted) + ")"
 }
 
 // Keys is the query for the row_key of every row, as text.
 func (t *Table) Keys() string {
-	return "SELECT CAST(" + t.KeyOf("") + " AS TEXT) FROM " + quoteName(t.Name)
+	return "SELECT CAST(" + t.KeyOf("") + " AS TEXT) FROM " + sqltext.Name(t.Name)
 }
 
 // KeyDefinition is the same for two tables only if their row_keys, as text, mean the same.
 func (t *Table) KeyDefinition() string {
-	return joined(t.key, ", ", func(c Column) string { return strings.ToLower(quoteName(c.Name)) + " " + c.affinity() })
+	return sqltext.Join(t.key, ", ", func(c Column) string { return strings.ToLower(sqltext.Name(c.Name)) + " " + c.affinity() })
 }
 
 // isRow finds the row with a key, by the index of the key. value gives the key's columns.
@@ -158,7 +160,7 @@ func (t *Table) isRow(key string, value func(place int, c Column) string) string
 		if !t.integerKey && !c.holdsText() {
 			is += " AND typeof($c) = typeof($v)"
 		}
-		conditions = append(conditions, fill(is, "$collation", quoteName(c.collation), "$c", quoteName(c.Name), "$v", value(i, c)))
+		conditions = append(conditions, sqltext.Fill(is, "$collation", sqltext.Name(c.collation), "$c", sqltext.Name(c.Name), "$v", value(i, c)))
 	}
 	if t.Keyed() && !t.primary {
 		conditions = append(conditions, t.KeyOf("")+" = "+key) // many rows may have NULL
@@ -168,14 +170,14 @@ func (t *Table) isRow(key string, value func(place int, c Column) string) string
 
 // is finds the row that has the key of "NEW." or "OLD.".
 func (t *Table) is(row string) string {
-	return t.isRow(t.KeyOf(row), func(_ int, c Column) string { return row + quoteName(c.Name) })
+	return t.isRow(t.KeyOf(row), func(_ int, c Column) string { return row + sqltext.Name(c.Name) })
 }
 
 // claim is the statement that puts the claims of the rows that meet a condition into a table.
 func (e *Entry) claim(into, condition string) string {
 	values, gives := e.values()
 	return fmt.Sprintf("INSERT INTO %s (entry, row_key, %s)\n    SELECT %d, %s, %s\n    FROM %s WHERE %s AND %s",
-		into, strings.Join(e.Kind.Columns(), ", "), e.Number, e.Table.KeyOf(""), strings.Join(values, ", "), quoteName(e.Table.Name), condition, gives)
+		into, strings.Join(e.Kind.Columns(), ", "), e.Number, e.Table.KeyOf(""), strings.Join(values, ", "), sqltext.Name(e.Table.Name), condition, gives)
 }
 
 // reclaim makes or changes the claim of the one row that meets a condition.
@@ -189,8 +191,8 @@ func (e *Entry) reclaim(condition string, keyKept bool) string {
 		return e.claim(e.Kind.Claims(), condition) + " LIMIT 1 ON CONFLICT DO NOTHING"
 	}
 	return e.claim(e.Kind.Claims(), condition) + " LIMIT 1\n    ON CONFLICT DO UPDATE SET " +
-		joined(set, ", ", func(c string) string { return c + " = excluded." + c }) + " WHERE " +
-		joined(set, " OR ", func(c string) string { return c + " IS NOT excluded." + c })
+		sqltext.Join(set, ", ", func(c string) string { return c + " = excluded." + c }) + " WHERE " +
+		sqltext.Join(set, " OR ", func(c string) string { return c + " IS NOT excluded." + c })
 }
 
 // ClaimAll is the statement that puts all of the entry's claims into a table.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -85,7 +86,7 @@ func (c Column) holdsText() bool {
 var textType = regexp.MustCompile(`(?i)CHAR|CLOB|TEXT`)
 
 func (s *Schema) column(name string) *Column {
-	if i := slices.IndexFunc(s.Columns, func(c Column) bool { return sameName(c.Name, name) }); i >= 0 {
+	if i := slices.IndexFunc(s.Columns, func(c Column) bool { return sqltext.SameName(c.Name, name) }); i >= 0 {
 		return &s.Columns[i]
 	}
 	return nil
@@ -93,8 +94,8 @@ func (s *Schema) column(name string) *Column {
 
 // columnsIn returns the columns that some SQL may read.
 func (s *Schema) columnsIn(sql string) (found []Column) {
-	for _, t := range tokens(sql) {
-		if c := s.column(t.name()); c != nil {
+	for _, t := range sqltext.Tokens(sql) {
+		if c := s.column(t.Name()); c != nil {
 			found = append(found, *c)
 		}
 	}
@@ -178,7 +179,7 @@ func (t *Table) Overtaken(ctx context.Context, conn db.DBTX) (overtaken bool, er
 	err = each(ctx, conn, query, t.Name, func(rows *sql.Rows) error {
 		var text string
 		err := rows.Scan(&text)
-		overtaken = overtaken || slices.ContainsFunc(tokens(text), func(t token) bool { return t.is("AFTER") })
+		overtaken = overtaken || slices.ContainsFunc(sqltext.Tokens(text), func(t sqltext.Token) bool { return t.Is("AFTER") })
 		return err
 	})
 	return overtaken, err
@@ -221,29 +222,29 @@ func (s *Schema) readUniques(ctx context.Context, conn db.DBTX, table string) (k
 
 // splitIndex returns what a CREATE INDEX indexes, and its condition.
 func splitIndex(sql, table string) (exprs []string, where string) {
-	list, start := tokens(sql), 0
+	list, start := sqltext.Tokens(sql), 0
 	for i, t := range list {
-		closes := t.text == ")" && t.depth == 0
-		if t.text == "(" && t.depth == 0 {
+		closes := t.Text == ")" && t.Depth == 0
+		if t.Text == "(" && t.Depth == 0 {
 			start = i + 1
-		} else if closes || t.text == "," && t.depth == 1 {
+		} else if closes || t.Text == "," && t.Depth == 1 {
 			expr := list[start:i]
-			if expr[len(expr)-1].is("ASC", "DESC") {
+			if expr[len(expr)-1].Is("ASC", "DESC") {
 				expr = expr[:len(expr)-1]
 			}
-			exprs, start = append(exprs, bare(expr)), i+1
+			exprs, start = append(exprs, sqltext.Bare(expr)), i+1
 		}
 		if closes {
-			return exprs, bare(unqualified(list[min(i+2, len(list)):], table))
+			return exprs, sqltext.Bare(unqualified(list[min(i+2, len(list)):], table))
 		}
 	}
 	return nil, ""
 }
 
 // unqualified leaves the table's name out before a column, which could otherwise have no stand-in.
-func unqualified(list []token, table string) []token {
+func unqualified(list []sqltext.Token, table string) []sqltext.Token {
 	for i := len(list) - 2; i >= 0; i-- {
-		if i+1 < len(list) && list[i+1].is(".") && (sameName(list[i].name(), table) || sameName(list[i].name(), "main")) {
+		if i+1 < len(list) && list[i+1].Is(".") && (sqltext.SameName(list[i].Name(), table) || sqltext.SameName(list[i].Name(), "main")) {
 			list = slices.Delete(list, i, i+2)
 		}
 	}

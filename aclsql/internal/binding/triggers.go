@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
 // The triggers on a table bring its claims up to date, and the machinery does the
@@ -30,7 +32,7 @@ func (t *Table) objectName(job string) string { return fmt.Sprintf("acl_bind_%d_
 
 // Objects returns those of one table.
 func (t *Table) Objects() []Object {
-	table := quoteName(t.Name)
+	table := sqltext.Name(t.Name)
 	create := func(kind, job, rest string) Object {
 		return Object{kind, t.objectName(job), t.Name, "CREATE " + strings.ToUpper(kind) + " " + t.objectName(job) + " " + rest}
 	}
@@ -41,8 +43,8 @@ func (t *Table) Objects() []Object {
 	objects := []Object{create("table", "suspects", "(acl_owner NOT NULL, acl_key NOT NULL, "+
 		strings.Join(t.suspectColumns(), ", ")+", PRIMARY KEY (acl_owner, acl_key), UNIQUE (acl_key, acl_owner)) WITHOUT ROWID")}
 	if !t.Keyed() {
-		objects = append(objects, create("index", "rows", "ON "+table+" ("+joined(t.key, ", ", func(c Column) string {
-			return quoteName(c.Name) + " COLLATE " + quoteName(c.collation)
+		objects = append(objects, create("index", "rows", "ON "+table+" ("+sqltext.Join(t.key, ", ", func(c Column) string {
+			return sqltext.Name(c.Name) + " COLLATE " + sqltext.Name(c.collation)
 		})+")"))
 	}
 	indexes, apart := t.keepNamesApart()
@@ -78,16 +80,16 @@ func (t *Table) Objects() []Object {
 
 // watch returns the updates that the triggers must see: others cost nothing.
 func (t *Table) watch() (event, when string) {
-	event = "UPDATE OF " + joined(t.watched, ", ", func(c Column) string { return quoteName(c.Name) })
+	event = "UPDATE OF " + sqltext.Join(t.watched, ", ", func(c Column) string { return sqltext.Name(c.Name) })
 	differs := func(c Column) string {
-		return fill("NEW.$c IS NOT OLD.$c COLLATE BINARY OR typeof(NEW.$c) <> typeof(OLD.$c)", "$c", quoteName(c.Name))
+		return sqltext.Fill("NEW.$c IS NOT OLD.$c COLLATE BINARY OR typeof(NEW.$c) <> typeof(OLD.$c)", "$c", sqltext.Name(c.Name))
 	}
-	when = "\nWHEN " + joined(t.read, "\n    OR ", differs)
+	when = "\nWHEN " + sqltext.Join(t.read, "\n    OR ", differs)
 	if others := t.unread(t.watched); len(others) > 0 {
-		when += "\n    OR " + fill("(SELECT (SELECT $d) FROM $s new, $s old)", "$d", joined(others, " OR ", differs), "$s", standIns(others))
+		when += "\n    OR " + sqltext.Fill("(SELECT (SELECT $d) FROM $s new, $s old)", "$d", sqltext.Join(others, " OR ", differs), "$s", standIns(others))
 	}
 	if len(t.rowidNames) > 0 {
-		event, when = event+", "+strings.Join(t.rowidNames, ", "), when+fill(" OR NEW.$c <> OLD.$c", "$c", t.rowidNames[0])
+		event, when = event+", "+strings.Join(t.rowidNames, ", "), when+sqltext.Fill(" OR NEW.$c <> OLD.$c", "$c", t.rowidNames[0])
 	}
 	if slices.ContainsFunc(t.watched, isGenerated) {
 		event = "UPDATE" // any column may change a generated one
@@ -104,7 +106,7 @@ func (t *Table) withGenerated() string {
 	if !needed {
 		return ""
 	}
-	all := joined(t.Columns, "", func(c Column) string { return " WHEN NEW." + quoteName(c.Name) + " THEN 1" })
+	all := sqltext.Join(t.Columns, "", func(c Column) string { return " WHEN NEW." + sqltext.Name(c.Name) + " THEN 1" })
 	return "\nWHEN (SELECT (SELECT CASE WHEN 1 THEN 1" + all + " END) FROM " + standIns(t.Columns) + " new)"
 }
 
@@ -118,7 +120,7 @@ func (t *Table) dropOld(gone string) []string {
 	key, isOld := t.KeyOf("OLD."), t.is("OLD.")
 	return slices.Concat([]string{"INSERT OR IGNORE INTO acl_bind_replacing VALUES (NULL)"}, t.eachKind(func(k Kind, entries string) string {
 		return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND NOT EXISTS (SELECT 1 FROM acl_bind_replacing)\n        AND row_key IN (SELECT %s WHERE NOT EXISTS (SELECT 1 FROM %s WHERE %s) UNION ALL %s)",
-			k.Claims(), entries, key, quoteName(t.Name), isOld, "SELECT * FROM "+gone)
+			k.Claims(), entries, key, sqltext.Name(t.Name), isOld, "SELECT * FROM "+gone)
 	}), []string{"DELETE FROM acl_bind_replacing"})
 }
 
@@ -138,7 +140,7 @@ func (t *Table) follow(gone string) []string {
 	// If no other row has the new key, any claims under it are those of a row that this one has displaced.
 	alone := ""
 	if !t.primary {
-		alone = fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s WHERE %s LIMIT 1 OFFSET 1)", quoteName(t.Name), t.is("NEW."))
+		alone = fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s WHERE %s LIMIT 1 OFFSET 1)", sqltext.Name(t.Name), t.is("NEW."))
 	}
 	steps := t.eachKind(func(k Kind, entries string) string {
 		return fmt.Sprintf("DELETE FROM %s WHERE entry IN (%s) AND row_key = %s AND %[3]s <> %s\n        AND EXISTS (SELECT 1 FROM %[1]s c WHERE c.entry = %[1]s.entry AND c.row_key = %[4]s)%s",
@@ -176,7 +178,7 @@ func (t *Table) claimNew(keyKept bool) []string {
 				gives += fmt.Sprintf(" AND (%s) = %s.%s COLLATE BINARY", values[i], e.Kind.Claims(), e.Kind.Columns()[i])
 			}
 		}
-		stale := fmt.Sprintf("entry = %d AND row_key = %s\n        AND NOT EXISTS (SELECT 1 FROM %s WHERE %s AND %s)", e.Number, key, quoteName(t.Name), isNew, gives)
+		stale := fmt.Sprintf("entry = %d AND row_key = %s\n        AND NOT EXISTS (SELECT 1 FROM %s WHERE %s AND %s)", e.Number, key, sqltext.Name(t.Name), isNew, gives)
 		drop := "DELETE FROM " + e.Kind.Claims() + " WHERE " + stale
 		if e.Kind < Parent {
 			drop = e.Kind.withdraw(stale)
@@ -213,10 +215,10 @@ func (t *Table) settlePlaces() []string {
 
 // Writes returns an insert, an update and a delete that fire all of the table's triggers.
 func (t *Table) Writes() []string {
-	table := quoteName(t.Name)
+	table := sqltext.Name(t.Name)
 	writes := []string{"INSERT INTO " + table + " DEFAULT VALUES", "DELETE FROM " + table}
 	if set := slices.DeleteFunc(slices.Clone(t.Columns), isGenerated); len(set) > 0 {
-		writes = append(writes, "UPDATE "+table+" SET "+joined(set, ", ", func(c Column) string { return quoteName(c.Name) + " = NULL" }))
+		writes = append(writes, "UPDATE "+table+" SET "+sqltext.Join(set, ", ", func(c Column) string { return sqltext.Name(c.Name) + " = NULL" }))
 	}
 	return writes
 }
