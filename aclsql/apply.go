@@ -29,7 +29,7 @@ type ApplyOptions struct {
 	// It must not use the database.
 	Progress func(done, total int)
 
-	// PruneForbids also removes every forbid that the policy lacks. It is an error with an empty policy.
+	// PruneForbids also removes every forbid that the policy lacks and that is not bound. It is an error with an empty policy.
 	PruneForbids bool
 }
 
@@ -47,7 +47,8 @@ func (c Changes) Empty() bool { return c.Old.size()+c.New.size() == 0 }
 // there, adding it if need be, and sets the rules, bundles and forbids of p. Each of its
 // rules, links and forbids gets the time that p has for it, or none. Entries may name roles
 // and resources that are already stored. It is all or nothing, and applying p
-// again changes nothing. A role keeps its bound parents. Several problems come as one error from [errors.Join].
+// again changes nothing. A role keeps its bound parents, and a bundle its bound members.
+// Several problems come as one error from [errors.Join].
 func (a *ACL) Apply(ctx context.Context, p Policy, opts ApplyOptions) (Changes, error) {
 	if opts.Prune && p.size() == 0 {
 		return Changes{}, errors.New("refusing to prune with an empty policy, which would remove everything")
@@ -112,7 +113,7 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 			todo.RemoveRules(unwanted)
 		}
 		if opts.PruneForbids {
-			stored, err := tables.AllForbids(stmtCtx, q.Queries)
+			stored, err := tables.UnboundForbids(stmtCtx, q.Queries)
 			if err != nil {
 				return err
 			}

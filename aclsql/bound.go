@@ -28,11 +28,15 @@ func boundOf(ctx context.Context, q store.Queries, want, have *change.Index, pru
 // planAround is plan that leaves bound entries alone. The triggers would refuse
 // a change to one too, but not in a dry run, and could not say which.
 func planAround(bound change.Bound, want, have *change.Index, prune, pruneForbids bool) (*change.Plan, error) {
+	if prune {
+		kept := want
+		if !bound.Empty() {
+			kept = bound.Keep(want, have, true)
+		}
+		want = change.KeepForbidden(want, have, func(f change.Forbid) bool { return bound.Claims(f) || !pruneForbids && kept.Outlasts(f) })
+	}
 	if !bound.Empty() {
 		want = bound.Keep(want, have, prune)
-	}
-	if prune && !pruneForbids {
-		want = change.KeepForbidden(want, have)
 	}
 	p, err := plan(want, have, prune)
 	if err != nil || bound.Empty() {
@@ -49,34 +53,61 @@ func planAround(bound change.Bound, want, have *change.Index, prune, pruneForbid
 			errs.add(fmt.Errorf("%w: the rule (%v)", ErrBound, r))
 		}
 	}
+	for _, f := range p.Old.Forbids {
+		if bound.Claims(f) {
+			errs.add(boundForbid(f))
+		}
+	}
 	return p, errs.err()
+}
+
+func boundForbid(f change.Forbid) error {
+	return fmt.Errorf("%w: (%v)", ErrBound, publicForbid(f))
 }
 
 // EntryKey names one thing in a policy. A role sets Role, its link to a parent sets Role
 // and Parent, a resource sets Resource, and a rule sets Role, Resource and Privilege.
-type EntryKey struct{ Role, Parent, Resource, Privilege string }
+type EntryKey struct {
+	Role, Parent, Resource, Privilege string
+
+	Forbid bool   // the three names are those of a forbid
+	Unless string // of that forbid
+	Bundle string // with Privilege it names one member of a bundle, and alone it names any
+}
 
 // BoundTable returns the application's table that an entry comes from, or "" if no
 // binding gives it. If several tables give it, this is one of them.
 func (a *ACL) BoundTable(ctx context.Context, k EntryKey) (table string, err error) {
-	isRule := k.Role != "" && k.Parent == "" && k.Resource != "" && k.Privilege != ""
-	if !isRule && (k.Privilege != "" || (k.Role == "") == (k.Resource == "") || k.Parent != "" && k.Role == "") {
-		return "", fmt.Errorf("%w: %+q is not a role, a link, a resource or a rule", ErrInvalidName, k)
-	}
-	err = a.query(ctx, func(ctx context.Context, q store.Queries) (err error) {
-		var names []string
-		if isRule {
-			names, err = q.GetRuleTable(ctx, db.GetRuleTableParams{Role: k.Role, Resource: k.Resource, Privilege: k.Privilege})
-		} else {
-			names, err = q.GetNameTable(ctx, db.GetNameTableParams{Role: k.Role, Parent: k.Parent, Resource: k.Resource})
+	var find func(context.Context, store.Queries) ([]string, error)
+	switch whole := k.Role != "" && k.Resource != "" && k.Privilege != ""; {
+	case whole && k == EntryKey{Role: k.Role, Resource: k.Resource, Privilege: k.Privilege}:
+		find = func(ctx context.Context, q store.Queries) ([]string, error) {
+			return q.GetRuleTable(ctx, db.GetRuleTableParams{Role: k.Role, Resource: k.Resource, Privilege: k.Privilege})
 		}
+	case whole && k.Forbid && k.Parent+k.Bundle == "":
+		find = func(ctx context.Context, q store.Queries) ([]string, error) {
+			return q.GetForbidTable(ctx, db.GetForbidTableParams{Role: k.Role, Resource: k.Resource, Privilege: k.Privilege, Unless: k.Unless})
+		}
+	case k.Bundle != "" && k == EntryKey{Bundle: k.Bundle, Privilege: k.Privilege}:
+		find = func(ctx context.Context, q store.Queries) ([]string, error) {
+			return q.GetBundleTable(ctx, db.GetBundleTableParams{Bundle: k.Bundle, Privilege: k.Privilege})
+		}
+	case k.Role != "" && k == EntryKey{Role: k.Role, Parent: k.Parent}, k.Resource != "" && k == EntryKey{Resource: k.Resource}:
+		find = func(ctx context.Context, q store.Queries) ([]string, error) {
+			return q.GetNameTable(ctx, db.GetNameTableParams{Role: k.Role, Parent: k.Parent, Resource: k.Resource})
+		}
+	default:
+		return "", fmt.Errorf("%w: %+v is not a role, a link, a resource, a rule, a forbid or a bundle", ErrInvalidName, k)
+	}
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
+		names, err := find(ctx, q)
 		table = strings.Join(names, "")
 		return err
 	})
 	return table, err
 }
 
-// WaitingDeny is a row of the application's whose deny stops nobody, because it names a missing role or resource.
+// WaitingDeny is a row of the application's whose deny or forbid stops nobody, because it names a missing role or resource.
 type WaitingDeny struct {
 	Table, Key string // the row's key is written as SQL
 	Rule       Rule
@@ -89,7 +120,7 @@ func (a *ACL) WaitingDenies(ctx context.Context, limit int) (found []WaitingDeny
 		rows, err := q.ListWaitingDenies(ctx, int64(cmp.Or(limit, -1)))
 		found = make([]WaitingDeny, len(rows))
 		for i, r := range rows {
-			found[i] = WaitingDeny{r.TableName, r.RowKey, Rule{Effect: EffectDeny, Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}, r.Resource}
+			found[i] = WaitingDeny{r.TableName, r.RowKey, Rule{Effect: Effect(r.Effect), Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}, r.Resource}
 			if r.LacksRole {
 				found[i].Missing = r.Role
 			}

@@ -2,6 +2,7 @@ package aclsql
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/store"
@@ -9,7 +10,7 @@ import (
 )
 
 // SetBundle makes name a bundle: a privilege that includes the given ones, which
-// may be bundles. It replaces the members that name had. A rule for a bundle
+// may be bundles. It replaces the members that name had, but for bound ones. A rule for a bundle
 // covers all that it includes, wherever the rule is set, so one "editor" can
 // serve every tenant. A bundle neither is nor includes [All], or itself.
 //
@@ -25,9 +26,12 @@ func (a *ACL) SetBundle(ctx context.Context, name string, privileges ...string) 
 // then cover only its own name: a deny among them no longer stops the members.
 // If name is no bundle, the error matches [ErrUnknownBundle].
 func (a *ACL) RemoveBundle(ctx context.Context, name string) error {
-	_, err := a.apply(ctx, Policy{Bundles: []BundleEntry{{Name: name}}}, ApplyOptions{}, func(_, have *change.Index, _ change.Bound) error {
+	_, err := a.apply(ctx, Policy{Bundles: []BundleEntry{{Name: name}}}, ApplyOptions{}, func(_, have *change.Index, bound change.Bound) error {
 		if have.BundleMembers[name] == nil {
 			return &NameError{Name: name, Err: ErrUnknownBundle}
+		}
+		if len(bound.Members) > 0 {
+			return fmt.Errorf("%w: the bundle %s", ErrBound, quote(name))
 		}
 		return nil
 	})

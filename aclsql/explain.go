@@ -28,7 +28,7 @@ type Explanation struct {
 	// The first time at which the deciding rule or a link of RolePath ends, or zero for none.
 	Until time.Time `json:"until,omitzero"`
 
-	// The application's table that the deciding rule comes from, if it is bound. A [Snapshot] does not know.
+	// The application's table that the deciding rule or forbid comes from, if it is bound. A [Snapshot] does not know.
 	Table string `json:"table,omitempty"`
 
 	// The other matching rules, in search order: those before the deciding one,
@@ -57,8 +57,12 @@ func (a *ACL) Explain(ctx context.Context, req Request) (Explanation, error) {
 		return Explanation{}, err
 	}
 	x, err := a.explain(a.session.Calling(ctx), p.Policy, k, req)
-	if err == nil && x.Rule != nil && x.StoppedBy == nil {
-		x.Table, err = a.BoundTable(ctx, EntryKey{Role: x.Rule.Role, Resource: x.Rule.Resource, Privilege: x.Rule.Privilege})
+	if err == nil && x.Rule != nil {
+		key := EntryKey{Role: x.Rule.Role, Resource: x.Rule.Resource, Privilege: x.Rule.Privilege}
+		if x.StoppedBy != nil {
+			key.Forbid, key.Unless = true, x.StoppedBy[0].Unless
+		}
+		x.Table, err = a.BoundTable(ctx, key)
 	}
 	if err != nil {
 		return Explanation{}, err

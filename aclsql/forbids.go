@@ -41,8 +41,16 @@ type ForbidPage struct {
 
 // SetForbids sets all of the forbids or none. One that is there gets the new
 // time, or none. Forbids that differ in Unless are different forbids, and none replaces a rule.
+// One that only a bound row gives is [ErrBound], since it would seem set and then go with that row.
 func (a *ACL) SetForbids(ctx context.Context, forbids ...Forbid) error {
-	_, err := a.Apply(ctx, Policy{Forbids: forbids}, ApplyOptions{})
+	_, err := a.apply(ctx, Policy{Forbids: forbids}, ApplyOptions{}, func(want, _ *change.Index, bound change.Bound) error {
+		for _, f := range want.Forbids {
+			if bound.Forbids[f.ForbidKey] {
+				return boundForbid(f)
+			}
+		}
+		return nil
+	})
 	return err
 }
 

@@ -9,6 +9,53 @@ import (
 	"context"
 )
 
+const getBoundForbids = `-- name: GetBoundForbids :many
+SELECT c.role, c.resource, c.privilege, c.unless, CAST(EXISTS (
+    SELECT 1 FROM acl_internal_covered_forbids h WHERE h.role = c.role AND h.resource = c.resource AND h.privilege = c.privilege AND h.unless = c.unless
+        AND (h.until IS NULL OR unixepoch(h.until) > unixepoch())
+) AS BOOLEAN) AS by_hand_too FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_internal_bound_forbids c
+WHERE c.resource = json_extract(j.value, '$[1]') AND c.role = json_extract(j.value, '$[0]') AND c.privilege = json_extract(j.value, '$[2]')
+    AND c.unless = json_extract(j.value, '$[3]')
+`
+
+type GetBoundForbidsRow struct {
+	Role      string
+	Resource  string
+	Privilege string
+	Unless    string
+	ByHandToo bool
+}
+
+// Each key is an array of role, resource, privilege and unless.
+func (q *Queries) GetBoundForbids(ctx context.Context, forbids string) ([]GetBoundForbidsRow, error) {
+	rows, err := q.query(ctx, q.getBoundForbidsStmt, getBoundForbids, forbids)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GetBoundForbidsRow
+	for rows.Next() {
+		var i GetBoundForbidsRow
+		if err := rows.Scan(
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.Unless,
+			&i.ByHandToo,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const getBoundLinks = `-- name: GetBoundLinks :many
 SELECT c.role, c.parent FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_internal_bound_parents c WHERE c.role = j.value
 `
@@ -28,6 +75,38 @@ func (q *Queries) GetBoundLinks(ctx context.Context, roles string) ([]GetBoundLi
 	for rows.Next() {
 		var i GetBoundLinksRow
 		if err := rows.Scan(&i.Role, &i.Parent); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const getBoundMembers = `-- name: GetBoundMembers :many
+SELECT c.bundle, c.privilege FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_internal_bound_bundles c WHERE c.bundle = j.value
+`
+
+type GetBoundMembersRow struct {
+	Bundle    string
+	Privilege string
+}
+
+func (q *Queries) GetBoundMembers(ctx context.Context, names string) ([]GetBoundMembersRow, error) {
+	rows, err := q.query(ctx, q.getBoundMembersStmt, getBoundMembers, names)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GetBoundMembersRow
+	for rows.Next() {
+		var i GetBoundMembersRow
+		if err := rows.Scan(&i.Bundle, &i.Privilege); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
@@ -102,6 +181,82 @@ func (q *Queries) GetBoundRules(ctx context.Context, triples string) ([]GetBound
 	return items, nil
 }
 
+const getBundleTable = `-- name: GetBundleTable :many
+SELECT b.table_name FROM acl_internal_bound_bundles c CROSS JOIN acl_internal_bindings b
+WHERE c.bundle = ?1 AND (c.privilege = CAST(?2 AS TEXT) OR ?2 = '') AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
+ORDER BY c.entry LIMIT 1
+`
+
+type GetBundleTableParams struct {
+	Bundle    string
+	Privilege string
+}
+
+// That of one member, or of any if the privilege is ”.
+func (q *Queries) GetBundleTable(ctx context.Context, arg GetBundleTableParams) ([]string, error) {
+	rows, err := q.query(ctx, q.getBundleTableStmt, getBundleTable, arg.Bundle, arg.Privilege)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var table_name string
+		if err := rows.Scan(&table_name); err != nil {
+			return nil, err
+		}
+		items = append(items, table_name)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const getForbidTable = `-- name: GetForbidTable :many
+SELECT b.table_name FROM acl_internal_bound_forbids c CROSS JOIN acl_internal_bindings b
+WHERE c.resource = ?1 AND c.role = ?2 AND c.privilege = ?3 AND c.unless = ?4 AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
+ORDER BY c.until IS NOT NULL, c.until DESC, c.entry LIMIT 1
+`
+
+type GetForbidTableParams struct {
+	Resource  string
+	Role      string
+	Privilege string
+	Unless    string
+}
+
+func (q *Queries) GetForbidTable(ctx context.Context, arg GetForbidTableParams) ([]string, error) {
+	rows, err := q.query(ctx, q.getForbidTableStmt, getForbidTable,
+		arg.Resource,
+		arg.Role,
+		arg.Privilege,
+		arg.Unless,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var table_name string
+		if err := rows.Scan(&table_name); err != nil {
+			return nil, err
+		}
+		items = append(items, table_name)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const getNameTable = `-- name: GetNameTable :many
 SELECT b.table_name FROM (
     SELECT r.entry FROM acl_internal_bound_roles r WHERE r.name = CAST(?1 AS TEXT) AND CAST(?2 AS TEXT) = ''
@@ -144,7 +299,8 @@ func (q *Queries) GetNameTable(ctx context.Context, arg GetNameTableParams) ([]s
 const getRuleTable = `-- name: GetRuleTable :many
 SELECT b.table_name FROM acl_internal_bound_rules c CROSS JOIN acl_internal_bindings b
 WHERE c.resource = ?1 AND c.role = ?2 AND c.privilege = ?3 AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
-ORDER BY c.until IS NOT NULL, c.until DESC, c.entry LIMIT 1
+ORDER BY c.effect IS NOT (SELECT k.effect FROM acl_rules k WHERE k.resource = c.resource AND k.role = c.role AND k.privilege = c.privilege),
+    c.until IS NOT NULL, c.until DESC, c.entry LIMIT 1
 `
 
 type GetRuleTableParams struct {
@@ -221,6 +377,50 @@ func (q *Queries) ListBindings(ctx context.Context) ([]AclInternalBinding, error
 	return items, nil
 }
 
+const listBoundForbids = `-- name: ListBoundForbids :many
+SELECT c.role, c.resource, c.privilege, c.unless, CAST(EXISTS (
+    SELECT 1 FROM acl_internal_covered_forbids h WHERE h.role = c.role AND h.resource = c.resource AND h.privilege = c.privilege AND h.unless = c.unless
+        AND (h.until IS NULL OR unixepoch(h.until) > unixepoch())
+) AS BOOLEAN) AS by_hand_too FROM acl_internal_bound_forbids c
+`
+
+type ListBoundForbidsRow struct {
+	Role      string
+	Resource  string
+	Privilege string
+	Unless    string
+	ByHandToo bool
+}
+
+func (q *Queries) ListBoundForbids(ctx context.Context) ([]ListBoundForbidsRow, error) {
+	rows, err := q.query(ctx, q.listBoundForbidsStmt, listBoundForbids)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListBoundForbidsRow
+	for rows.Next() {
+		var i ListBoundForbidsRow
+		if err := rows.Scan(
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+			&i.Unless,
+			&i.ByHandToo,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const listBoundLinks = `-- name: ListBoundLinks :many
 SELECT role, parent FROM acl_internal_bound_parents
 `
@@ -240,6 +440,38 @@ func (q *Queries) ListBoundLinks(ctx context.Context) ([]ListBoundLinksRow, erro
 	for rows.Next() {
 		var i ListBoundLinksRow
 		if err := rows.Scan(&i.Role, &i.Parent); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const listBoundMembers = `-- name: ListBoundMembers :many
+SELECT bundle, privilege FROM acl_internal_bound_bundles
+`
+
+type ListBoundMembersRow struct {
+	Bundle    string
+	Privilege string
+}
+
+func (q *Queries) ListBoundMembers(ctx context.Context) ([]ListBoundMembersRow, error) {
+	rows, err := q.query(ctx, q.listBoundMembersStmt, listBoundMembers)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListBoundMembersRow
+	for rows.Next() {
+		var i ListBoundMembersRow
+		if err := rows.Scan(&i.Bundle, &i.Privilege); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
@@ -378,6 +610,7 @@ UNION ALL SELECT e.role, e.parent, '', 'parent' FROM acl_role_parents e
 WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_parents c WHERE c.role = e.role AND c.parent = e.parent)
 UNION ALL SELECT '', s.name, '', 'resource' FROM acl_resources s WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_resources c WHERE c.name = s.name)
 UNION ALL SELECT DISTINCT '', '', b.bundle, 'bundle' FROM acl_bundles b
+WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_bundles c WHERE c.bundle = b.bundle AND c.privilege = b.privilege)
 LIMIT CAST(?1 AS INTEGER)
 `
 
@@ -418,10 +651,13 @@ func (q *Queries) ListUnbound(ctx context.Context, maxRows int64) ([]ListUnbound
 }
 
 const listWaitingDenies = `-- name: ListWaitingDenies :many
-SELECT b.table_name, CAST(c.row_key AS TEXT) AS row_key, c.role, c.resource, c.privilege,
+SELECT b.table_name, CAST(c.row_key AS TEXT) AS row_key, c.effect, c.role, c.resource, c.privilege,
     CAST(c.role <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles r WHERE r.name = c.role) AS BOOLEAN) AS lacks_role
-FROM acl_internal_bound_rules c CROSS JOIN acl_internal_bindings b
-WHERE c.effect = 'deny' AND (c.until IS NULL OR c.until > strftime('%Y-%m-%dT%H:%M:%SZ', 'now'))
+FROM (
+    SELECT k.entry, k.row_key, k.effect, k.role, k.resource, k.privilege, k.until FROM acl_internal_bound_rules k WHERE k.effect = 'deny'
+    UNION ALL SELECT f.entry, f.row_key, 'forbid', f.role, f.resource, f.privilege, f.until FROM acl_internal_bound_forbids f
+) c CROSS JOIN acl_internal_bindings b
+WHERE (c.until IS NULL OR c.until > strftime('%Y-%m-%dT%H:%M:%SZ', 'now'))
     AND (c.role <> '*' AND NOT EXISTS (SELECT 1 FROM acl_roles r WHERE r.name = c.role)
         OR c.resource <> '*' AND NOT EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.resource))
     AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
@@ -431,13 +667,14 @@ ORDER BY c.entry, c.row_key LIMIT CAST(?1 AS INTEGER)
 type ListWaitingDeniesRow struct {
 	TableName string
 	RowKey    string
+	Effect    string
 	Role      string
 	Resource  string
 	Privilege string
 	LacksRole bool
 }
 
-// One that has ended would stop nobody anyway.
+// Forbids too. One that has ended would stop nobody anyway.
 func (q *Queries) ListWaitingDenies(ctx context.Context, maxRows int64) ([]ListWaitingDeniesRow, error) {
 	rows, err := q.query(ctx, q.listWaitingDeniesStmt, listWaitingDenies, maxRows)
 	if err != nil {
@@ -450,6 +687,7 @@ func (q *Queries) ListWaitingDenies(ctx context.Context, maxRows int64) ([]ListW
 		if err := rows.Scan(
 			&i.TableName,
 			&i.RowKey,
+			&i.Effect,
 			&i.Role,
 			&i.Resource,
 			&i.Privilege,

@@ -120,14 +120,23 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.freeRoleStmt, err = db.PrepareContext(ctx, freeRole); err != nil {
 		return nil, fmt.Errorf("error preparing query FreeRole: %w", err)
 	}
+	if q.getBoundForbidsStmt, err = db.PrepareContext(ctx, getBoundForbids); err != nil {
+		return nil, fmt.Errorf("error preparing query GetBoundForbids: %w", err)
+	}
 	if q.getBoundLinksStmt, err = db.PrepareContext(ctx, getBoundLinks); err != nil {
 		return nil, fmt.Errorf("error preparing query GetBoundLinks: %w", err)
+	}
+	if q.getBoundMembersStmt, err = db.PrepareContext(ctx, getBoundMembers); err != nil {
+		return nil, fmt.Errorf("error preparing query GetBoundMembers: %w", err)
 	}
 	if q.getBoundResourcesStmt, err = db.PrepareContext(ctx, getBoundResources); err != nil {
 		return nil, fmt.Errorf("error preparing query GetBoundResources: %w", err)
 	}
 	if q.getBoundRulesStmt, err = db.PrepareContext(ctx, getBoundRules); err != nil {
 		return nil, fmt.Errorf("error preparing query GetBoundRules: %w", err)
+	}
+	if q.getBundleTableStmt, err = db.PrepareContext(ctx, getBundleTable); err != nil {
+		return nil, fmt.Errorf("error preparing query GetBundleTable: %w", err)
 	}
 	if q.getBundlesStmt, err = db.PrepareContext(ctx, getBundles); err != nil {
 		return nil, fmt.Errorf("error preparing query GetBundles: %w", err)
@@ -137,6 +146,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.getExpiriesStmt, err = db.PrepareContext(ctx, getExpiries); err != nil {
 		return nil, fmt.Errorf("error preparing query GetExpiries: %w", err)
+	}
+	if q.getForbidTableStmt, err = db.PrepareContext(ctx, getForbidTable); err != nil {
+		return nil, fmt.Errorf("error preparing query GetForbidTable: %w", err)
 	}
 	if q.getForbidsStmt, err = db.PrepareContext(ctx, getForbids); err != nil {
 		return nil, fmt.Errorf("error preparing query GetForbids: %w", err)
@@ -240,8 +252,14 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listBindingsStmt, err = db.PrepareContext(ctx, listBindings); err != nil {
 		return nil, fmt.Errorf("error preparing query ListBindings: %w", err)
 	}
+	if q.listBoundForbidsStmt, err = db.PrepareContext(ctx, listBoundForbids); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBoundForbids: %w", err)
+	}
 	if q.listBoundLinksStmt, err = db.PrepareContext(ctx, listBoundLinks); err != nil {
 		return nil, fmt.Errorf("error preparing query ListBoundLinks: %w", err)
+	}
+	if q.listBoundMembersStmt, err = db.PrepareContext(ctx, listBoundMembers); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBoundMembers: %w", err)
 	}
 	if q.listBoundResourcesStmt, err = db.PrepareContext(ctx, listBoundResources); err != nil {
 		return nil, fmt.Errorf("error preparing query ListBoundResources: %w", err)
@@ -582,9 +600,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing freeRoleStmt: %w", cerr)
 		}
 	}
+	if q.getBoundForbidsStmt != nil {
+		if cerr := q.getBoundForbidsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getBoundForbidsStmt: %w", cerr)
+		}
+	}
 	if q.getBoundLinksStmt != nil {
 		if cerr := q.getBoundLinksStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getBoundLinksStmt: %w", cerr)
+		}
+	}
+	if q.getBoundMembersStmt != nil {
+		if cerr := q.getBoundMembersStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getBoundMembersStmt: %w", cerr)
 		}
 	}
 	if q.getBoundResourcesStmt != nil {
@@ -595,6 +623,11 @@ func (q *Queries) Close() error {
 	if q.getBoundRulesStmt != nil {
 		if cerr := q.getBoundRulesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getBoundRulesStmt: %w", cerr)
+		}
+	}
+	if q.getBundleTableStmt != nil {
+		if cerr := q.getBundleTableStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getBundleTableStmt: %w", cerr)
 		}
 	}
 	if q.getBundlesStmt != nil {
@@ -610,6 +643,11 @@ func (q *Queries) Close() error {
 	if q.getExpiriesStmt != nil {
 		if cerr := q.getExpiriesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing getExpiriesStmt: %w", cerr)
+		}
+	}
+	if q.getForbidTableStmt != nil {
+		if cerr := q.getForbidTableStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing getForbidTableStmt: %w", cerr)
 		}
 	}
 	if q.getForbidsStmt != nil {
@@ -782,9 +820,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listBindingsStmt: %w", cerr)
 		}
 	}
+	if q.listBoundForbidsStmt != nil {
+		if cerr := q.listBoundForbidsStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBoundForbidsStmt: %w", cerr)
+		}
+	}
 	if q.listBoundLinksStmt != nil {
 		if cerr := q.listBoundLinksStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listBoundLinksStmt: %w", cerr)
+		}
+	}
+	if q.listBoundMembersStmt != nil {
+		if cerr := q.listBoundMembersStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBoundMembersStmt: %w", cerr)
 		}
 	}
 	if q.listBoundResourcesStmt != nil {
@@ -1148,12 +1196,16 @@ type Queries struct {
 	freeAllRolesStmt          *sql.Stmt
 	freeResourceStmt          *sql.Stmt
 	freeRoleStmt              *sql.Stmt
+	getBoundForbidsStmt       *sql.Stmt
 	getBoundLinksStmt         *sql.Stmt
+	getBoundMembersStmt       *sql.Stmt
 	getBoundResourcesStmt     *sql.Stmt
 	getBoundRulesStmt         *sql.Stmt
+	getBundleTableStmt        *sql.Stmt
 	getBundlesStmt            *sql.Stmt
 	getEncodingStmt           *sql.Stmt
 	getExpiriesStmt           *sql.Stmt
+	getForbidTableStmt        *sql.Stmt
 	getForbidsStmt            *sql.Stmt
 	getForbidsOfRolesStmt     *sql.Stmt
 	getForbidsOnResourcesStmt *sql.Stmt
@@ -1188,7 +1240,9 @@ type Queries struct {
 	insertRoleParentStmt      *sql.Stmt
 	isRecordingStmt           *sql.Stmt
 	listBindingsStmt          *sql.Stmt
+	listBoundForbidsStmt      *sql.Stmt
 	listBoundLinksStmt        *sql.Stmt
+	listBoundMembersStmt      *sql.Stmt
 	listBoundResourcesStmt    *sql.Stmt
 	listBoundRolesStmt        *sql.Stmt
 	listBoundRulesStmt        *sql.Stmt
@@ -1285,12 +1339,16 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		freeAllRolesStmt:          q.freeAllRolesStmt,
 		freeResourceStmt:          q.freeResourceStmt,
 		freeRoleStmt:              q.freeRoleStmt,
+		getBoundForbidsStmt:       q.getBoundForbidsStmt,
 		getBoundLinksStmt:         q.getBoundLinksStmt,
+		getBoundMembersStmt:       q.getBoundMembersStmt,
 		getBoundResourcesStmt:     q.getBoundResourcesStmt,
 		getBoundRulesStmt:         q.getBoundRulesStmt,
+		getBundleTableStmt:        q.getBundleTableStmt,
 		getBundlesStmt:            q.getBundlesStmt,
 		getEncodingStmt:           q.getEncodingStmt,
 		getExpiriesStmt:           q.getExpiriesStmt,
+		getForbidTableStmt:        q.getForbidTableStmt,
 		getForbidsStmt:            q.getForbidsStmt,
 		getForbidsOfRolesStmt:     q.getForbidsOfRolesStmt,
 		getForbidsOnResourcesStmt: q.getForbidsOnResourcesStmt,
@@ -1325,7 +1383,9 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		insertRoleParentStmt:      q.insertRoleParentStmt,
 		isRecordingStmt:           q.isRecordingStmt,
 		listBindingsStmt:          q.listBindingsStmt,
+		listBoundForbidsStmt:      q.listBoundForbidsStmt,
 		listBoundLinksStmt:        q.listBoundLinksStmt,
+		listBoundMembersStmt:      q.listBoundMembersStmt,
 		listBoundResourcesStmt:    q.listBoundResourcesStmt,
 		listBoundRolesStmt:        q.listBoundRolesStmt,
 		listBoundRulesStmt:        q.listBoundRulesStmt,

@@ -12,6 +12,8 @@ import (
 
 const deleteEndedForbids = `-- name: DeleteEndedForbids :execrows
 DELETE FROM acl_forbids WHERE until IS NOT NULL AND unixepoch(until) <= CAST(?1 AS INTEGER)
+    AND (SELECT 1 FROM acl_internal_bound_forbids c WHERE c.resource = acl_forbids.resource AND c.role = acl_forbids.role
+        AND c.privilege = acl_forbids.privilege AND c.unless = coalesce(acl_forbids.unless, '')) IS NULL
 `
 
 func (q *Queries) DeleteEndedForbids(ctx context.Context, now int64) (int64, error) {

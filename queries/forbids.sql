@@ -9,7 +9,9 @@ ON CONFLICT DO UPDATE SET until = excluded.until;
 DELETE FROM acl_forbids WHERE role = @role AND resource = @resource AND privilege = @privilege AND coalesce(unless, '') = CAST(@unless AS TEXT);
 
 -- name: DeleteEndedForbids :execrows
-DELETE FROM acl_forbids WHERE until IS NOT NULL AND unixepoch(until) <= CAST(@now AS INTEGER);
+DELETE FROM acl_forbids WHERE until IS NOT NULL AND unixepoch(until) <= CAST(@now AS INTEGER)
+    AND (SELECT 1 FROM acl_internal_bound_forbids c WHERE c.resource = acl_forbids.resource AND c.role = acl_forbids.role
+        AND c.privilege = acl_forbids.privilege AND c.unless = coalesce(acl_forbids.unless, '')) IS NULL;
 
 -- name: GetForbids :many
 -- Each key is an array of role, resource, privilege and unless.

@@ -2,7 +2,7 @@
 
 -- Version 5 adds forbids. A program of version 4 would not see them, so it stops answering. So does a filter
 -- that such a program has kept, since every one reads the view acl_internal_role_order, which goes.
--- The version also changes the indexes that bindings use.
+-- The version also has what bindings need for forbids and bundles, and other indexes for them.
 
 -- +goose Up
 DROP TRIGGER IF EXISTS acl_privileges_keep;
@@ -28,6 +28,34 @@ CREATE TABLE acl_forbids (
     until     TEXT  -- ISO 8601, in UTC unless it has an offset, or NULL for no end
 ) STRICT;
 
+CREATE TABLE acl_internal_bound_forbids (
+    entry     INTEGER NOT NULL,
+    row_key   ANY NOT NULL,
+    role      TEXT NOT NULL,
+    resource  TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    until     TEXT,
+    unless    TEXT NOT NULL, -- empty for none
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE acl_internal_covered_forbids (
+    role      TEXT NOT NULL,
+    resource  TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    unless    TEXT NOT NULL,
+    until     TEXT,
+    PRIMARY KEY (role, resource, privilege, unless)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE acl_internal_bound_bundles (
+    entry     INTEGER NOT NULL,
+    row_key   ANY NOT NULL,
+    bundle    TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
 CREATE UNIQUE INDEX acl_forbids_key ON acl_forbids (resource, role, privilege, coalesce(unless, ''));
 
 CREATE INDEX acl_forbids_by_role ON acl_forbids (role, resource, privilege, coalesce(unless, ''));
@@ -43,6 +71,14 @@ CREATE INDEX acl_internal_bound_parents_by_end ON acl_internal_bound_parents (ro
 CREATE INDEX acl_internal_bound_parents_in_order ON acl_internal_bound_parents (role, entry, parent);
 
 CREATE INDEX acl_internal_bound_rules_by_end ON acl_internal_bound_rules (resource, role, privilege, effect, coalesce(until, '~'));
+
+CREATE INDEX acl_internal_bound_forbids_by_end ON acl_internal_bound_forbids (resource, role, privilege, unless, coalesce(until, '~'));
+
+CREATE INDEX acl_internal_bound_forbids_by_role ON acl_internal_bound_forbids (role);
+
+CREATE INDEX acl_internal_covered_forbids_by_resource ON acl_internal_covered_forbids (resource);
+
+CREATE INDEX acl_internal_bound_bundles_by_member ON acl_internal_bound_bundles (bundle, privilege);
 
 CREATE VIEW acl_internal_role_uses AS
 SELECT role AS name FROM acl_rules WHERE role <> '*'
@@ -458,6 +494,10 @@ DROP VIEW IF EXISTS acl_internal_live_forbids;
 DROP VIEW IF EXISTS acl_internal_do_check_forbid;
 DROP VIEW IF EXISTS acl_internal_resource_uses;
 DROP VIEW IF EXISTS acl_internal_role_uses;
+DROP INDEX IF EXISTS acl_internal_bound_bundles_by_member;
+DROP INDEX IF EXISTS acl_internal_covered_forbids_by_resource;
+DROP INDEX IF EXISTS acl_internal_bound_forbids_by_role;
+DROP INDEX IF EXISTS acl_internal_bound_forbids_by_end;
 DROP INDEX IF EXISTS acl_internal_bound_rules_by_end;
 DROP INDEX IF EXISTS acl_internal_bound_parents_in_order;
 DROP INDEX IF EXISTS acl_internal_bound_parents_by_end;
@@ -466,6 +506,9 @@ DROP INDEX IF EXISTS acl_forbids_by_unless;
 DROP INDEX IF EXISTS acl_forbids_by_privilege;
 DROP INDEX IF EXISTS acl_forbids_by_role;
 DROP INDEX IF EXISTS acl_forbids_key;
+DROP TABLE IF EXISTS acl_internal_bound_bundles;
+DROP TABLE IF EXISTS acl_internal_covered_forbids;
+DROP TABLE IF EXISTS acl_internal_bound_forbids;
 DROP TABLE IF EXISTS acl_forbids;
 
 CREATE INDEX acl_internal_bound_rules_by_resource ON acl_internal_bound_rules (resource, role, privilege, until, effect);

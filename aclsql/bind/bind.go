@@ -1,6 +1,6 @@
 // Package bind keeps the policy equal to the application's own tables.
 //
-// A bindings file says which roles, parents, resources and rules each row of a
+// A bindings file says which roles, parents, resources, rules and bundles each row of a
 // table stands for:
 //
 //	tables:
@@ -51,7 +51,7 @@ type Result struct {
 	// Changed is false if the database was as the file says, and nothing was written.
 	Changed bool `json:"changed"`
 
-	// The roles, links, resources and rules. Those that only went with another, or
+	// The roles, links, resources, rules, forbids and members of bundles. Those that only went with another, or
 	// that were there and became bound, are not counted.
 	Added   int `json:"added"`
 	Updated int `json:"updated"`
@@ -65,7 +65,7 @@ type Result struct {
 	Waiting      []Waiting `json:"waiting"`
 	WaitingTotal int       `json:"waiting_total"`
 
-	// WaitingDenies is how many of those rows give a deny that has not ended, and so stops nobody. They come first in Waiting.
+	// WaitingDenies is how many of those rows give a deny or forbid that has not ended, and so stops nobody. They come first in Waiting.
 	WaitingDenies int `json:"waiting_denies,omitempty"`
 
 	// Warnings are about entries that are valid, and may not do what was meant. Each starts with its file and line.
@@ -82,7 +82,7 @@ type Waiting struct {
 	Table   string `json:"table"`
 	Key     string `json:"key"` // as in [Error]
 	Missing string `json:"missing"`
-	Deny    bool   `json:"deny,omitempty"` // the row gives a deny that has not ended
+	Deny    bool   `json:"deny,omitempty"` // the row gives a deny or forbid that has not ended
 }
 
 // Error is a mistake in a file, or a row that cannot be bound.

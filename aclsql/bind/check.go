@@ -64,6 +64,7 @@ const (
 var about = [...]string{
 	binding.Role: "c.name", binding.Resource: "c.name || coalesce(' under ' || c.parent, '')",
 	binding.Parent: "c.role || ' under ' || c.parent", binding.Rule: "c.effect || ' ' || c.role || ' ' || c.resource || ' ' || c.privilege",
+	binding.Forbid: "'forbid ' || c.role || ' ' || c.resource || ' ' || c.privilege", binding.Bundle: "c.privilege || ' in ' || c.bundle",
 }
 
 // checkNewClaims finds what the triggers would refuse row by row. It is for before storeClaims, when what has no claim was set by hand.
@@ -74,14 +75,15 @@ func (j *job) checkNewClaims() {
 	for _, k := range binding.Kinds {
 		var invalid []string
 		for _, column := range k.Columns() {
-			if column != "until" && column != "effect" {
+			if column != "until" && column != "effect" && column != "unless" {
 				invalid = append(invalid, binding.InvalidName("c."+column))
 			}
 		}
 		refuse(k, "name", strings.Join(invalid, " OR "), "''")
 	}
-	refuse(binding.Parent, "time", "c.until = ''", "''")
-	refuse(binding.Rule, "time", "c.until = ''", "''")
+	for _, k := range []binding.Kind{binding.Parent, binding.Rule, binding.Forbid} {
+		refuse(k, "time", "c.until = ''", "''")
+	}
 	refuse(binding.Parent, "never", "c.until <> '' AND c.until < '1980'", "''")
 	refuse(binding.Parent, "cycle", "c.role = c.parent", "''")
 	refuse(binding.Resource, "placed", "EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.name AND s.parent IS NOT c.parent AND "+byHand+")",
@@ -114,12 +116,12 @@ func (j *job) checkTree() {
 		return fmt.Sprintf(binding.OtherParent, fmt.Sprintf("the row (%s) of the table %q", key, j.entries[entry].Table.Name))
 	})
 	// Only a name that is both a child and a parent can be part of a cycle, and those are few.
-	j.refuseCycles(binding.Resource, "name", `SELECT name, parent FROM acl_internal_bound_resources WHERE parent IS NOT NULL
+	j.refuseCycles(binding.Resource, `SELECT name, parent FROM acl_internal_bound_resources WHERE parent IS NOT NULL
 		UNION ALL SELECT name, parent FROM acl_resources s WHERE parent IS NOT NULL AND `+byHand)
 }
 
 // refuseCycles reports the claims that are part of a cycle of some edges.
-func (j *job) refuseCycles(k binding.Kind, child, edges string) {
+func (j *job) refuseCycles(k binding.Kind, edges string) {
 	j.exec("CREATE TEMP TABLE acl_edges (child TEXT, parent TEXT, PRIMARY KEY (child, parent)) WITHOUT ROWID")
 	j.exec(`WITH e(child, parent) AS (` + edges + `) INSERT OR IGNORE INTO temp.acl_edges SELECT * FROM e WHERE child IN (SELECT parent FROM e)`)
 	// Those that lead only to the top are dropped first, or a deep tree would be walked from each of its members.
@@ -129,9 +131,9 @@ func (j *job) refuseCycles(k binding.Kind, child, edges string) {
 			UNION SELECT e.child FROM safe CROSS JOIN temp.acl_edges e
 			WHERE e.parent = safe.name AND NOT EXISTS (SELECT 1 FROM temp.acl_edges o WHERE o.child = e.child AND o.parent <> e.parent)
 		) SELECT name FROM safe)`)
-	j.refuse(k, k.Claims(), fmt.Sprintf(`(c.%s, c.parent) IN (SELECT e.child, e.parent FROM temp.acl_edges e WHERE EXISTS (
+	j.refuse(k, k.Claims(), fmt.Sprintf(`(c.%s, c.%s) IN (SELECT e.child, e.parent FROM temp.acl_edges e WHERE EXISTS (
 		WITH RECURSIVE up(name) AS (SELECT e.parent UNION SELECT o.parent FROM up CROSS JOIN temp.acl_edges o WHERE o.child = up.name)
-		SELECT 1 FROM up WHERE name = e.child))`, child), "''", because("cycle"))
+		SELECT 1 FROM up WHERE name = e.child))`, k.Columns()[0], k.Columns()[1]), "''", because("cycle"))
 	j.exec("DROP TABLE temp.acl_edges")
 }
 
@@ -140,28 +142,32 @@ var missing = [...]string{
 	binding.Role:     "NULL",
 	binding.Resource: "CASE WHEN NOT " + hasResource("c.name") + " THEN c.parent END",
 	binding.Parent:   "CASE WHEN NOT " + hasRole("c.role") + " THEN c.role WHEN NOT " + hasRole("c.parent") + " THEN c.parent END",
-	binding.Rule: "CASE WHEN c.role <> '*' AND NOT " + hasRole("c.role") + " THEN c.role " +
-		"WHEN c.resource <> '*' AND NOT " + hasResource("c.resource") + " THEN c.resource END",
+	binding.Rule:     missingOfRule,
+	binding.Forbid:   missingOfRule,
+	binding.Bundle:   "NULL",
 }
+
+var missingOfRule = "CASE WHEN c.role <> '*' AND NOT " + hasRole("c.role") + " THEN c.role " +
+	"WHEN c.resource <> '*' AND NOT " + hasResource("c.resource") + " THEN c.resource END"
 
 func hasRole(name string) string { return "EXISTS (SELECT 1 FROM acl_roles WHERE name = " + name + ")" }
 func hasResource(name string) string {
 	return "EXISTS (SELECT 1 FROM acl_resources WHERE name = " + name + ")"
 }
 
-// findWaiting looks among the claims of the tables that were read, and at the denies first. One that has ended is like any other row.
+// findWaiting looks among the claims of the tables that were read, and at the denies and forbids first. One that has ended is like any other row.
 func (j *job) findWaiting() {
 	j.progress("looking for rows that wait", 0, 0)
 	read := j.entriesOf(func(t *binding.Table) bool { return slices.Contains(j.changed, t) })
 	for _, deny := range []bool{true, false} {
 		for _, number := range read {
 			e := j.entries[number]
-			if deny && e.Effect != "deny" {
+			if deny && !e.Restricts() {
 				continue
 			}
 			denies := "0"
-			if e.Effect == "deny" {
-				denies = "coalesce(c.until, '~') > strftime('%Y-%m-%dT%H:%M:%SZ')"
+			if e.Restricts() {
+				denies = binding.Lasts
 			}
 			query := fmt.Sprintf("SELECT CAST(c.row_key AS TEXT), %s AS missing FROM %s c WHERE entry = %d AND (%s) = %t AND missing IS NOT NULL",
 				missing[e.Kind], e.Kind.Claims(), number, denies, deny)

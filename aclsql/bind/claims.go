@@ -2,6 +2,7 @@ package bind
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,7 +22,13 @@ func (j *job) readClaims() (differ bool) {
 	for _, t := range j.changed {
 		j.progress("reading "+t.Name, 0, 0)
 		for _, e := range t.Entries {
+			if j.failed != nil {
+				break
+			}
 			j.exec(e.ClaimAll("temp.acl_new_" + e.Kind.String()))
+			if j.failed != nil && failsOnARow.MatchString(j.failed.Error()) {
+				j.failed = &Error{File: j.file, Line: e.Line, Message: fmt.Sprintf("an expression fails on a row of the table %q: %v", t.Name, j.failed)}
+			}
 		}
 	}
 	// Those of the other tables stay. The ranges let the key pass over them.
@@ -49,6 +56,8 @@ func (j *job) readClaims() (differ bool) {
 		ALTER TABLE temp.acl_old_roles ADD COLUMN deleted INTEGER DEFAULT 0; ALTER TABLE temp.acl_old_resources ADD COLUMN deleted INTEGER DEFAULT 0`)
 	return differ
 }
+
+var failsOnARow = regexp.MustCompile(`JSON|overflow|ESCAPE|too big|too complex`)
 
 // entriesOf returns the numbers of the entries of some tables, in order.
 func (j *job) entriesOf(some func(*binding.Table) bool) (numbers []int) {
@@ -149,13 +158,20 @@ func (j *job) rename(k binding.Kind, entries string) {
 		kind               binding.Kind
 		table, key, column string
 	}{
-		binding.Role:     {{binding.Rule, "acl_rules", ruleKey, "role"}, {binding.Parent, "acl_role_parents", linkKey, "role"}, {binding.Parent, "acl_role_parents", linkKey, "parent"}},
-		binding.Resource: {{binding.Rule, "acl_rules", ruleKey, "resource"}},
+		binding.Role: {
+			{binding.Rule, "acl_rules", ruleKey, "role"}, {kind: binding.Forbid, column: "role"},
+			{binding.Parent, "acl_role_parents", linkKey, "role"}, {binding.Parent, "acl_role_parents", linkKey, "parent"},
+		},
+		binding.Resource: {{binding.Rule, "acl_rules", ruleKey, "resource"}, {kind: binding.Forbid, column: "resource"}},
 	}[k] {
 		with := strings.NewReplacer("$table", use.table, "$key", use.key, "$claims", use.kind.Claims(), "$kind", use.kind.String(),
 			"$old", use.column+" IN (SELECT name FROM temp.acl_renames)", "$new", use.column+" IN (SELECT new_name FROM temp.acl_renames)").Replace
-		j.exec(with(`DELETE FROM $table WHERE ($key) IN (SELECT $key FROM $claims WHERE $old);
-			INSERT INTO temp.acl_new_$kind SELECT * FROM $claims WHERE $new AND (entry, row_key) NOT IN (SELECT entry, row_key FROM temp.acl_old_$kind);
+		if use.kind == binding.Forbid {
+			j.renameForbids(use.column)
+		} else {
+			j.exec(with("DELETE FROM $table WHERE ($key) IN (SELECT $key FROM $claims WHERE $old)"))
+		}
+		j.exec(with(`INSERT INTO temp.acl_new_$kind SELECT * FROM $claims WHERE $new AND (entry, row_key) NOT IN (SELECT entry, row_key FROM temp.acl_old_$kind);
 			DELETE FROM $claims WHERE $new;
 			DELETE FROM temp.acl_old_$kind WHERE $new`))
 	}

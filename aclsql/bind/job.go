@@ -47,6 +47,9 @@ func (j *job) bind() error {
 		j.followRows()
 	}
 	j.checkNewClaims()
+	if j.coverForbids(); j.keep {
+		j.keepForbids()
+	}
 	j.storeClaims()
 	if j.checkTree(); !j.keep && len(j.problems) == 0 {
 		j.writeRows()

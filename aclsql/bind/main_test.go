@@ -156,7 +156,12 @@ func line(p aclsql.Policy) string {
 		entries = append(entries, r.String()+years[aclsql.Expiry{Role: r.Role, Resource: r.Resource, Privilege: r.Privilege}])
 	}
 	for _, f := range p.Forbids {
-		entries = append(entries, fmt.Sprint("forbid ", f.Role, " ", f.Resource, " ", f.Privilege))
+		if entries = append(entries, f.String()); !f.Until.IsZero() {
+			entries[len(entries)-1] += fmt.Sprint("@", f.Until.Year())
+		}
+	}
+	for _, b := range p.Bundles {
+		entries = append(entries, b.Name+"="+strings.Join(b.Privileges, "+"))
 	}
 	return strings.Join(entries, "; ")
 }

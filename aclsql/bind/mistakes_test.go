@@ -59,7 +59,7 @@ func TestMistakesAndRowsThatCannotBeBoundAreReportedTogether(t *testing.T) {
     roles:
       - {name: "author/{author}"}
       - {name: "author/{author_id"}
-      - {name: "author/{author_id}", where: "1"}
+      - {name: "author/{author_id}", when: "1"}
       - {name: "*"}
     rules:
       - {effect: permit, role: a, resource: b, privilege: c}
@@ -68,8 +68,8 @@ func TestMistakesAndRowsThatCannotBeBoundAreReportedTogether(t *testing.T) {
       - {effect: allow, role: a, resource: b, privilege: c, where: }
 `,
 		`:19: ~ no table "user"`, ":21: ~ view", ":23: ~ not the application's own", `:26: ~ unknown key "rule"`,
-		`:28: ~ no column "author"`, ":29: ~ stray brace", `:30: ~ unknown key "where"`, ":31: ~ cannot be *",
-		":33: ~ allow or deny", `:34: ~ "privilege" is missing`, ":35: ~ ISO 8601", ":36: ~ blank",
+		`:28: ~ no column "author"`, ":29: ~ stray brace", `:30: ~ unknown key "when"`, ":31: ~ cannot be *",
+		":33: ~ allow, deny or forbid", `:34: ~ "privilege" is missing`, ":35: ~ ISO 8601", ":36: ~ blank",
 		`:11: the row (7) of the table "org_members" ~ is *`, `:18: the row (1, 2) of the table "shares" ~ until`,
 		`:13: the row (8) of the table "folders" ~ cycle`)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -33,7 +34,12 @@ type entry struct {
 	names, parents       []string
 	effect, until, level string
 	shared               bool // several rows may well give one name
+	computed             bool // the file has expressions for its columns
+	listed               bool // its privilege is in a list with that of the entry before
 }
+
+// barred is the model's privilege for a bound forbid. It is stored as "forbid", like those set by hand, which it may then cover.
+const barred = "barred"
 
 var (
 	mainEntries = []entry{
@@ -57,6 +63,12 @@ var (
 		{table: "members", kind: "rules", names: []string{"user/{who}", "doc/{id}", "{gen}"}, effect: "deny", until: "{ends}"},
 		{table: "members", kind: "rules", names: []string{"user/{who}", "folder/{id}", "view"}, effect: "deny", until: "{ends}", level: "own"},
 		{table: "members", kind: "resources", names: []string{"shelf/{ref}"}, parents: []string{"folder/{who}"}, shared: true},
+		{table: "users", kind: "rules", names: []string{"user/{id}", "*", barred}, effect: "deny", level: "view"},
+		{table: "folders", kind: "rules", names: []string{"*", "folder/{id}", barred}, effect: "deny", until: "{ends}"},
+		{table: "members", kind: "rules", names: []string{"user/{who}", "folder/{ref}", barred}, effect: "deny", until: "{ends}"},
+		{table: "members", kind: "rules", names: []string{"*", "folder/{id}", barred}, effect: "deny", level: "edit"},
+		{table: "members", kind: "bundles", names: []string{"set/{who}", "{gen}"}, level: "edit"},
+		{table: "docs", kind: "bundles", names: []string{"set/{id}", "set/{who}"}, level: "own"},
 	}
 )
 
@@ -79,12 +91,25 @@ func (d dice) entries() []entry {
 		}
 		return order[slices.Index(tableNames, a.table)] - order[slices.Index(tableNames, b.table)]
 	})
+	for i := len(list) - 1; i >= 0; i-- {
+		e := &list[i]
+		if e.computed = d.oneIn(6); (e.kind == "roles" || e.kind == "resources") && d.oneIn(6) {
+			e.level = pick(d, "view", "edit")
+		}
+		if second := *e; e.kind == "rules" && e.names[2] != barred && d.oneIn(6) {
+			second.names, second.listed = []string{e.names[0], e.names[1], "print"}, true
+			list = slices.Insert(list, i+1, second)
+		}
+	}
 	return list
 }
 
 func yamlOf(entries []entry) string {
 	text, last := "tables:\n", entry{}
-	for _, e := range entries {
+	for n, e := range entries {
+		if e.listed {
+			continue
+		}
 		if e.table != last.table {
 			text += "  - table: " + e.table + "\n"
 		}
@@ -92,9 +117,18 @@ func yamlOf(entries []entry) string {
 			text += "    " + e.kind + ":\n"
 		}
 		var fields []string
-		keys := map[string][]string{"roles": {"name"}, "resources": {"name"}, "parents": {"role", "parent"}, "rules": {"role", "resource", "privilege"}}
+		keys := map[string][]string{"roles": {"name"}, "resources": {"name"}, "parents": {"role", "parent"}, "rules": {"role", "resource", "privilege"}, "bundles": {"name", "privilege"}}
 		for i, name := range e.names {
-			fields = append(fields, fmt.Sprintf("%s: %q", keys[e.kind][i], name))
+			if e.computed {
+				name = strings.NewReplacer("{", "{nullif(", "}", ", 'none')}").Replace(name)
+			}
+			value := strconv.Quote(name)
+			if name == barred {
+				value, e.effect = "forbid", "forbid"
+			} else if i == 2 && n+1 < len(entries) && entries[n+1].listed {
+				value = "[" + value + ", " + entries[n+1].names[2] + "]"
+			}
+			fields = append(fields, keys[e.kind][i]+": "+value)
 		}
 		add := func(format, value string) {
 			if value != "" {

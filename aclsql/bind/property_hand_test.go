@@ -29,9 +29,19 @@ func (w *world) setByHand() error {
 		return w.set(key{"parents", someRole(), someRole(), ""}, fact{until: w.someTime()})
 	}
 	if w.oneIn(2 * w.lax) {
-		return w.set(key{"rules", pick(w.dice, "*", someRole()), pick(w.dice, "*", someResource()), "forbid"}, fact{value: "deny", until: w.someTime()})
+		return w.set(key{"rules", pick(w.dice, "*", someRole()), pick(w.dice, "*", someResource()), "forbid"}, w.someForbid())
 	}
 	return w.set(key{"rules", someRole(), someResource(), pick(w.dice, "view", "edit", "print")}, fact{value: w.someEffect(), until: w.someTime()})
+}
+
+// someForbid has not ended, since one that has is dropped when a row covers it.
+func (w *world) someForbid() fact {
+	return fact{value: "deny", until: pick(w.dice, "", "2999-06-01T00:00:00Z")}
+}
+
+// covered reports whether a row gives the forbid with a key.
+func (w *world) covered(k key) bool {
+	return k.c == "forbid" && len(giving(w.claims, key{k.kind, k.a, k.b, barred})) > 0
 }
 
 func (w *world) someEffect() string {
@@ -45,7 +55,7 @@ func (w *world) someEffect() string {
 func (w *world) lift() error {
 	next, hand := w.state, maps.Clone(w.hand)
 	for k, f := range w.hand {
-		if f.value == "deny" {
+		if f.value == "deny" && !w.covered(k) {
 			delete(hand, k)
 			table := map[bool]string{true: "acl_forbids", false: "acl_rules"}[k.c == "forbid"]
 			must(w.bound.t, errOf(w.bound.try("DELETE FROM "+table+" WHERE role = ? AND resource = ? AND privilege = ?", k.a, k.b, k.c)))
@@ -75,6 +85,9 @@ func (w *world) getInTheWay(next []claim) error {
 		if c.kind == "rules" {
 			k.b, f.value = oldName(resource(c.b)), pick(w.dice, c.value, "allow", w.someEffect())
 		}
+		if c.c == barred {
+			k.c, f = "forbid", w.someForbid()
+		}
 		if err := w.set(k, f); err != nil {
 			return err
 		}
@@ -84,7 +97,7 @@ func (w *world) getInTheWay(next []claim) error {
 
 // set stores a fact in plain SQL, if it is new and no row claims it yet.
 func (w *world) set(k key, f fact) error {
-	if w.policy.has(k) || !w.policy.has(k.needs(f)...) || len(giving(w.claims, k)) > 0 {
+	if w.policy.has(k) || !w.policy.has(k.needs(f)...) || len(giving(w.claims, k)) > 0 || w.covered(k) {
 		return nil
 	}
 	table, expiry, names, rest := "acl_roles", "", []any{k.a}, []any{}

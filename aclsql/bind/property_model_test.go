@@ -10,7 +10,7 @@ import (
 
 // This file says what policy some rows stand for. It shares nothing with the code under test.
 
-// key is a role or resource (a), a link (a under b), or a rule (a, b, c). A forbid is a deny of the privilege "forbid".
+// key is a role or resource (a), a link (a under b), a member (b in a), or a rule (a, b, c). A forbid is a deny of the privilege "forbid".
 type key struct{ kind, a, b, c string }
 
 func role(name string) key     { return key{kind: "roles", a: name} }
@@ -211,7 +211,7 @@ func derive(claims []claim, hand facts) (policy, kept facts, wrong reasons) {
 	return policy, kept, wrong
 }
 
-// graph leads from roles and resources to their parents.
+// graph leads from roles and resources to their parents, and from bundles to their members.
 type graph map[key][]key
 
 func (g graph) add(k key, f fact) {
@@ -220,6 +220,8 @@ func (g graph) add(k key, f fact) {
 		g[k] = append(g[k], resource(f.value))
 	case "parents":
 		g[role(k.a)] = append(g[role(k.a)], role(k.b))
+	case "bundles":
+		g[key{kind: k.kind, a: k.a}] = append(g[key{kind: k.kind, a: k.a}], key{kind: k.kind, a: k.b})
 	}
 }
 

@@ -47,13 +47,17 @@ func TestThePropertyTestNoticesBrokenTriggers(t *testing.T) {
 		{"a claim takes over its opposite", "THEN 'contradiction'", "THEN NULL"},
 		{"a role goes with its restrictions", "THEN 'restriction'", "THEN NULL"},
 		{"a resource goes with its restrictions", "WHERE entry IS NOT NULL AND", "WHERE 0 AND"},
+		{"a row takes over a forbid", "FROM acl_forbids WHERE role = NEW.role AND resource = NEW.resource AND privilege = NEW.privilege AND coalesce(unless, '') = NEW.unless AND NOT", "FROM acl_forbids WHERE 0 AND"},
+		{"a member outlives its row", "DELETE FROM acl_bundles WHERE", "DELETE FROM acl_bundles WHERE 0 AND"},
 		{"any link counts as a restriction", "SELECT 1 FROM up WHERE EXISTS", "SELECT 1 FROM up WHERE 1 OR EXISTS"},
 	}
 	for _, f := range faults[:acltest.Size(1, len(faults))] {
 		t.Run(f.name, func(t *testing.T) {
 			for _, seed := range []uint64{0, 1, 15, 2, 3, 4, 5, 6, 7, 8} { // which pass as they are
 				w := newWorld(t, seed)
-				equal(t, w.sabotage(f.right, f.wrong), true)
+				if !w.sabotage(f.right, f.wrong) {
+					continue // its file needs no such trigger
+				}
 				if err := w.steps(*stepsEach); err != nil {
 					t.Log(seed, err)
 					return
@@ -121,7 +125,7 @@ func (w *world) write() error {
 	w.tally["statements"]++
 	w.twin.exec("DELETE FROM written", "SAVEPOINT step")
 	defer w.twin.exec("RELEASE step")
-	lastBound, lastTwin := w.bound.lines("SELECT last_insert_rowid()"), w.twin.lines("SELECT last_insert_rowid()")
+	lastTwin := w.twin.lines("SELECT last_insert_rowid()")
 	want, twinErr := w.twin.try(s.text, args...)
 	// OR FAIL in a trigger of the application's keeps the row, and no later trigger runs. And with
 	// ON DELETE SET NULL, whether SQLite checks a table's key to itself hangs on the order of compiling.
@@ -134,6 +138,7 @@ func (w *world) write() error {
 	if err := w.getInTheWay(next.claims); err != nil {
 		return err
 	}
+	lastBound := w.bound.lines("SELECT last_insert_rowid()")
 	skipped := len(w.bound.lines("SELECT name FROM acl_bind_renaming")) > 0
 	got, err := want, error(nil)
 	if w.shell != nil && w.depth == 0 && twinErr == nil && w.oneIn(40) {

@@ -68,13 +68,22 @@ var allRows = func() string {
 	return strings.Join(parts, " UNION ALL ")
 }()
 
+// storedForbids splits each into what was set by hand and what rows give. It must last as long as either.
+const storedForbids = `WITH f AS (SELECT role, resource, ifnull(until, '~') AS stored,
+		(SELECT max(ifnull(until, '~')) FROM acl_internal_bound_forbids WHERE role = k.role AND resource = k.resource) AS claimed,
+		(SELECT ifnull(until, '~') FROM acl_internal_covered_forbids WHERE role = k.role AND resource = k.resource) AS covered FROM acl_forbids k)
+	SELECT printf('rules|%s|%s|forbid|deny|%s|0', role, resource, nullif(ifnull(covered, stored), '~')) FROM f WHERE claimed IS NULL OR covered NOTNULL
+	UNION ALL SELECT printf('rules|%s|%s|barred|deny|%s|0', role, resource, iif(stored = max(claimed, ifnull(covered, '')), nullif(claimed, '~'), 'wrong')) FROM f WHERE claimed NOTNULL
+	UNION ALL SELECT printf('stray|%s|%s||||0', role, resource) FROM acl_internal_covered_forbids WHERE (role, resource) NOT IN (SELECT role, resource FROM f WHERE claimed NOTNULL)`
+
 func (s side) policy() facts {
 	p := facts{}
 	for _, line := range s.lines(`SELECT printf('roles|%s|||||0', name) FROM acl_roles
 		UNION ALL SELECT printf('resources|%s|||%s||0', name, parent) FROM acl_resources
 		UNION ALL SELECT printf('parents|%s|%s|||%s|%d', role, parent, until, position) FROM acl_role_parents FULL JOIN acl_parent_expiry USING (role, parent)
 		UNION ALL SELECT printf('rules|%s|%s|%s|%s|%s|0', role, resource, privilege, effect, until) FROM acl_rules FULL JOIN acl_rule_expiry USING (role, resource, privilege)
-		UNION ALL SELECT printf('rules|%s|%s|%s|deny|%s|0', role, resource, privilege, until) FROM acl_forbids`) {
+		UNION ALL SELECT printf('bundles|%s|%s||||0', bundle, privilege) FROM acl_bundles
+		UNION ALL SELECT * FROM (` + storedForbids + `)`) {
 		f := strings.Split(line, "|")
 		place, _ := strconv.Atoi(f[6])
 		p[key{f[0], f[1], f[2], f[3]}] = fact{f[4], f[5], place}

@@ -10,6 +10,7 @@ func (j *job) writeRows() {
 		AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules x WHERE ` + sameRule + `)`)
 	r.Removed += j.exec(`DELETE FROM acl_role_parents AS c WHERE (role, parent) IN (SELECT role, parent FROM temp.acl_old_parents)
 		AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_parents x WHERE ` + sameLink + `)`)
+	j.releaseForbids()
 	if differs[binding.Role] {
 		r.Removed += j.exec(`DELETE FROM acl_roles WHERE name IN (SELECT name FROM temp.acl_old_roles EXCEPT SELECT name FROM acl_internal_bound_roles)`)
 		r.Added += j.inBatches("roles", `SELECT DISTINCT name FROM acl_internal_bound_roles c WHERE NOT `+hasRole("c.name")+` ORDER BY name`,
@@ -23,6 +24,12 @@ func (j *job) writeRows() {
 	}
 	if differs[binding.Role] || differs[binding.Resource] || differs[binding.Rule] {
 		j.writeRules()
+	}
+	if differs[binding.Role] || differs[binding.Resource] || differs[binding.Forbid] {
+		j.writeForbids()
+	}
+	if differs[binding.Bundle] {
+		j.writeBundles()
 	}
 }
 
@@ -84,7 +91,7 @@ func (j *job) writeLinks() {
 	j.exec(`CREATE TEMP TABLE acl_links AS SELECT c.role, c.parent, max(c.entry) AS entry, ` + latest + ` AS until,
 			(SELECT x.position FROM acl_role_parents x WHERE ` + sameLink + `) AS position
 		FROM acl_internal_bound_parents c WHERE ` + missing[binding.Parent] + ` IS NULL GROUP BY c.role, c.parent`)
-	j.refuseCycles(binding.Parent, "role", "SELECT role, parent FROM temp.acl_links UNION ALL SELECT role, parent FROM acl_role_parents")
+	j.refuseCycles(binding.Parent, "SELECT role, parent FROM temp.acl_links UNION ALL SELECT role, parent FROM acl_role_parents")
 	if len(j.problems) > 0 {
 		return
 	}
@@ -122,4 +129,14 @@ func (j *job) writeRules() {
 		`INSERT INTO acl_rule_expiry (role, resource, privilege, until) SELECT role, resource, privilege, until`+inBatch+` AND until IS NOT NULL
 		ON CONFLICT DO UPDATE SET until = excluded.until`)
 	j.result.Updated, j.result.Added = j.result.Updated+written[0], j.result.Added+written[1]
+}
+
+func (j *job) writeBundles() {
+	j.result.Removed += j.exec(`DELETE FROM acl_bundles WHERE (bundle, privilege) IN (
+		SELECT bundle, privilege FROM temp.acl_old_bundles EXCEPT SELECT bundle, privilege FROM acl_internal_bound_bundles)`)
+	const claimed, stored = "SELECT bundle, privilege FROM acl_internal_bound_bundles", "SELECT bundle, privilege FROM acl_bundles"
+	if j.refuseCycles(binding.Bundle, claimed+" UNION ALL "+stored); len(j.problems) == 0 {
+		j.result.Added += j.inBatches("bundles", claimed+" EXCEPT "+stored,
+			"INSERT INTO acl_bundles (bundle, privilege) SELECT bundle, privilege FROM temp.acl_todo WHERE rowid BETWEEN ?1 AND ?2")[0]
+	}
 }

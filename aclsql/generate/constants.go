@@ -32,6 +32,9 @@ func fixedNames(p aclsql.Policy, entries []*binding.Entry) (f fixed) {
 	}
 	lists := map[string]*[]string{"Role": &f.roles, "Resource": &f.resources, "Privilege": &f.privileges}
 	for _, e := range entries {
+		if name, ok := e.Names[0].Constant(); ok && e.Kind == binding.Bundle {
+			f.bundles = append(f.bundles, name)
+		}
 		for _, u := range usesIn(e) {
 			if name, ok := u.template.Constant(); ok {
 				*lists[u.kind] = append(*lists[u.kind], name)

@@ -21,12 +21,16 @@ type use struct {
 func usesIn(e *binding.Entry) (uses []use) {
 	kinds := map[binding.Kind][]string{
 		binding.Role: {"Role"}, binding.Resource: {"Resource"}, binding.Parent: {"Role", "Role"}, binding.Rule: {"Role", "Resource", "Privilege"},
+		binding.Forbid: {"Role", "Resource", "Privilege"}, binding.Bundle: {"Privilege", "Privilege"},
 	}[e.Kind]
 	for i, kind := range kinds {
 		uses = append(uses, use{kind, e.Names[i]})
 	}
 	for _, parent := range e.Parents {
 		uses = append(uses, use{"Resource", parent})
+	}
+	if e.Unless != "" {
+		uses = append(uses, use{"Privilege", binding.Template{{Text: e.Unless}}})
 	}
 	return uses
 }

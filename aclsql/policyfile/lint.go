@@ -30,7 +30,7 @@ const (
 	FindingSimilarNames FindingKind = "similar-names"
 	// FindingUnlessNotGiven is the unless of a forbid that no allow names, by itself or in a bundle. Nothing lifts that forbid.
 	FindingUnlessNotGiven FindingKind = "unless-not-given"
-	// FindingWaitingDeny is a row of a bound table whose deny names a missing role or resource. Only [Linter.Stored] reports it.
+	// FindingWaitingDeny is a row of a bound table whose deny or forbid names a missing role or resource. Only [Linter.Stored] reports it.
 	FindingWaitingDeny FindingKind = "waiting-deny"
 	// FindingParentOrder is an answer that would differ if a role listed its parents in another order.
 	FindingParentOrder FindingKind = "parent-order"

@@ -1,6 +1,6 @@
 -- Version 5 adds forbids. A program of version 4 would not see them, so it stops answering. So does a filter
 -- that such a program has kept, since every one reads the view acl_internal_role_order, which goes.
--- The version also changes the indexes that bindings use.
+-- The version also has what bindings need for forbids and bundles, and other indexes for them.
 
 -- +goose Up
 -- +changes

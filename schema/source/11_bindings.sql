@@ -3,7 +3,8 @@
 
 -- What package bind has made, which the library looks for as it does for its own objects. The kind is
 -- that of sqlite_schema, or 'unique' for a unique index that the triggers know of, or 'entry' for an
--- entry of the bindings file, whose name is then its number, or 'version' for the file's version.
+-- entry of the bindings file, whose name is then its number, or 'version' for the file's version, or 'in place'
+-- for the definitions of aclsql/internal/inplace.
 CREATE TABLE acl_internal_bindings (
     kind       TEXT NOT NULL,
     name       TEXT NOT NULL,
@@ -60,3 +61,39 @@ CREATE TABLE acl_internal_bound_rules (
 
 CREATE INDEX acl_internal_bound_rules_by_end ON acl_internal_bound_rules (resource, role, privilege, effect, coalesce(until, '~'));
 CREATE INDEX acl_internal_bound_rules_by_role ON acl_internal_bound_rules (role);
+
+CREATE TABLE acl_internal_bound_forbids (
+    entry     INTEGER NOT NULL,
+    row_key   ANY NOT NULL,
+    role      TEXT NOT NULL,
+    resource  TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    until     TEXT,
+    unless    TEXT NOT NULL, -- empty for none
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_forbids_by_end ON acl_internal_bound_forbids (resource, role, privilege, unless, coalesce(until, '~'));
+CREATE INDEX acl_internal_bound_forbids_by_role ON acl_internal_bound_forbids (role);
+
+-- The forbids that were set by hand and that a row gives too, each with the time that it had.
+CREATE TABLE acl_internal_covered_forbids (
+    role      TEXT NOT NULL,
+    resource  TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    unless    TEXT NOT NULL,
+    until     TEXT,
+    PRIMARY KEY (role, resource, privilege, unless)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_covered_forbids_by_resource ON acl_internal_covered_forbids (resource);
+
+CREATE TABLE acl_internal_bound_bundles (
+    entry     INTEGER NOT NULL,
+    row_key   ANY NOT NULL,
+    bundle    TEXT NOT NULL,
+    privilege TEXT NOT NULL,
+    PRIMARY KEY (entry, row_key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX acl_internal_bound_bundles_by_member ON acl_internal_bound_bundles (bundle, privilege);

@@ -10,8 +10,9 @@ import (
 // so that a statement and a bind refuse the same things. A row is a prefix such as "NEW." or "c.".
 
 const (
-	ruleKey = "role, resource, privilege"
-	linkKey = "role, parent"
+	ruleKey   = "role, resource, privilege"
+	linkKey   = "role, parent"
+	forbidKey = ruleKey + ", unless"
 )
 
 // same is true where some columns are those of a row.
@@ -43,6 +44,26 @@ func ClaimedRule(row string) string {
         $allowed AS allowed
     ) WHERE coalesce(denied, allowed) IS NOT NULL)`, "$deny", "allowed IS NULL OR denied > strftime('%Y-%m-%dT%H:%M:%SZ')",
 		"$denied", latest(Rule, same(ruleKey, row)+" AND effect = 'deny'"), "$allowed", latest(Rule, same(ruleKey, row)+" AND effect = 'allow'"))
+}
+
+// sameForbid is true of the row of acl_forbids that has the key of a claim.
+func sameForbid(row string) string {
+	return same(ruleKey, row) + " AND coalesce(unless, '') = " + row + "unless"
+}
+
+// Lasts is true of a row whose until, written as the claims have it, has not come.
+const Lasts = "coalesce(until, '~') > strftime('%Y-%m-%dT%H:%M:%SZ')"
+
+// ForbidEnd is when the last of the claims on a forbid ends, and of what was set by hand beneath them.
+// It is '~' for never, and NULL if there is no such forbid.
+func ForbidEnd(row string) string {
+	return "nullif(max(coalesce(" + latest(Forbid, same(forbidKey, row)) + ", ''),\n" +
+		"        coalesce((SELECT coalesce(until, '~') FROM acl_internal_covered_forbids WHERE " + same(forbidKey, row) + " AND " + Lasts + "), '')), '')"
+}
+
+// ClaimsForbid is whether a row of acl_forbids is bound.
+func ClaimsForbid(row string) string {
+	return "EXISTS (SELECT 1 FROM acl_internal_bound_forbids WHERE " + same(ruleKey, row) + " AND unless = coalesce(" + row + "unless, ''))"
 }
 
 func claimedLink(row string) string {
@@ -113,7 +134,8 @@ func RestrictedRole(name string) string {
 }
 
 func restricted(column, name string) string {
-	return "(EXISTS (SELECT 1 FROM acl_internal_live_forbids WHERE " + column + " = " + name + ")\n" +
+	return "(EXISTS (SELECT 1 FROM acl_internal_live_forbids k WHERE " + column + " = " + name + " AND NOT " + ClaimsForbid("k.") + ")\n" +
+		"        OR EXISTS (SELECT 1 FROM acl_internal_covered_forbids WHERE " + column + " = " + name + " AND " + Lasts + ")\n" +
 		"        OR EXISTS (" + denies(column, name) + "\n" +
 		"            AND NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules WHERE " + same(ruleKey, "k.") + ")))"
 }

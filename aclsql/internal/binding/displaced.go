@@ -173,7 +173,7 @@ func (t *Table) escape(gone string) (steps []string) {
 
 // mayAgree is false if the starts of two templates show that they never give the same name.
 func mayAgree(a, b Template) bool {
-	return strings.HasPrefix(a[0].Text, b[0].Text) || strings.HasPrefix(b[0].Text, a[0].Text)
+	return strings.HasPrefix(a.fixedStart(), b.fixedStart()) || strings.HasPrefix(b.fixedStart(), a.fixedStart())
 }
 
 // preferName is for a row that displaces one row with its key and another with its
@@ -197,7 +197,7 @@ func (t *Table) inherit(gone string) (steps []string) {
 			same += fmt.Sprintf("+%s = (%s) COLLATE BINARY AND ", e.Kind.Columns()[i], t.nameIn("NEW.", name))
 		}
 		if e.Where != "" {
-			same += fmt.Sprintf("EXISTS (SELECT 1 FROM %s WHERE %s AND (%s)) AND ", sqltext.Name(t.Name), t.is("NEW."), e.Where)
+			same += fmt.Sprintf("EXISTS (SELECT 1 FROM %s WHERE %s AND (%s)) AND ", sqltext.Name(t.Name), t.is("NEW."), e.condition)
 		}
 		steps = append(steps, fmt.Sprintf("UPDATE %s SET row_key = %s WHERE entry = %d AND row_key = (\n"+
 			"        SELECT row_key FROM %[1]s WHERE entry = %[3]d AND %srow_key IN %s\n"+

@@ -10,6 +10,7 @@ package binding
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,13 +26,17 @@ const (
 	Resource
 	Parent
 	Rule
+	Forbid // which a file lists among its rules
+	Bundle // one member of one
 )
 
 // Kinds lists them in that order.
-var Kinds = [...]Kind{Role, Resource, Parent, Rule}
+var Kinds = [...]Kind{Role, Resource, Parent, Rule, Forbid, Bundle}
 
-// String is the key of the kind's entries in the file.
-func (k Kind) String() string { return [...]string{"roles", "resources", "parents", "rules"}[k] }
+// String is the kind in the plural, as a file has it.
+func (k Kind) String() string {
+	return [...]string{"roles", "resources", "parents", "rules", "forbids", "bundles"}[k]
+}
 
 // Table is the entries of one of the application's tables.
 type Table struct {
@@ -59,14 +64,21 @@ type Entry struct {
 	Line   int
 	Table  *Table
 
-	// Names has a role's or resource's name; a role and its parent; or a rule's
-	// role, resource and privilege.
+	// Names has a role's or resource's name; a role and its parent; the role, resource
+	// and privilege of a rule or forbid; or a bundle and its member.
 	Names   []Template
 	Parents []Template // of a resource; the first with no NULL counts
+	Label   Template   // of a role or resource; no trigger reads it
 	Effect  string
+	Unless  string
 	Until   Template
 	Where   string
+
+	condition string // Where as SQL to run; set by Fit
 }
+
+// Restricts reports whether the entry gives a deny or a forbid.
+func (e *Entry) Restricts() bool { return e.Effect == "deny" || e.Kind == Forbid }
 
 func (e *Entry) templates() []Template { return slices.Concat(e.Names, e.Parents, []Template{e.Until}) }
 
@@ -77,7 +89,7 @@ type Template []Piece
 type Piece struct {
 	Text, Column string
 
-	expression bool // set by Fit
+	expression string // as SQL to run, if it is one; set by Fit
 }
 
 // String writes the template as a file would.
@@ -100,11 +112,11 @@ func parseTemplate(text string) (t Template, err error) {
 		}
 	}
 	for rest := text; rest != ""; {
-		switch end := strings.IndexByte(rest, '}'); {
+		switch end := closingBrace(rest); {
 		case strings.HasPrefix(rest, "{{"), strings.HasPrefix(rest, "}}"):
 			literal.WriteByte(rest[0])
 			rest = rest[2:]
-		case rest[0] == '{' && end > 1 && !strings.Contains(rest[1:end], "{"):
+		case rest[0] == '{' && end > 1:
 			flush()
 			t, rest = append(t, Piece{Column: rest[1:end]}), rest[end+1:]
 		case rest[0] == '{' || rest[0] == '}':
@@ -117,6 +129,20 @@ func parseTemplate(text string) (t Template, err error) {
 	flush()
 	return t, nil
 }
+
+var (
+	inBraces = regexp.MustCompile(`^\{[^{}]*\}`)
+	// The texts in a call may have braces, as '{}' for JSON does.
+	callInBraces = regexp.MustCompile(`^\{(?:[^{}'(]|'[^']*')*\((?:[^{}']|'[^']*')*\}`)
+)
+
+// closingBrace returns where the braces at the start of text end, or -1.
+func closingBrace(text string) int {
+	return len(cmp.Or(callInBraces.FindString(text), inBraces.FindString(text))) - 1
+}
+
+// fixedStart is the text that every name from the template starts with.
+func (t Template) fixedStart() string { return t[0].Text }
 
 // Constant returns the text of a template that has no column.
 func (t Template) Constant() (text string, ok bool) {
@@ -139,7 +165,12 @@ func (p *Problems) add(line int, format string, args ...any) {
 	*p = append(*p, Problem{line, fmt.Sprintf(format, args...)})
 }
 
-// Sorted returns them by line.
+// Sorted returns them by line, each once: the entries from a list of privileges share theirs.
 func (p Problems) Sorted() Problems {
-	return slices.SortedStableFunc(slices.Values(p), func(a, b Problem) int { return cmp.Compare(a.Line, b.Line) })
+	seen := map[Problem]bool{}
+	return slices.DeleteFunc(slices.SortedStableFunc(slices.Values(p), func(a, b Problem) int { return cmp.Compare(a.Line, b.Line) }), func(p Problem) bool {
+		again := seen[p]
+		seen[p] = true
+		return again
+	})
 }

@@ -36,7 +36,7 @@ func Fit(ctx context.Context, conn db.DBTX, tables []*Table, problems *Problems)
 }
 
 func (e *Entry) fit(ctx context.Context, conn db.DBTX, problems *Problems) {
-	for _, template := range e.templates() {
+	for _, template := range append(e.templates(), e.Label) {
 		for i := range template {
 			if template[i].Column != "" {
 				e.fitPiece(ctx, conn, &template[i], problems)
@@ -55,6 +55,7 @@ func (e *Entry) fit(ctx context.Context, conn db.DBTX, problems *Problems) {
 		if e.Where, err = e.Table.checkSQL(ctx, conn, e.Where); err != nil {
 			problems.add(e.Line, "where must be %s: %v", overTheRow, err)
 		}
+		e.condition = e.Table.namingBadJSON(e.Where)
 	}
 }
 
@@ -67,12 +68,20 @@ func (t *Table) checkSQL(ctx context.Context, conn db.DBTX, text string) (string
 		return "", err
 	}
 	// SQLite asks of a partial index what we ask: no subquery, no other table, nothing that changes by itself.
-	rows, err := conn.QueryContext(ctx, fmt.Sprintf("EXPLAIN CREATE INDEX main.acl_bind_trial ON %s (%s) WHERE (%s)", sqltext.Name(t.Name), sqltext.Name(t.Columns[0].Name), sqltext.Bare(list)))
+	err := compiles(ctx, conn, fmt.Sprintf("CREATE INDEX main.acl_bind_trial ON %s (%s) WHERE (%s)", sqltext.Name(t.Name), sqltext.Name(t.Columns[0].Name), sqltext.Bare(list)))
 	if err != nil {
 		return "", errors.New(strings.ReplaceAll(err.Error(), " in partial index WHERE clauses", ""))
 	}
+	return sqltext.Bare(list), nil
+}
+
+func compiles(ctx context.Context, conn db.DBTX, statement string) error {
+	rows, err := conn.QueryContext(ctx, "EXPLAIN "+statement)
+	if err != nil {
+		return err
+	}
 	defer rows.Close()
-	return sqltext.Bare(list), rows.Err()
+	return rows.Err()
 }
 
 // expressions returns the entry's where, and the SQL of what it has in braces.
@@ -83,7 +92,7 @@ func (e *Entry) expressions() (all []string) {
 		}
 	}
 	if e.Where != "" {
-		all = append(all, e.Where)
+		all = append(all, e.condition)
 	}
 	return all
 }

@@ -26,6 +26,7 @@ var machineryTemplates = sync.OnceValue(func() *template.Template {
 		"invalidName": InvalidName, "restrictedRole": RestrictedRole, "restrictedResource": RestrictedResource,
 		"claimedRule": ClaimedRule, "claimedLink": claimedLink, "lastEntry": lastEntry, "linksOf": linksOf, "rulesOf": rulesOf,
 		"contradictsRule": ContradictsRule, "contradictsLink": ContradictsLink, "shortensLink": shortensLink,
+		"sameForbid": sameForbid, "forbidEnd": ForbidEnd, "claimsForbid": ClaimsForbid, "lasts": func() string { return Lasts },
 	}).ParseFS(machineryFiles, "machinery/*.sql"))
 })
 
@@ -56,15 +57,17 @@ func (file) Links() map[string]string {
 	return map[string]string{"what": "link", "table": "acl_role_parents", "times": "acl_parent_expiry", "key": linkKey, "claimed": claimedLink("NEW.")}
 }
 
-// BothEffects reports whether a bound rule could change its effect.
-func (f file) BothEffects() bool {
-	has := func(effect string) bool {
-		return slices.ContainsFunc(f, func(t *Table) bool {
-			return slices.ContainsFunc(t.Entries, func(e *Entry) bool { return e.Effect == effect })
-		})
-	}
-	return has("allow") && has("deny")
+func (f file) has(some func(*Entry) bool) bool {
+	return slices.ContainsFunc(f, func(t *Table) bool { return slices.ContainsFunc(t.Entries, some) })
 }
+
+// Gives reports whether an entry has an effect. A file pays for no trigger that it does not need.
+func (f file) Gives(effect string) bool {
+	return f.has(func(e *Entry) bool { return e.Effect == effect })
+}
+
+// GivesBundles is Gives for bundles.
+func (f file) GivesBundles() bool { return f.has(func(e *Entry) bool { return e.Kind == Bundle }) }
 
 // TableOf is the number of the table of an entry that gives resources.
 func (f file) TableOf(entry string) string {

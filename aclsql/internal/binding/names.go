@@ -25,7 +25,7 @@ func (e *Entry) fitPiece(ctx context.Context, conn db.DBTX, p *Piece, problems *
 	expr, err := t.checkSQL(ctx, conn, p.Column)
 	switch {
 	case err == nil && len(t.columnsIn(expr)) > 0:
-		p.Column, p.expression = expr, true
+		p.Column, p.expression = expr, t.namingBadJSON(expr)
 	case err == nil || identifier.MatchString(p.Column):
 		problems.add(e.Line, "the table %q has no column %q: it has %s", t.Name, p.Column, sqltext.Join(t.Columns, ", ", func(c Column) string { return c.Name }))
 	default:

@@ -148,7 +148,7 @@ func (r *reader) template(n *yaml.Node, line int, key string, mayBeAll bool) Tem
 }
 
 func (r *reader) table(n *yaml.Node) {
-	f := r.fields(n, "a table", "table", "roles", "parents", "resources", "rules")
+	f := r.fields(n, "a table", "table", "roles", "parents", "resources", "rules", "bundles")
 	if f == nil {
 		return
 	}
@@ -163,53 +163,112 @@ func (r *reader) table(n *yaml.Node) {
 	before := r.entries
 	for _, kind := range Kinds {
 		for _, item := range r.list(f[kind.String()], kind.String()) {
-			if r.entries++; r.entries == maxEntries {
-				r.add(item.Line, "too many entries: the limit is %d", maxEntries)
-			}
 			if r.entries >= maxEntries {
 				return
 			}
 			problems := len(r.Problems)
-			if e := r.entry(kind, item); len(r.Problems) == problems {
-				e.Table, t.Entries = t, append(t.Entries, e)
+			entries := r.entry(kind, item)
+			if len(r.Problems) > problems {
+				entries, r.entries = nil, r.entries+1
+			}
+			for _, e := range entries {
+				r.entries++
+				e.Number, e.Table, t.Entries = r.entries, t, append(t.Entries, e)
+			}
+			if r.entries >= maxEntries {
+				r.add(item.Line, "too many entries: the limit is %d", maxEntries)
 			}
 		}
 	}
 	if r.entries == before {
-		r.add(n.Line, "the table %q has no roles, parents, resources or rules", name)
+		r.add(n.Line, "the table %q has no roles, parents, resources, rules or bundles", name)
 	}
 }
 
-func (r *reader) entry(kind Kind, n *yaml.Node) *Entry {
-	e := &Entry{Kind: kind, Number: r.entries, Line: n.Line}
-	names := [...][]string{Role: {"name"}, Resource: {"name"}, Parent: {"role", "parent"}, Rule: {"role", "resource", "privilege"}}[kind]
-	others := [...][]string{Resource: {"parent"}, Parent: {"where", "until"}, Rule: {"effect", "where", "until"}}[kind]
-	f := r.fields(n, "an entry of "+kind.String(), slices.Concat(names, others)...)
+// templates reads a name or a list of names.
+func (r *reader) templates(n *yaml.Node, line int, key string, mayBeAll bool) (list []Template) {
+	if n == nil || n.Kind != yaml.SequenceNode {
+		return []Template{r.template(n, line, key, mayBeAll)}
+	}
+	if len(n.Content) == 0 {
+		r.add(n.Line, "%s is an empty list: name at least one", key)
+	}
+	for _, item := range n.Content {
+		list = append(list, r.template(item, line, key, mayBeAll))
+	}
+	return list
+}
+
+// entry returns one for each privilege, if it has a list of them.
+func (r *reader) entry(kind Kind, n *yaml.Node) (entries []*Entry) {
+	e := &Entry{Kind: kind, Line: n.Line}
+	names := [...][]string{Role: {"name"}, Resource: {"name"}, Parent: {"role", "parent"}, Rule: {"role", "resource"}, Bundle: {"name"}}[kind]
+	others := [...][]string{Role: {"label"}, Resource: {"parent", "label"}, Parent: {"until"}, Rule: {"privilege", "effect", "unless", "until"}, Bundle: {"privilege"}}[kind]
+	f := r.fields(n, "an entry of "+kind.String(), slices.Concat(names, others, []string{"where"})...)
 	if f == nil {
 		return nil
 	}
 	for _, key := range names {
 		e.Names = append(e.Names, r.template(f[key], n.Line, key, kind == Rule))
 	}
-	if parent := f["parent"]; kind == Resource && parent != nil {
-		list := []*yaml.Node{parent}
-		if parent.Kind == yaml.SequenceNode && len(parent.Content) > 0 {
-			list = parent.Content
-		}
-		for _, item := range list {
-			e.Parents = append(e.Parents, r.template(item, n.Line, "parent", true))
-		}
-	}
-	if kind == Rule {
-		if e.Effect = strings.ToLower(strings.TrimSpace(r.text(f["effect"], n.Line, "effect"))); e.Effect != "" && e.Effect != "allow" && e.Effect != "deny" {
-			r.add(f["effect"].Line, "the effect %.60q must be allow or deny", e.Effect)
-		}
+	if kind == Resource && f["parent"] != nil {
+		e.Parents = r.templates(f["parent"], n.Line, "parent", true)
 	}
 	if f["until"] != nil {
 		e.Until = r.template(f["until"], n.Line, "until", false)
 	}
+	if f["label"] != nil {
+		e.Label = r.template(f["label"], n.Line, "label", true)
+	}
 	if f["where"] != nil {
 		e.Where = r.text(f["where"], n.Line, "where")
 	}
-	return e
+	if kind < Rule {
+		return []*Entry{e}
+	}
+	if kind == Rule {
+		r.effect(e, f)
+	}
+	for _, privilege := range r.templates(f["privilege"], n.Line, "privilege", kind == Rule) {
+		one := *e
+		one.Names, one.Until = nil, slices.Clone(e.Until) // Fit writes to them
+		for _, name := range append(slices.Clip(e.Names), privilege) {
+			one.Names = append(one.Names, slices.Clone(name))
+		}
+		if entries = append(entries, &one); kind == Bundle {
+			r.confine(&one)
+		}
+	}
+	return entries
+}
+
+func (r *reader) effect(e *Entry, f map[string]*yaml.Node) {
+	switch e.Effect = strings.ToLower(strings.TrimSpace(r.text(f["effect"], e.Line, "effect"))); e.Effect {
+	case "forbid":
+		e.Kind = Forbid
+	case "allow", "deny":
+		if f["unless"] != nil {
+			r.add(f["unless"].Line, "only a forbid can have an unless, and the effect here is %s", e.Effect)
+		}
+	case "":
+	default:
+		r.add(f["effect"].Line, "the effect %.60q must be allow, deny or forbid", e.Effect)
+	}
+	if e.Kind == Forbid && f["unless"] != nil {
+		unless := r.template(f["unless"], e.Line, "unless", false)
+		if e.Unless, _ = unless.Constant(); e.Unless == "" && unless != nil {
+			r.add(f["unless"].Line, "unless must be one fixed privilege, with no {column}")
+		}
+	}
+}
+
+// confine keeps whoever writes a bundle's rows from changing another bundle, or giving any privilege at all.
+func (r *reader) confine(e *Entry) {
+	bundle, member := e.Names[0], e.Names[1]
+	if bundle != nil && bundle.fixedStart() == "" {
+		r.add(e.Line, `the name of a bundle must start with fixed text, as in "role/%s", or a row could add to any bundle`, bundle)
+	}
+	if member != nil && e.Where == "" && !slices.ContainsFunc(member, func(p Piece) bool { return p.Text != "" }) {
+		r.add(e.Line, `the member %q could be any privilege: say which may be given, as with where: "%s IN ('view', 'edit')"`, member, member[0].Column)
+	}
 }

@@ -3,7 +3,6 @@ package binding
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
@@ -20,9 +19,9 @@ const OtherParent = "it contradicts %s, which gives the same resource another pa
 
 var reasons = []reason{
 	{"name", Kinds[:], "it would give a name that is empty, is *, is over 1024 bytes, is not UTF-8 or has a control character"},
-	{"time", []Kind{Parent, Rule}, "its until is not ISO 8601, Unix seconds or a time.Time other than zero"},
+	{"time", []Kind{Parent, Rule, Forbid}, "its until is not ISO 8601, Unix seconds or a time.Time other than zero: if it is in Unix milliseconds, write until: $seconds"},
 	{"never", []Kind{Parent}, "its until is before 1980, which may mean never or long ago: if it means never, write until: $never"},
-	{"cycle", []Kind{Resource, Parent}, "it would close a cycle"},
+	{"cycle", []Kind{Resource, Parent, Bundle}, "it would close a cycle"},
 	{"orphan", []Kind{Resource}, "it would move a resource under a parent that does not exist: add the parent first"},
 	{"placed", []Kind{Resource}, fmt.Sprintf(OtherParent, "what was set by hand")},
 	{"contradiction", []Kind{Rule}, "it contradicts a rule set by hand for the same three names, or would cut that deny short: remove that first"},
@@ -43,15 +42,19 @@ func (r reason) fits(e *Entry) bool {
 func (e *Entry) Reason(word string) string {
 	value := "COLUMN"
 	if len(e.Until) == 1 && e.Until[0].Column != "" {
-		if value = e.Until[0].Column; e.Until[0].expression {
-			value = e.Until[0].value()
+		if value = e.Until[0].Column; e.Until[0].expression != "" {
+			value = "(" + value + ")"
 		}
 	}
 	// A whole number is Unix seconds, and a date counts as its year. What is neither must stay refused.
 	never := sqltext.Fill(`"{iif(iif($v = CAST($v AS INT), $v + 0 < 315532800, $v GLOB '????-*' AND $v + 0 < 1980), NULL, $v)}"`, "$v", value)
-	return strings.Replace(reasons[slices.IndexFunc(reasons, func(r reason) bool { return r.word == word })].text, "$never", never, 1)
+	return sqltext.Fill(reasons[slices.IndexFunc(reasons, func(r reason) bool { return r.word == word })].text, "$never", never, "$seconds", `"{`+value+` / 1000}"`)
 }
 
 func (t *Table) refusal(why string) string {
-	return "RAISE(ABORT, " + sqltext.Text(fmt.Sprintf("aclsql: a row of the table %q cannot be bound: %s", t.Name, why)) + ")"
+	return "RAISE(ABORT, " + t.cannotBeBound(why) + ")"
+}
+
+func (t *Table) cannotBeBound(why string) string {
+	return sqltext.Text(fmt.Sprintf("aclsql: a row of the table %q cannot be bound: %s", t.Name, why))
 }

@@ -9,8 +9,8 @@ import (
 )
 
 // This file has the SQL for what one row of the application's gives. Each row
-// makes a claim for each entry, in the table of the entry's kind. A role, link,
-// resource or rule is bound while some claim is for it.
+// makes a claim for each entry, in the table of the entry's kind. Something in
+// the policy is bound while some claim is for it.
 
 // Claims is the table of a kind's claims.
 func (k Kind) Claims() string { return "acl_internal_bound_" + k.String() }
@@ -19,13 +19,14 @@ func (k Kind) Claims() string { return "acl_internal_bound_" + k.String() }
 func (k Kind) Columns() []string {
 	return [...][]string{
 		Role: {"name"}, Resource: {"name", "parent"}, Parent: {"role", "parent", "until"}, Rule: {"role", "resource", "privilege", "until", "effect"},
+		Forbid: {"role", "resource", "privilege", "until", "unless"}, Bundle: {"bundle", "privilege"},
 	}[k]
 }
 
 // value is the SQL of a piece in braces, for the table's own row.
 func (p Piece) value() string {
-	if p.expression {
-		return "(" + p.Column + ")"
+	if p.expression != "" {
+		return "(" + p.expression + ")"
 	}
 	return sqltext.Name(p.Column)
 }
@@ -50,7 +51,7 @@ func (t Template) sql() string {
 
 // nameIn is the name that a template gives for "NEW." or "OLD.".
 func (t *Table) nameIn(row string, name Template) string {
-	if !slices.ContainsFunc(name, func(p Piece) bool { return p.expression }) {
+	if !slices.ContainsFunc(name, func(p Piece) bool { return p.expression != "" }) {
 		return name.text(row)
 	}
 	return "(SELECT " + name.text("") + " FROM (SELECT " + sqltext.Join(t.columnsOf(name), ", ", func(c Column) string {
@@ -62,7 +63,7 @@ func (t *Table) columnsOf(name Template) []Column { return t.columnsIn(name.text
 
 // timeOf reads a time as ISO 8601, Unix seconds, or the way Go prints one, which is how
 // modernc.org/sqlite stores it. It gives the empty text for anything else, and on an allow for Go's zero time.
-// Applications write a time before 1980 to say never, so on a deny that gives NULL. A link has no effect.
+// Applications write a time before 1980 to say never, so on a deny or forbid that gives NULL. A link has no effect.
 func timeOf(value, effect string) string {
 	time := sqltext.Fill(`coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', CASE
         WHEN typeof($v) = 'real' AND $v > 0 AND $v < 1e8 THEN NULL
@@ -73,7 +74,7 @@ func timeOf(value, effect string) string {
             THEN substr($v, 1, 19) || substr(ltrim(substr($v, 20), '.0123456789'), 2, 3) || ':' || substr(ltrim(substr($v, 20), '.0123456789'), 5, 2)
         ELSE $v END), '')`, "$v", value)
 	switch effect {
-	case "deny":
+	case "deny", "forbid":
 		time = "(SELECT acl_time FROM (SELECT " + time + " AS acl_time) WHERE acl_time NOT BETWEEN '-' AND '1980')"
 	case "allow":
 		time = "replace(" + time + ", '0001-01-01T00:00:00Z', '')"
@@ -93,7 +94,7 @@ func (e *Entry) values() (values []string, gives string) {
 		}
 	}
 	switch e.Kind {
-	case Role:
+	case Role, Bundle:
 	case Resource:
 		parent := "NULL"
 		if len(e.Parents) > 0 {
@@ -110,10 +111,12 @@ func (e *Entry) values() (values []string, gives string) {
 		}
 		if values = append(values, until); e.Kind == Rule {
 			values = append(values, sqltext.Text(e.Effect))
+		} else if e.Kind == Forbid {
+			values = append(values, sqltext.Text(e.Unless))
 		}
 	}
 	if e.Where != "" {
-		conditions = append(conditions, "("+e.Where+")")
+		conditions = append(conditions, "("+e.condition+")")
 	}
 	return values, strings.Join(append(conditions, "1")[:max(len(conditions), 1)], " AND ")
 }
@@ -182,7 +185,7 @@ func (e *Entry) claim(into, condition string) string {
 
 // reclaim makes or changes the claim of the one row that meets a condition.
 func (e *Entry) reclaim(condition string, keyKept bool) string {
-	set := [...][]string{Role: {"name"}, Resource: {"name", "parent"}, Parent: {"until"}, Rule: {"until"}}[e.Kind]
+	set := [...][]string{Role: {"name"}, Resource: {"name", "parent"}, Parent: {"until"}, Rule: {"until"}, Forbid: {"until"}, Bundle: {}}[e.Kind]
 	// What cannot change is left out, or SQLite would compile the triggers for it.
 	set = slices.DeleteFunc(set, func(c string) bool {
 		return c == "until" && e.Until == nil || c == "name" && keyKept && !e.namedBeyondKey()

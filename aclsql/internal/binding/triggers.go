@@ -185,7 +185,8 @@ func (t *Table) claimNew(keyKept bool) []string {
 		}
 		drops[e.Kind], claims[e.Kind] = append(drops[e.Kind], drop), append(claims[e.Kind], e.reclaim(isNew, keyKept))
 	}
-	return slices.Concat(drops[Role], claims[Role], drops[Rule], drops[Parent], drops[Resource], claims[Resource], claims[Parent], claims[Rule])
+	return slices.Concat(drops[Role], claims[Role], drops[Bundle], drops[Forbid], drops[Rule], drops[Parent], drops[Resource],
+		claims[Resource], claims[Parent], claims[Rule], claims[Forbid], claims[Bundle])
 }
 
 // noteRenames notes the new names of resources. A foreign key's action moves their children there before the rename happens.

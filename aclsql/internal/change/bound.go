@@ -12,14 +12,24 @@ type Bound struct {
 	Roles, Resources map[string]bool
 	Links            map[Link]bool
 	Rules            map[Key]bool
+	Members          map[Member]bool
+	Forbids          map[ForbidKey]bool // false for one that was also set by hand
 }
 
+// Member is a bundle and one of its members.
+type Member struct{ Bundle, Privilege string }
+
+// Claims reports whether a row gives a forbid.
+func (b Bound) Claims(f Forbid) bool { return has(b.Forbids, f.ForbidKey) }
+
 // Empty reports whether nothing is claimed.
-func (b Bound) Empty() bool { return len(b.Roles)+len(b.Resources)+len(b.Links)+len(b.Rules) == 0 }
+func (b Bound) Empty() bool {
+	return len(b.Roles)+len(b.Resources)+len(b.Links)+len(b.Rules)+len(b.Members)+len(b.Forbids) == 0
+}
 
 // Keep returns want with the bound entries of have, so that a plan leaves those
-// alone. A role keeps its bound parents, before those that are wanted. With
-// prune, the roles and resources that bound entries hang on stay too.
+// alone. A role keeps its bound parents, before those that are wanted, and a bundle
+// its bound members. With prune, the roles and resources that bound entries hang on stay too.
 func (b Bound) Keep(want, have *Index, prune bool) *Index {
 	p := want.Policy
 	p.Roles, p.Resources, p.Rules, p.LinkEnds = slices.Clone(p.Roles), slices.Clip(p.Resources), slices.Clip(p.Rules), maps.Clone(p.LinkEnds)
@@ -59,7 +69,14 @@ func (b Bound) Keep(want, have *Index, prune bool) *Index {
 				keepResource(r.Resource)
 			}
 		}
+		for _, f := range have.Forbids {
+			if b.Claims(f) {
+				keepRole(f.Role)
+				keepResource(f.Resource)
+			}
+		}
 	}
+	p.Bundles = b.keepMembers(want, have, prune)
 	for i, e := range p.Roles {
 		bound := b.parents(e.Name, have.RoleParents[e.Name], true)
 		for _, parent := range bound {
@@ -72,6 +89,24 @@ func (b Bound) Keep(want, have *Index, prune bool) *Index {
 		}
 	}
 	return NewIndex(p)
+}
+
+func (b Bound) keepMembers(want, have *Index, prune bool) []Bundle {
+	bundles := slices.Clone(want.Bundles)
+	for i, e := range bundles {
+		bundles[i].Privileges = slices.Compact(slices.Sorted(slices.Values(append(b.members(e.Name, have.BundleMembers[e.Name], true), e.Privileges...))))
+	}
+	for _, e := range have.Bundles {
+		if bound := b.members(e.Name, e.Privileges, true); prune && len(bound) > 0 && !has(want.BundleMembers, e.Name) {
+			bundles = append(bundles, Bundle{e.Name, bound})
+		}
+	}
+	return bundles
+}
+
+// members returns those of a bundle's that are bound, or those that are not.
+func (b Bound) members(bundle string, members []string, bound bool) []string {
+	return slices.DeleteFunc(slices.Clone(members), func(name string) bool { return b.Members[Member{bundle, name}] != bound })
 }
 
 // parents returns those of a role's that are bound, or those that are not.
@@ -95,5 +130,10 @@ func (b Bound) Without(p Policy) Policy {
 	p.Roles = roles
 	p.Resources = slices.DeleteFunc(p.Resources, func(e Resource) bool { return b.Resources[e.Name] })
 	p.Rules = slices.DeleteFunc(p.Rules, func(r Rule) bool { return b.Rules[r.Key] })
+	p.Forbids = slices.DeleteFunc(p.Forbids, func(f Forbid) bool { return b.Forbids[f.ForbidKey] })
+	for i, e := range p.Bundles {
+		p.Bundles[i].Privileges = b.members(e.Name, e.Privileges, false)
+	}
+	p.Bundles = slices.DeleteFunc(p.Bundles, func(e Bundle) bool { return len(e.Privileges) == 0 })
 	return p
 }

@@ -36,18 +36,18 @@ func (p *Plan) RemoveForbids(stored []Forbid) {
 	p.Old.Forbids = append(p.Old.Forbids, p.Remove.Forbids...)
 }
 
-// outlasts reports whether a stored forbid has its role and resource in x, and so stays when the rest is pruned.
-func (x *Index) outlasts(f Forbid) bool {
+// Outlasts reports whether a stored forbid has its role and resource in x, and so stays when the rest is pruned.
+func (x *Index) Outlasts(f Forbid) bool {
 	return (f.Role == search.All || x.HasRole(f.Role)) && (f.Resource == search.All || x.HasResource(f.Resource))
 }
 
 // KeepForbidden returns want with the stored bundles that it lacks, and that a forbid which it lacks
 // still needs. A file that does not know of the forbid may not know of its bundle either, and
-// pruning that would leave the forbid covering nothing.
-func KeepForbidden(want, have *Index) *Index {
+// pruning that would leave the forbid covering nothing. stays says which of those forbids are not pruned themselves.
+func KeepForbidden(want, have *Index, stays func(Forbid) bool) *Index {
 	var needed []string
 	for _, f := range have.Forbids {
-		if !has(want.forbids, f.ForbidKey) && want.outlasts(f) {
+		if !has(want.forbids, f.ForbidKey) && stays(f) {
 			needed = append(needed, f.Privilege)
 		}
 	}

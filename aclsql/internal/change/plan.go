@@ -102,7 +102,7 @@ func Compare(want, have *Index, prune bool) (*Plan, []Problem) {
 		if next, ok := want.Forbid(f.ForbidKey); ok {
 			return true, next == f
 		}
-		return want.outlasts(f), true
+		return want.Outlasts(f), true
 	})
 	p.Old.copyLinkEnds(have)
 	p.New.copyLinkEnds(want)

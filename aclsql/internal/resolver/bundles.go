@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/store"
-	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // cachedBundle is what a privilege included at one revision of the bundles.
@@ -35,7 +35,7 @@ func (r *Resolver) bundlesAt(ctx context.Context, q store.Queries, at *state, na
 		return found, nil
 	}
 
-	rows, err := q.LoadBundles(ctx, tables.JSONList(missing...))
+	rows, err := q.LoadBundles(ctx, sqltext.JSONList(missing...))
 	if err != nil {
 		return nil, err
 	}

@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/store"
-	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -71,7 +71,7 @@ func (c *closure) askers(self string) ([]string, string) {
 		return c.names, c.list
 	}
 	names := append(slices.Clip(c.names), self)
-	return names, tables.JSONList(names...)
+	return names, sqltext.JSONList(names...)
 }
 
 // ranks is the search order of roles that are numbered by their place in it.

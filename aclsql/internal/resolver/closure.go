@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
-	"github.com/aclsql/acl/aclsql/internal/tables"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
 // closure is a cached search order: of some held roles, or from a resource to the root.
@@ -41,7 +41,7 @@ func (c *closure) confirm(now *state, stamp string) bool {
 }
 
 func (x *Excerpt) closure(names []string, stamp string) *closure {
-	c := &closure{names: names, list: tables.JSONList(names...), stamp: stamp}
+	c := &closure{names: names, list: sqltext.JSONList(names...), stamp: stamp}
 	c.confirmed.Store(x.state)
 	return c
 }

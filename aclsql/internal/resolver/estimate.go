@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/store"
-	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -57,7 +57,7 @@ func (r *Resolver) ChooseForm(ctx context.Context, q store.Queries, ask search.A
 
 // estimate counts what is under the role's allow rules, level by level, until that is too much.
 func (r *Resolver) estimate(ctx context.Context, q store.Queries, roles []string, privilege string) (Form, error) {
-	few, ask := Down, db.EstimateGrantsParams{Roles: tables.JSONList(roles...), Privilege: privilege, MaxRows: crowded}
+	few, ask := Down, db.EstimateGrantsParams{Roles: sqltext.JSONList(roles...), Privilege: privilege, MaxRows: crowded}
 	grants, err := q.EstimateGrants(ctx, ask)
 	if err == nil && grants.Rules == crowded {
 		var allows db.EstimateAllowsRow

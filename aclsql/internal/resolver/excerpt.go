@@ -6,6 +6,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
@@ -34,8 +35,8 @@ func (r *Resolver) LoadFor(ctx context.Context, q store.Queries, ask search.Ask,
 // resources, and the bundles that limits name. With [search.All] it serves for any privilege.
 func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources []string, privilege string, limits ...string) (*Excerpt, error) {
 	rows, err := q.LoadExcerpt(ctx, db.LoadExcerptParams{
-		Roles:     tables.JSONList(append(slices.Clip(roles), search.All)...),
-		Resources: tables.JSONList(append(slices.Clip(resources), search.All)...),
+		Roles:     sqltext.JSONList(append(slices.Clip(roles), search.All)...),
+		Resources: sqltext.JSONList(append(slices.Clip(resources), search.All)...),
 		Privilege: privilege,
 	})
 	if err != nil {

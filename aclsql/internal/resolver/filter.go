@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
-	"github.com/aclsql/acl/aclsql/internal/tables"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
 // The SQL of a filter is not in queries/ because sqlc takes only whole statements.
@@ -186,10 +186,10 @@ func (f Filter) SQL() (string, []any) {
 	}
 	lists := make([]string, len(f.Only))
 	for i, names := range f.Only {
-		lists[i], limit = tables.JSONList(names...), limitSQL
+		lists[i], limit = sqltext.JSONList(names...), limitSQL
 	}
 	return fill(cond, "{asker}", fill(askerSQL, "{limit}", limit, "{self}", self), "{walk}", fill(walkSQL, "{holding}", holding, "{askers}", askers), "{expr}", f.Expr),
-		[]any{tables.JSONList(f.Held...), f.Privilege, f.Prefix, f.Self, "[" + strings.Join(lists, ",") + "]"}
+		[]any{sqltext.JSONList(f.Held...), f.Privilege, f.Prefix, f.Self, "[" + strings.Join(lists, ",") + "]"}
 }
 
 // fill replaces in one pass, so that the caller's expression is never searched.

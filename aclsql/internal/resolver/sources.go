@@ -5,8 +5,8 @@ import (
 	"context"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/store"
-	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
 )
 
@@ -30,7 +30,7 @@ func (s resourceSource) scan(ctx context.Context, after string, n int) ([]item, 
 }
 
 func (s resourceSource) under(ctx context.Context, parents []string, n int) ([]item, error) {
-	rows, err := s.q.ResourcesUnder(ctx, db.ResourcesUnderParams{Parents: tables.JSONList(parents...), MaxRows: int64(n)})
+	rows, err := s.q.ResourcesUnder(ctx, db.ResourcesUnderParams{Parents: sqltext.JSONList(parents...), MaxRows: int64(n)})
 	return resourceItems(rows), err
 }
 
@@ -55,7 +55,7 @@ func (s resourceSource) granted(ctx context.Context, n int) ([]item, error) {
 		return nil, err
 	}
 	names, err := s.q.GrantedResources(ctx, db.GrantedResourcesParams{
-		Roles: tables.JSONList(p.Names(order)...), Privileges: tables.JSONList(s.ask.Privilege, search.All), MaxRows: int64(n),
+		Roles: sqltext.JSONList(p.Names(order)...), Privileges: sqltext.JSONList(s.ask.Privilege, search.All), MaxRows: int64(n),
 	})
 	return plainItems(names), err
 }
@@ -91,7 +91,7 @@ func (s roleSource) under(ctx context.Context, parents []string, n int) ([]item,
 			return s.scan(ctx, "", n)
 		}
 	}
-	names, err := s.q.RolesUnder(ctx, db.RolesUnderParams{Parents: tables.JSONList(parents...), MaxRows: int64(n)})
+	names, err := s.q.RolesUnder(ctx, db.RolesUnderParams{Parents: sqltext.JSONList(parents...), MaxRows: int64(n)})
 	return plainItems(names), err
 }
 
@@ -105,7 +105,7 @@ func (s roleSource) granted(ctx context.Context, n int) ([]item, error) {
 		return nil, err
 	}
 	names, err := s.q.GrantedRoles(ctx, db.GrantedRolesParams{
-		Resources: tables.JSONList(at.Path()...), Privilege: s.ask.Privilege, MaxRows: int64(n),
+		Resources: sqltext.JSONList(at.Path()...), Privilege: s.ask.Privilege, MaxRows: int64(n),
 	})
 	return plainItems(names), err
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -16,12 +17,16 @@ func AllBound(ctx context.Context, q *db.Queries) (change.Bound, error) {
 	resources, err2 := q.ListBoundResources(ctx)
 	links, err3 := q.ListBoundLinks(ctx)
 	rules, err4 := q.ListBoundRules(ctx)
+	forbids, err5 := q.ListBoundForbids(ctx)
+	members, err6 := q.ListBoundMembers(ctx)
 	b := newBound()
+	addForbids(b, forbids)
+	addMembers(b, members)
 	addNames(b.Roles, roles)
 	addNames(b.Resources, resources)
 	addLinks(b, links)
 	addRules(b, rules)
-	return b, cmp.Or(err1, err2, err3, err4)
+	return b, cmp.Or(err1, err2, err3, err4, err5, err6)
 }
 
 // BoundOf reads the claims on the stored entries that want would replace. With none it runs no statement.
@@ -39,17 +44,17 @@ func BoundOf(ctx context.Context, q *db.Queries, want, have *change.Index) (b ch
 	}
 	for _, r := range have.Rules {
 		if next, _ := want.Rule(r.Key); next != r {
-			rules = append(rules, JSONList(r.Role, r.Resource, r.Privilege))
+			rules = append(rules, sqltext.JSONList(r.Role, r.Resource, r.Privilege))
 		}
 	}
 	b = newBound()
 	for some := range slices.Chunk(roles, Batch) {
-		rows, failed := q.GetBoundLinks(ctx, JSONList(some...))
+		rows, failed := q.GetBoundLinks(ctx, sqltext.JSONList(some...))
 		addLinks(b, rows)
 		err = cmp.Or(err, failed)
 	}
 	for some := range slices.Chunk(resources, Batch) {
-		rows, failed := q.GetBoundResources(ctx, JSONList(some...))
+		rows, failed := q.GetBoundResources(ctx, sqltext.JSONList(some...))
 		addNames(b.Resources, rows)
 		err = cmp.Or(err, failed)
 	}
@@ -58,7 +63,35 @@ func BoundOf(ctx context.Context, q *db.Queries, want, have *change.Index) (b ch
 		addRules(b, rows)
 		err = cmp.Or(err, failed)
 	}
-	return b, err
+	var bundles []string
+	for _, e := range have.Bundles {
+		if members, ok := want.BundleMembers[e.Name]; ok && !slices.Equal(members, e.Privileges) {
+			bundles = append(bundles, e.Name)
+		}
+	}
+	members, failed := byNames(ctx, bundles, q.GetBoundMembers)
+	addMembers(b, members)
+	return b, cmp.Or(err, failed, addBoundForbids(ctx, q, b, have.Forbids))
+}
+
+func addBoundForbids(ctx context.Context, q *db.Queries, b change.Bound, forbids []change.Forbid) error {
+	for some := range slices.Chunk(forbids, Batch) {
+		rows, err := q.GetBoundForbids(ctx, forbidKeys(some))
+		if err != nil {
+			return err
+		}
+		addForbids(b, rows)
+	}
+	return nil
+}
+
+// UnboundForbids reads those that no binding claims.
+func UnboundForbids(ctx context.Context, q *db.Queries) ([]change.Forbid, error) {
+	all, err1 := AllForbids(ctx, q)
+	rows, err2 := q.ListBoundForbids(ctx)
+	b := newBound()
+	addForbids(b, rows)
+	return slices.DeleteFunc(all, b.Claims), cmp.Or(err1, err2)
 }
 
 // MayPrune reports false if there are bindings, and all that is not bound is wanted. That is so
@@ -89,7 +122,10 @@ func MayPrune(ctx context.Context, q *db.Queries, want *change.Index) (bool, err
 }
 
 func newBound() change.Bound {
-	return change.Bound{Roles: map[string]bool{}, Resources: map[string]bool{}, Links: map[change.Link]bool{}, Rules: map[change.Key]bool{}}
+	return change.Bound{
+		Roles: map[string]bool{}, Resources: map[string]bool{}, Links: map[change.Link]bool{}, Rules: map[change.Key]bool{},
+		Forbids: map[change.ForbidKey]bool{}, Members: map[change.Member]bool{},
+	}
 }
 
 func addNames(set map[string]bool, names []string) {
@@ -107,5 +143,18 @@ func addLinks[Row db.ListBoundLinksRow | db.GetBoundLinksRow](b change.Bound, ro
 func addRules[Row db.ListBoundRulesRow | db.GetBoundRulesRow](b change.Bound, rows []Row) {
 	for _, row := range rows {
 		b.Rules[change.Key(row)] = true
+	}
+}
+
+func addForbids[Row db.ListBoundForbidsRow | db.GetBoundForbidsRow](b change.Bound, rows []Row) {
+	for _, r := range rows {
+		row := db.ListBoundForbidsRow(r)
+		b.Forbids[change.ForbidKey{Role: row.Role, Resource: row.Resource, Privilege: row.Privilege, Unless: row.Unless}] = !row.ByHandToo
+	}
+}
+
+func addMembers[Row db.ListBoundMembersRow | db.GetBoundMembersRow](b change.Bound, rows []Row) {
+	for _, row := range rows {
+		b.Members[change.Member(row)] = true
 	}
 }

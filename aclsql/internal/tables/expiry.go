@@ -10,6 +10,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -113,9 +114,9 @@ func Expiries(ctx context.Context, q *db.Queries, role, resource string, after E
 func timedForbids(ctx context.Context, q *db.Queries, role, resource string, after Expiry, n int64) (found []change.Forbid, err error) {
 	switch {
 	case role != "":
-		found, err = forbidEntries(q.GetForbidsOfRoles(ctx, JSONList(role)))
+		found, err = forbidEntries(q.GetForbidsOfRoles(ctx, sqltext.JSONList(role)))
 	case resource != "":
-		found, err = forbidEntries(q.GetForbidsOnResources(ctx, JSONList(resource)))
+		found, err = forbidEntries(q.GetForbidsOnResources(ctx, sqltext.JSONList(resource)))
 	default:
 		if n != NoLimit {
 			n++ // the first may be after itself

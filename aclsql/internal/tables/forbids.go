@@ -8,6 +8,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -53,17 +54,21 @@ func Forbids(ctx context.Context, q *db.Queries, role, resource string, after ch
 // storedForbids reads those of some forbids that are stored.
 func storedForbids(ctx context.Context, q *db.Queries, forbids []change.Forbid) (stored []change.Forbid, _ error) {
 	for some := range slices.Chunk(forbids, Batch) {
-		keys := make([]string, len(some))
-		for i, f := range some {
-			keys[i] = JSONList(f.Role, f.Resource, f.Privilege, f.Unless)
-		}
-		found, err := forbidEntries(q.GetForbids(ctx, "["+strings.Join(keys, ",")+"]"))
+		found, err := forbidEntries(q.GetForbids(ctx, forbidKeys(some)))
 		if err != nil {
 			return nil, err
 		}
 		stored = append(stored, found...)
 	}
 	return stored, nil
+}
+
+func forbidKeys(forbids []change.Forbid) string {
+	keys := make([]string, len(forbids))
+	for i, f := range forbids {
+		keys[i] = sqltext.JSONList(f.Role, f.Resource, f.Privilege, f.Unless)
+	}
+	return "[" + strings.Join(keys, ",") + "]"
 }
 
 func setForbid(ctx context.Context, q *db.Queries, f change.Forbid) error {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -78,7 +79,7 @@ func descendants(ctx context.Context, q *db.Queries, level []string) (found []db
 // byNames runs a query over the distinct names, in order and in batches.
 func byNames[Row any](ctx context.Context, names []string, query func(context.Context, string) ([]Row, error)) (all []Row, _ error) {
 	for some := range slices.Chunk(slices.Compact(slices.Sorted(slices.Values(names))), Batch) {
-		rows, err := query(ctx, JSONList(some...))
+		rows, err := query(ctx, sqltext.JSONList(some...))
 		if err != nil {
 			return nil, err
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -69,7 +70,7 @@ func Bundles(ctx context.Context, q *db.Queries, after string, n int64) ([]chang
 
 // BundleMembers reads the members of a bundle, of which another privilege has none.
 func BundleMembers(ctx context.Context, q *db.Queries, name string) ([]string, error) {
-	rows, err := q.GetBundles(ctx, JSONList(name))
+	rows, err := q.GetBundles(ctx, sqltext.JSONList(name))
 	if len(rows) == 0 {
 		return nil, err
 	}
@@ -175,7 +176,7 @@ func Stored(ctx context.Context, q *db.Queries, want *change.Index, everything b
 func jsonKeys(rules []change.Rule) string {
 	triples := make([]string, len(rules))
 	for i, r := range rules {
-		triples[i] = JSONList(r.Role, r.Resource, r.Privilege)
+		triples[i] = sqltext.JSONList(r.Role, r.Resource, r.Privilege)
 	}
 	return "[" + strings.Join(triples, ",") + "]"
 }
@@ -211,7 +212,7 @@ func gather(want map[string][]string, extra []string, moved bool, fetch func(nam
 		next = nil
 		slices.Sort(level)
 		for names := range slices.Chunk(level, Batch) {
-			if err := fetch(JSONList(names...), found); err != nil {
+			if err := fetch(sqltext.JSONList(names...), found); err != nil {
 				return err
 			}
 		}

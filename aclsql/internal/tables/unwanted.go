@@ -9,6 +9,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -21,12 +22,12 @@ func UnwantedRules(ctx context.Context, q *db.Queries, want *change.Index) ([]ch
 	roles := append(slices.Collect(maps.Keys(want.RoleParents)), search.All)
 	resources := append(slices.Collect(maps.Keys(want.ResourceParents)), search.All)
 	read := func(some []string) ([]change.Rule, error) {
-		rows, err := q.GetRulesOfRoles(ctx, JSONList(some...))
+		rows, err := q.GetRulesOfRoles(ctx, sqltext.JSONList(some...))
 		return ruleEntries(rows), err
 	}
 	if int64(len(roles))*int64(len(resources)) <= fewPairs {
 		read = func(some []string) ([]change.Rule, error) {
-			rows, err := q.GetRulesBetween(ctx, db.GetRulesBetweenParams{Roles: JSONList(some...), Resources: JSONList(resources...)})
+			rows, err := q.GetRulesBetween(ctx, db.GetRulesBetweenParams{Roles: sqltext.JSONList(some...), Resources: sqltext.JSONList(resources...)})
 			return ruleEntries(rows), err
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/db"
 )
 
@@ -105,7 +106,7 @@ func setMembers(ctx context.Context, q *db.Queries, bundle string, old, next []s
 // RemoveRule removes a rule if it has the effect, or with "" whatever its
 // effect. It reports whether there was one.
 func RemoveRule(ctx context.Context, q *db.Queries, key change.Key, effect string) (bool, error) {
-	stored, err := q.GetRules(ctx, "["+JSONList(key.Role, key.Resource, key.Privilege)+"]")
+	stored, err := q.GetRules(ctx, "["+sqltext.JSONList(key.Role, key.Resource, key.Privilege)+"]")
 	if err != nil || len(stored) == 0 || effect != "" && stored[0].Effect != effect {
 		return false, err
 	}

@@ -14,7 +14,7 @@ CREATE VIEW acl_bind_do_write_rule AS SELECT role, resource, privilege, effect, 
 
 CREATE TRIGGER acl_bind_write_rule INSTEAD OF INSERT ON acl_bind_do_write_rule
 BEGIN
-    {{- if .BothEffects}}
+    {{- if and (.Gives "allow") (.Gives "deny")}}
     UPDATE acl_rules SET effect = NEW.effect WHERE {{$key}} AND effect <> NEW.effect;
     {{- end}}
     INSERT INTO acl_rules (role, resource, privilege, effect) SELECT NEW.role, NEW.resource, NEW.privilege, NEW.effect

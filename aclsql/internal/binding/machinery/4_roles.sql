@@ -25,6 +25,10 @@ BEGIN
     INSERT INTO acl_bind_notes VALUES ('role', NEW.name) ON CONFLICT DO NOTHING;
     DELETE FROM acl_rules WHERE (role, resource, privilege) IN (SELECT role, resource, privilege FROM {{rulesOf "NEW.name"}});
     DELETE FROM acl_role_parents WHERE (role, parent) IN (SELECT role, parent FROM {{linksOf "NEW.name"}});
+    {{- if .Gives "forbid"}}
+    INSERT INTO acl_bind_do_uncover SELECT role, resource, privilege, unless FROM acl_internal_bound_forbids INDEXED BY acl_internal_bound_forbids_by_role
+    WHERE role = NEW.name GROUP BY +resource, +privilege, +unless;
+    {{- end}}
     UPDATE acl_roles SET name = NEW.new_name WHERE name = NEW.name;
     DELETE FROM acl_bind_notes WHERE note = 'role' AND name = NEW.name;
 END;

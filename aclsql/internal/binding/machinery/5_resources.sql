@@ -105,6 +105,9 @@ BEGIN
     INSERT INTO acl_bind_misplaced (name, entry, may_wait) SELECT name, NEW.entry, 1 FROM acl_internal_bound_resources WHERE parent = NEW.name ON CONFLICT DO NOTHING;
     INSERT INTO acl_bind_notes VALUES ('resource', NEW.name) ON CONFLICT DO NOTHING;
     DELETE FROM acl_rules WHERE (role, resource, privilege) IN (SELECT role, resource, privilege FROM acl_internal_bound_rules WHERE resource = NEW.name);
+    {{- if .Gives "forbid"}}
+    INSERT INTO acl_bind_do_uncover SELECT DISTINCT role, resource, privilege, unless FROM acl_internal_bound_forbids WHERE resource = NEW.name;
+    {{- end}}
     UPDATE acl_resources SET name = NEW.new_name WHERE name = NEW.name;
     DELETE FROM acl_bind_notes WHERE note = 'resource' AND name = NEW.name;
 END;

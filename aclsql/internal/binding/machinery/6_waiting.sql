@@ -46,6 +46,9 @@ BEGIN
     UPDATE acl_resources SET parent = NEW.parent WHERE name = NEW.name AND parent IS NOT NEW.parent;
     INSERT INTO acl_resources (name, parent) SELECT NEW.name, NEW.parent WHERE NOT EXISTS (SELECT 1 FROM acl_resources WHERE name = NEW.name);
     INSERT INTO acl_bind_do_rule SELECT role, resource, privilege FROM acl_internal_bound_rules WHERE resource = NEW.name;
+    {{- if .Gives "forbid"}}
+    INSERT INTO acl_bind_do_forbid SELECT role, resource, privilege, unless FROM acl_internal_bound_forbids WHERE resource = NEW.name;
+    {{- end}}
 END;
 
 CREATE TRIGGER acl_bind_wake_children INSTEAD OF INSERT ON acl_bind_do_wake_resource
