@@ -7,6 +7,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/resolver"
+	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
@@ -60,12 +61,12 @@ func (a *ACL) Resources(ctx context.Context, p Page) ([]string, error) {
 	return a.FindResources(ctx, "", p)
 }
 
-// FindResources lists the resources whose name contains text, in any ASCII
+// FindResources lists the resources whose name or label contains text, in any ASCII
 // letter case. It reads through the names until the page is full.
 func (a *ACL) FindResources(ctx context.Context, text string, p Page) ([]string, error) {
-	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
+	return a.find(ctx, search.KindResource, text, p, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListResources(ctx, db.ListResourcesParams{After: p.After, Text: text, MaxRows: n})
-	}, nil)
+	})
 }
 
 // ResourceChildren lists the resources directly under name, or with [All] those at the top level.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/resolver"
+	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
@@ -49,12 +50,12 @@ func (a *ACL) Roles(ctx context.Context, p Page) ([]string, error) {
 	return a.FindRoles(ctx, "", p)
 }
 
-// FindRoles lists the roles whose name contains text, in any ASCII letter case.
+// FindRoles lists the roles whose name or label contains text, in any ASCII letter case.
 // It reads through the names until the page is full.
 func (a *ACL) FindRoles(ctx context.Context, text string, p Page) ([]string, error) {
-	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
+	return a.find(ctx, search.KindRole, text, p, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListRoles(ctx, db.ListRolesParams{After: p.After, Text: text, MaxRows: n})
-	}, nil)
+	})
 }
 
 // RoleChildren lists the roles that have name as a parent.

@@ -32,6 +32,11 @@ func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (j *j
 		j.result.SQL = append(j.result.SQL, o.SQL)
 		j.record = append(j.record, store.Binding{Kind: o.Kind, Name: o.Name, TableName: o.Table, Definition: o.SQL})
 	}
+	if definitions, err := binding.Definitions(ctx, b, j.tables); err != nil {
+		return nil, err
+	} else if definitions != "" {
+		j.record = append(j.record, store.Binding{Kind: store.KindInPlace, Definition: definitions})
+	}
 	for _, t := range j.tables {
 		indexes, err1 := store.UniqueIndexes(ctx, b, t.Name)
 		overtaken, err2 := t.Overtaken(ctx, b)

@@ -19,6 +19,7 @@ type Binding = db.AclInternalBinding
 // The kinds of Binding that are not in sqlite_schema.
 const (
 	KindEntry   = "entry"
+	KindInPlace = "in place"
 	KindUnique  = "unique"
 	KindVersion = "version"
 )
@@ -52,7 +53,7 @@ func UniqueIndexes(ctx context.Context, conn db.DBTX, table string) (found []Bin
 }
 
 // checkBindings finds each table whose writes might not have reached the policy, and why. Under "" is what concerns them all.
-func (s status) checkBindings(ctx context.Context, conn db.DBTX) (map[string]error, error) {
+func (s *status) checkBindings(ctx context.Context, conn db.DBTX) (map[string]error, error) {
 	stale := map[string]error{}
 	bindAgain := func(table, format string, args ...any) {
 		stale[table] = cmp.Or(stale[table], fmt.Errorf("%w: %s, so the policy may be out of date: bind again, with `aclsql bind FILE` or bind.Apply", ErrSchema, fmt.Sprintf(format, args...)))
@@ -68,6 +69,8 @@ func (s status) checkBindings(ctx context.Context, conn db.DBTX) (map[string]err
 		switch {
 		case b.Kind == KindEntry:
 			tables[b.TableName] = true
+		case b.Kind == KindInPlace:
+			s.inPlace = b.Definition
 		case b.Kind == KindUnique, b.Kind == KindVersion:
 		case ok && o.Is(Object{Kind: b.Kind, SQL: b.Definition}):
 		case b.TableName != "":

@@ -19,8 +19,8 @@ type pool struct {
 	stmts    []*sql.Stmt // all of them
 
 	// As they were when it was opened.
-	state     db.GetStateRow
-	recording bool
+	state   db.GetStateRow
+	verdict *verdict
 	db.GetStorageRow
 }
 
@@ -38,8 +38,10 @@ func openPool(ctx context.Context, from *sql.DB) (*pool, error) {
 		if err := errors.Join(s.err(), requireUTF8(ctx, q)); err != nil {
 			return err
 		}
-		p.recording = s.recording
-		if p.state, err = q.GetState(ctx); err == nil {
+		if p.state, err = q.GetState(ctx); err != nil {
+			return err
+		}
+		if p.verdict, err = s.verdict(p.state.SchemaID); err == nil {
 			p.GetStorageRow, err = q.GetStorage(ctx)
 		}
 		return err

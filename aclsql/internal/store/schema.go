@@ -24,6 +24,7 @@ type status struct {
 	version    int
 	oldest     int              // the version of the oldest program that may use it
 	stale      map[string]error // see checkBindings
+	inPlace    string           // the definitions of what is read in place
 	recording  bool             // the history is on
 	unrecorded error            // why it could miss a change
 	lost       bool             // acl_state is missing or empty, so the version comes from the objects

@@ -45,7 +45,7 @@ func Open(ctx context.Context, writer, readers *sql.DB) (_ *Session, err error) 
 	if d.writer, err = openPool(ctx, writer); err != nil {
 		return nil, err
 	}
-	d.trusted.Store(&verdict{d.writer.state.SchemaID, d.writer.recording})
+	d.trusted.Store(d.writer.verdict)
 	if d.readers = d.writer; readers != nil && readers != writer {
 		if d.readers, err = openPool(ctx, readers); err != nil {
 			return nil, errors.Join(err, d.writer.close())

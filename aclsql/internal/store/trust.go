@@ -5,8 +5,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"sync/atomic"
 
+	"github.com/aclsql/acl/aclsql/internal/inplace"
 	"github.com/aclsql/acl/db"
 )
 
@@ -15,6 +17,14 @@ type Queries struct {
 	*db.Queries
 	session *Session
 	tx      db.DBTX // nil outside a transaction
+}
+
+// QueryContext runs a query that sqlc cannot know, since it reads the application's tables.
+func (q Queries) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	if q.tx != nil {
+		return q.tx.QueryContext(ctx, query, args...)
+	}
+	return q.session.readers.QueryContext(ctx, query, args...)
 }
 
 // State identifies the content of the policy and the schema around it.
@@ -31,27 +41,56 @@ var ErrMoved = errors.New("the database changed between two statements")
 // it, since otherwise neither the revision nor the rows can be believed. It
 // looks only when the schema has changed.
 func (q Queries) Trust(ctx context.Context, schema int64) error {
-	s := q.session
-	if s.verdictOn(schema) != nil {
-		return nil
-	}
-	if q.tx == nil {
-		return ErrMoved // the next statement might see another schema
-	}
-	found, err := statusOf(ctx, q.tx)
-	if err == nil {
-		err = found.err()
-	}
-	if err == nil {
-		s.memory().Store(&verdict{schema, found.recording})
-	}
+	_, err := q.DefinitionsAt(ctx, schema)
 	return err
 }
 
-// verdict is a schema that can be trusted, and whether it has the history's triggers.
+// DefinitionsAt is Trust that returns what is read in place under that schema. Every bind changes the schema.
+func (q Queries) DefinitionsAt(ctx context.Context, schema int64) (*inplace.Definitions, error) {
+	s := q.session
+	if v := s.verdictOn(schema); v != nil {
+		return v.definitions, nil
+	}
+	if q.tx == nil {
+		return nil, ErrMoved // the next statement might see another schema
+	}
+	found, err := statusOf(ctx, q.tx)
+	if err != nil {
+		return nil, err
+	}
+	v, err := found.verdict(schema)
+	if err != nil {
+		return nil, err
+	}
+	s.memory().Store(v)
+	return v.definitions, nil
+}
+
+// Definitions is DefinitionsAt for the schema as it is now.
+func (q Queries) Definitions(ctx context.Context) (*inplace.Definitions, error) {
+	row, err := q.state(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return q.DefinitionsAt(ctx, row.SchemaID)
+}
+
+// verdict is a schema that can be trusted, and what follows from it.
 type verdict struct {
-	schema    int64
-	recording bool
+	schema      int64
+	recording   bool // it has the history's triggers
+	definitions *inplace.Definitions
+}
+
+func (s status) verdict(schema int64) (*verdict, error) {
+	if err := s.err(); err != nil {
+		return nil, err
+	}
+	definitions, err := inplace.Parse(s.inPlace)
+	if err != nil {
+		return nil, fmt.Errorf("%w: what bind has stored cannot be read, so bind again: %w", ErrSchema, err)
+	}
+	return &verdict{schema, s.recording, definitions}, nil
 }
 
 type memory struct{ atomic.Pointer[verdict] }
