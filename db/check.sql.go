@@ -44,6 +44,20 @@ func (q *Queries) CountRules(ctx context.Context, arg CountRulesParams) (CountRu
 	return i, err
 }
 
+const listBundleChanges = `-- name: ListBundleChanges :one
+SELECT CAST(coalesce(group_concat(c.revision || ' ' || c.bundle, char(10)), '') AS TEXT) FROM (
+    SELECT revision, bundle FROM acl_internal_bundle_changes ORDER BY seq LIMIT -1
+) c
+`
+
+// A line for each, the earliest first: the revision that it made, and the bundle. The driver pays for every row.
+func (q *Queries) ListBundleChanges(ctx context.Context) (string, error) {
+	row := q.queryRow(ctx, q.listBundleChangesStmt, listBundleChanges)
+	var column_1 string
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
 const loadBundles = `-- name: LoadBundles :many
 WITH RECURSIVE down(name) AS (
     SELECT CAST(j.value AS TEXT) AS name FROM json_each(CAST(?1 AS TEXT)) j

@@ -270,6 +270,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.listBoundRulesStmt, err = db.PrepareContext(ctx, listBoundRules); err != nil {
 		return nil, fmt.Errorf("error preparing query ListBoundRules: %w", err)
 	}
+	if q.listBundleChangesStmt, err = db.PrepareContext(ctx, listBundleChanges); err != nil {
+		return nil, fmt.Errorf("error preparing query ListBundleChanges: %w", err)
+	}
 	if q.listBundlesStmt, err = db.PrepareContext(ctx, listBundles); err != nil {
 		return nil, fmt.Errorf("error preparing query ListBundles: %w", err)
 	}
@@ -850,6 +853,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing listBoundRulesStmt: %w", cerr)
 		}
 	}
+	if q.listBundleChangesStmt != nil {
+		if cerr := q.listBundleChangesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listBundleChangesStmt: %w", cerr)
+		}
+	}
 	if q.listBundlesStmt != nil {
 		if cerr := q.listBundlesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listBundlesStmt: %w", cerr)
@@ -1246,6 +1254,7 @@ type Queries struct {
 	listBoundResourcesStmt    *sql.Stmt
 	listBoundRolesStmt        *sql.Stmt
 	listBoundRulesStmt        *sql.Stmt
+	listBundleChangesStmt     *sql.Stmt
 	listBundlesStmt           *sql.Stmt
 	listDanglingForbidsStmt   *sql.Stmt
 	listDanglingLinksStmt     *sql.Stmt
@@ -1389,6 +1398,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listBoundResourcesStmt:    q.listBoundResourcesStmt,
 		listBoundRolesStmt:        q.listBoundRolesStmt,
 		listBoundRulesStmt:        q.listBoundRulesStmt,
+		listBundleChangesStmt:     q.listBundleChangesStmt,
 		listBundlesStmt:           q.listBundlesStmt,
 		listDanglingForbidsStmt:   q.listDanglingForbidsStmt,
 		listDanglingLinksStmt:     q.listDanglingLinksStmt,

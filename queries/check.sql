@@ -163,3 +163,9 @@ SELECT b.bundle, b.privilege, CAST(0 AS INTEGER) AS revision FROM down CROSS JOI
 UNION ALL
 SELECT '', '', CASE WHEN (SELECT 1 FROM acl_bundles) THEN coalesce((SELECT s.revision FROM acl_internal_bundle_state s), t.revision) ELSE 0 END
 FROM acl_state t;
+
+-- name: ListBundleChanges :one
+-- A line for each, the earliest first: the revision that it made, and the bundle. The driver pays for every row.
+SELECT CAST(coalesce(group_concat(c.revision || ' ' || c.bundle, char(10)), '') AS TEXT) FROM (
+    SELECT revision, bundle FROM acl_internal_bundle_changes ORDER BY seq LIMIT -1
+) c;

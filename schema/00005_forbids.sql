@@ -5,6 +5,10 @@
 -- The version also has what bindings need for forbids and bundles, and other indexes for them.
 
 -- +goose Up
+DROP TRIGGER IF EXISTS acl_bundles_note_delete;
+DROP TRIGGER IF EXISTS acl_bundles_check_update;
+DROP TRIGGER IF EXISTS acl_bundles_check_insert;
+DROP TRIGGER IF EXISTS acl_do_note_bundles;
 DROP TRIGGER IF EXISTS acl_privileges_keep;
 DROP TRIGGER IF EXISTS acl_do_rename_resource;
 DROP TRIGGER IF EXISTS acl_do_remove_resource;
@@ -19,6 +23,12 @@ DROP VIEW IF EXISTS acl_internal_resource_uses;
 DROP VIEW IF EXISTS acl_internal_role_uses;
 DROP VIEW IF EXISTS acl_internal_facts;
 DROP INDEX IF EXISTS acl_internal_bound_rules_by_resource;
+
+CREATE TABLE acl_internal_bundle_changes (
+    seq      INTEGER NOT NULL PRIMARY KEY,
+    bundle   TEXT NOT NULL,
+    revision INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
 
 CREATE TABLE acl_forbids (
     role      TEXT NOT NULL,
@@ -324,6 +334,40 @@ END;
 -- +goose StatementEnd
 
 -- +goose StatementBegin
+CREATE TRIGGER acl_do_note_bundles INSTEAD OF INSERT ON acl_internal_do_note_bundles
+BEGIN
+    INSERT INTO acl_internal_bundle_state VALUES (1, random()) ON CONFLICT DO UPDATE SET revision = excluded.revision;
+    INSERT INTO acl_internal_bundle_changes SELECT coalesce((SELECT max(seq) FROM acl_internal_bundle_changes), 0) + 1, NEW.bundle, revision FROM acl_internal_bundle_state;
+    DELETE FROM acl_internal_bundle_changes WHERE seq <= (SELECT max(seq) FROM acl_internal_bundle_changes) - 512;
+    UPDATE acl_state SET revision = random();
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_check_insert BEFORE INSERT ON acl_bundles
+WHEN NOT EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = NEW.bundle AND privilege = NEW.privilege)
+BEGIN
+    INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, NULL, NULL);
+    INSERT INTO acl_internal_do_note_bundles VALUES (NEW.bundle);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_check_update BEFORE UPDATE ON acl_bundles
+BEGIN
+    INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, OLD.bundle, OLD.privilege);
+    INSERT INTO acl_internal_do_note_bundles VALUES (OLD.bundle), (NEW.bundle);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_note_delete BEFORE DELETE ON acl_bundles
+BEGIN
+    INSERT INTO acl_internal_do_note_bundles VALUES (OLD.bundle);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
 CREATE TRIGGER acl_do_check_forbid INSTEAD OF INSERT ON acl_internal_do_check_forbid
 BEGIN
     SELECT CASE NEW.unless
@@ -476,6 +520,10 @@ DROP TRIGGER IF EXISTS acl_forbids_recheck_insert;
 DROP TRIGGER IF EXISTS acl_forbids_reset_time;
 DROP TRIGGER IF EXISTS acl_forbids_check_insert;
 DROP TRIGGER IF EXISTS acl_do_check_forbid;
+DROP TRIGGER IF EXISTS acl_bundles_note_delete;
+DROP TRIGGER IF EXISTS acl_bundles_check_update;
+DROP TRIGGER IF EXISTS acl_bundles_check_insert;
+DROP TRIGGER IF EXISTS acl_do_note_bundles;
 DROP TRIGGER IF EXISTS acl_privileges_keep;
 DROP TRIGGER IF EXISTS acl_do_rename_resource;
 DROP TRIGGER IF EXISTS acl_do_remove_resource;
@@ -510,6 +558,7 @@ DROP TABLE IF EXISTS acl_internal_bound_bundles;
 DROP TABLE IF EXISTS acl_internal_covered_forbids;
 DROP TABLE IF EXISTS acl_internal_bound_forbids;
 DROP TABLE IF EXISTS acl_forbids;
+DROP TABLE IF EXISTS acl_internal_bundle_changes;
 
 CREATE INDEX acl_internal_bound_rules_by_resource ON acl_internal_bound_rules (resource, role, privilege, until, effect);
 
@@ -705,6 +754,38 @@ WHEN OLD.name = '' OR OLD.name = '*' OR EXISTS (SELECT 1 FROM acl_rules WHERE pr
     OR EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = OLD.name) OR EXISTS (SELECT 1 FROM acl_bundles WHERE privilege = OLD.name)
 BEGIN
     SELECT RAISE(IGNORE);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_do_note_bundles INSTEAD OF INSERT ON acl_internal_do_note_bundles
+BEGIN
+    INSERT INTO acl_internal_bundle_state VALUES (1, random()) ON CONFLICT DO UPDATE SET revision = excluded.revision;
+    UPDATE acl_state SET revision = random();
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_check_insert BEFORE INSERT ON acl_bundles
+WHEN NOT EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = NEW.bundle AND privilege = NEW.privilege)
+BEGIN
+    INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, NULL, NULL);
+    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_check_update BEFORE UPDATE ON acl_bundles
+BEGIN
+    INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, OLD.bundle, OLD.privilege);
+    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
+END;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE TRIGGER acl_bundles_note_delete BEFORE DELETE ON acl_bundles
+BEGIN
+    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
 END;
 -- +goose StatementEnd
 

@@ -15,6 +15,13 @@ CREATE TABLE acl_internal_bundle_state (
     revision INTEGER NOT NULL
 ) STRICT, WITHOUT ROWID;
 
+-- The latest of those changes, each with the revision that it made. With them, a change to one bundle leaves the others cached.
+CREATE TABLE acl_internal_bundle_changes (
+    seq      INTEGER NOT NULL PRIMARY KEY,
+    bundle   TEXT NOT NULL,
+    revision INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
 CREATE VIEW acl_internal_do_check_member AS SELECT bundle, privilege, bundle AS old_bundle, privilege AS old_privilege FROM acl_bundles WHERE 0;
 
 CREATE TRIGGER acl_do_check_member INSTEAD OF INSERT ON acl_internal_do_check_member
@@ -45,6 +52,8 @@ CREATE VIEW acl_internal_do_note_bundles AS SELECT bundle FROM acl_bundles WHERE
 CREATE TRIGGER acl_do_note_bundles INSTEAD OF INSERT ON acl_internal_do_note_bundles
 BEGIN
     INSERT INTO acl_internal_bundle_state VALUES (1, random()) ON CONFLICT DO UPDATE SET revision = excluded.revision;
+    INSERT INTO acl_internal_bundle_changes SELECT coalesce((SELECT max(seq) FROM acl_internal_bundle_changes), 0) + 1, NEW.bundle, revision FROM acl_internal_bundle_state;
+    DELETE FROM acl_internal_bundle_changes WHERE seq <= (SELECT max(seq) FROM acl_internal_bundle_changes) - 512;
     UPDATE acl_state SET revision = random();
 END;
 
@@ -52,13 +61,13 @@ CREATE TRIGGER acl_bundles_check_insert BEFORE INSERT ON acl_bundles
 WHEN NOT EXISTS (SELECT 1 FROM acl_bundles WHERE bundle = NEW.bundle AND privilege = NEW.privilege)
 BEGIN
     INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, NULL, NULL);
-    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
+    INSERT INTO acl_internal_do_note_bundles VALUES (NEW.bundle);
 END;
 
 CREATE TRIGGER acl_bundles_check_update BEFORE UPDATE ON acl_bundles
 BEGIN
     INSERT INTO acl_internal_do_check_member VALUES (NEW.bundle, NEW.privilege, OLD.bundle, OLD.privilege);
-    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
+    INSERT INTO acl_internal_do_note_bundles VALUES (OLD.bundle), (NEW.bundle);
 END;
 
 CREATE TRIGGER acl_bundles_recheck_insert AFTER INSERT ON acl_bundles
@@ -76,7 +85,7 @@ END;
 
 CREATE TRIGGER acl_bundles_note_delete BEFORE DELETE ON acl_bundles
 BEGIN
-    INSERT INTO acl_internal_do_note_bundles VALUES (NULL);
+    INSERT INTO acl_internal_do_note_bundles VALUES (OLD.bundle);
 END;
 
 -- Under REPLACE the privileges stay, since the row that takes the place of this one names them.

@@ -3,6 +3,7 @@ package resolver
 import (
 	"context"
 	"strings"
+	"sync/atomic"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/sqltext"
@@ -11,8 +12,49 @@ import (
 
 // cachedBundle is what a privilege included at one revision of the bundles.
 type cachedBundle struct {
-	*search.Bundle   // nil if it was no bundle
-	revision, schema int64
+	*search.Bundle              // nil if it was no bundle
+	revision       atomic.Int64 // the latest at which it was so
+	schema         int64
+}
+
+// bundleChanges is the changes that led up to one revision of the bundles, the earliest first.
+type bundleChanges struct {
+	revision int64
+	made     map[int64]int  // the place of the change that made a revision
+	last     map[string]int // that of the last change to a bundle
+}
+
+// stillHolds reports whether nothing that c includes has changed between its revision and that of a state.
+func (r *Resolver) stillHolds(ctx context.Context, q store.Queries, at *state, name string, c *cachedBundle) (bool, error) {
+	if c == nil || c.schema != at.Schema {
+		return false, nil
+	}
+	was := c.revision.Load()
+	if was == at.bundles {
+		return true, nil
+	}
+	changes := r.bundleChanges.Load()
+	if changes == nil || changes.revision != at.bundles {
+		lines, err := q.ListBundleChanges(ctx)
+		if err != nil {
+			return false, err
+		}
+		changes = decodeBundleChanges(lines)
+		r.bundleChanges.Store(changes)
+	}
+	since, known := changes.made[was]
+	if !known || changes.revision != at.bundles || changes.last[name] > since {
+		return false, nil
+	}
+	if c.Bundle != nil {
+		for member := range c.Contents() {
+			if changes.last[member] > since {
+				return false, nil
+			}
+		}
+	}
+	c.revision.Store(at.bundles)
+	return true, nil
 }
 
 // bundlesAt returns those of the names that were bundles in a state. It goes
@@ -22,12 +64,18 @@ func (r *Resolver) bundlesAt(ctx context.Context, q store.Queries, at *state, na
 	if at.bundles == noBundles || len(names) == 0 {
 		return nil, nil
 	}
-	found := make(search.Bundles, len(names))
+	found := make(search.Bundles, min(len(names), 8))
 	var missing []string
 	for _, name := range names {
-		if c := r.bundles.Get(name); c != nil && c.revision == at.bundles && c.schema == at.Schema {
+		if _, again := found[name]; again {
+			continue
+		}
+		c := r.bundles.Get(name)
+		if holds, err := r.stillHolds(ctx, q, at, name, c); err != nil {
+			return nil, err
+		} else if holds {
 			found[name] = c.Bundle
-		} else if _, again := found[name]; !again {
+		} else {
 			found[name], missing = nil, append(missing, name)
 		}
 	}
@@ -44,7 +92,8 @@ func (r *Resolver) bundlesAt(ctx context.Context, q store.Queries, at *state, na
 		return nil, store.ErrMoved
 	}
 	for _, name := range missing {
-		c, size := &cachedBundle{revision: revision, schema: at.Schema}, 120+len(name)
+		c, size := &cachedBundle{schema: at.Schema}, 120+len(name)
+		c.revision.Store(revision)
 		if b := loaded[name]; b != nil {
 			c.Bundle = b.Alone()
 			for privilege := range c.Contents() {

@@ -21,6 +21,7 @@ import (
 type Resolver struct {
 	roles, resources *cache.Cache[closure]
 	bundles          *cache.Cache[cachedBundle]
+	bundleChanges    atomic.Pointer[bundleChanges]
 
 	// Hints, of which a wrong one costs only time.
 	forms          *cache.Cache[hint[Form]]

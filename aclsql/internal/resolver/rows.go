@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
@@ -126,4 +127,14 @@ func decodeBundles(rows []db.LoadBundlesRow) (bundles search.Bundles, revision i
 		}
 	}
 	return bundles, revision
+}
+
+func decodeBundleChanges(lines string) *bundleChanges {
+	c := &bundleChanges{made: map[int64]int{}, last: map[string]int{}}
+	for place, line := range strings.Split(lines, "\n") {
+		revision, bundle, _ := strings.Cut(line, " ")
+		c.revision, _ = strconv.ParseInt(revision, 10, 64) // with none it is noBundles, which no cached bundle has
+		c.made[c.revision], c.last[bundle] = place, place
+	}
+	return c
 }
