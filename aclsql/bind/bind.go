@@ -44,6 +44,10 @@ type Options struct {
 	// Progress, if set, is told now and then how far a step has come. total is 0
 	// where that is not known. It must not use the database.
 	Progress func(step string, done, total int)
+
+	// Privileges are those that the application declares, as to aclsql.WithPrivileges. A privilege
+	// from a column gets a warning unless it is among them, is a bundle, or is in one.
+	Privileges []string
 }
 
 // Result is what [Apply] or [Unbind] did.

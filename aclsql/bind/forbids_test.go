@@ -3,6 +3,7 @@ package bind_test
 import (
 	"database/sql"
 	"errors"
+	"strings"
 	"testing"
 
 	"github.com/aclsql/acl/aclsql"
@@ -192,4 +193,18 @@ func TestTheHistoryHasBoundForbidsAndMembers(t *testing.T) {
 	acltest.Exec(t, e.DB, "UPDATE users SET banned_until = 0; DELETE FROM permissions")
 	equal(t, acltest.Strings(t, e.DB, "SELECT concat_ws(' ', kind, role, bundle, new_value) FROM acl_history WHERE kind IN ('forbid', 'bundle')"),
 		[]string{"forbid user/ann forbid", "bundle role/1"})
+}
+
+func TestAPrivilegeThatNothingKnowsGetsAWarning(t *testing.T) {
+	t.Parallel()
+	e := app(t, "")
+	acltest.Exec(t, e.DB, `INSERT INTO org_members VALUES (2, 'a', 2, '["view","edit"]'), (3, 'a', 3, 'veiw'), (4, 'a', 4, 'view'), (5, 'a', 5, 'owner')`)
+	warnings := func(declared ...string) error {
+		return errors.New(strings.Join(apply(t, e, bindings, bind.Options{Full: true, Privileges: declared}).Warnings, "\n"))
+	}
+	equal(t, strings.Count(warnings().Error(), "bindings.yaml:11: "), 1)
+	fails(t, warnings(), `gives "[\"view\",\"edit\"]" as one privilege`)
+	fails(t, warnings("view"), `gives "owner", "veiw", which is no bundle`)
+	acltest.Script(t, e, "bundle owner view")
+	fails(t, warnings(), `:11: the table "org_members" gives "veiw", which`)
 }

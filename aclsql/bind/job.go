@@ -58,6 +58,7 @@ func (j *job) bind() error {
 		return errors.Join(append(j.problems, j.failed)...)
 	}
 	j.findWaiting()
+	j.notePrivileges()
 
 	j.result.Changed = !current || claimsDiffer || j.number("SELECT revision FROM acl_state") != before
 	for _, k := range binding.Kinds {

@@ -45,7 +45,7 @@ func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (j *j
 			return nil, err
 		}
 		for _, w := range warnings {
-			j.result.Warnings = append(j.result.Warnings, (&Error{File: file.Name, Line: w.Line, Message: w.Message}).Error())
+			j.warn(w.Line, w.Message)
 		}
 		j.record = append(j.record, indexes...)
 		for _, e := range t.Entries {

@@ -77,6 +77,14 @@ type Entry struct {
 	condition string // Where as SQL to run; set by Fit
 }
 
+// Privilege returns that of a rule or forbid, or the member of a bundle. Other entries have none.
+func (e *Entry) Privilege() Template {
+	if e.Kind < Rule {
+		return nil
+	}
+	return e.Names[len(e.Names)-1]
+}
+
 // Restricts reports whether the entry gives a deny or a forbid.
 func (e *Entry) Restricts() bool { return e.Effect == "deny" || e.Kind == Forbid }
 
