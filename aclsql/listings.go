@@ -37,11 +37,17 @@ func (s Asker) AllowedResources(ctx context.Context, privilege string, p Page) (
 // AllowedResourcesUnder is [ACL.AllowedResources] for root and the resources
 // below it. A page costs no more than that subtree, however large the rest is.
 func (s Asker) AllowedResourcesUnder(ctx context.Context, root, privilege string, p Page) ([]string, error) {
+	return s.AllowedResourcesWithPrefix(ctx, "", root, privilege, p)
+}
+
+// AllowedResourcesWithPrefix is [Asker.AllowedResourcesUnder] for one kind of name: those
+// that start with a prefix, such as "doc/". With [All] as the root it lists from the whole tree.
+func (s Asker) AllowedResourcesWithPrefix(ctx context.Context, prefix, root, privilege string, p Page) ([]string, error) {
 	k, err := s.acl.ask(ctx, Request{s.role, ResourceName(root), privilege})
 	if err != nil {
 		return nil, err
 	}
-	return s.acl.listAllowed(ctx, root, p,
+	return s.acl.listAllowed(ctx, resolver.Scope{Root: root, Prefix: prefix, After: p.After}, p.Limit,
 		func(q store.Queries) resolver.Source { return s.acl.resolver.Resources(q, k) },
 		func(name string) Request { return Request{s.role, ResourceName(name), privilege} })
 }
@@ -49,21 +55,30 @@ func (s Asker) AllowedResourcesUnder(ctx context.Context, root, privilege string
 // AllowedRoles lists the roles that have privilege on resource, in the way of
 // [ACL.AllowedResources].
 func (a *ACL) AllowedRoles(ctx context.Context, resource, privilege string, p Page) ([]string, error) {
+	return a.AllowedRolesWithPrefix(ctx, "", resource, privilege, p)
+}
+
+// AllowedRolesWithPrefix is [ACL.AllowedRoles] for one kind of name: those that start with a prefix, such as "user/".
+func (a *ACL) AllowedRolesWithPrefix(ctx context.Context, prefix, resource, privilege string, p Page) ([]string, error) {
 	k, err := a.ask(ctx, named(All, resource, privilege))
 	if err != nil {
 		return nil, err
 	}
-	return a.listAllowed(ctx, All, p,
+	return a.listAllowed(ctx, resolver.Scope{Root: All, Prefix: prefix, After: p.After}, p.Limit,
 		func(q store.Queries) resolver.Source { return a.resolver.Roles(q, k) },
 		func(name string) Request { return named(name, resource, privilege) })
 }
 
 // listAllowed fills a page with the candidates that their assertions allow.
-func (a *ACL) listAllowed(ctx context.Context, root string, p Page, open func(store.Queries) resolver.Source, request func(name string) Request) ([]string, error) {
-	if _, err := maxRows(p.Limit); err != nil {
+func (a *ACL) listAllowed(ctx context.Context, in resolver.Scope, limit int, open func(store.Queries) resolver.Source, request func(name string) Request) ([]string, error) {
+	if _, err := maxRows(limit); err != nil {
 		return nil, err
 	}
-	limit := p.Limit
+	if in.Prefix != "" {
+		if err := checkName("prefix", in.Prefix); err != nil {
+			return nil, err
+		}
+	}
 	if limit == 0 {
 		limit = math.MaxInt
 	}
@@ -74,8 +89,8 @@ func (a *ACL) listAllowed(ctx context.Context, root string, p Page, open func(st
 			last  bool
 		)
 		err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
-			if err = require(ctx, q, tables.Resources, root); err == nil {
-				found, last, err = resolver.Candidates(ctx, open(q), root, p.After, want)
+			if err = require(ctx, q, tables.Resources, in.Root); err == nil {
+				found, last, err = resolver.Candidates(ctx, open(q), in, want)
 			}
 			return err
 		})
@@ -93,7 +108,7 @@ func (a *ACL) listAllowed(ctx context.Context, root string, p Page, open func(st
 					return names, nil
 				}
 			}
-			p.After = c.Name
+			in.After = c.Name
 		}
 		if last {
 			return names, nil

@@ -135,7 +135,16 @@ func (a *ACL) ResourceRules(ctx context.Context, resource string, p RulePage) ([
 
 // Privileges lists the privileges that some rule, bundle or forbid names, other than [All].
 func (a *ACL) Privileges(ctx context.Context, p Page) ([]string, error) {
+	return a.privileges(ctx, p, true)
+}
+
+// PrivilegesWithoutBound is [ACL.Privileges] without the bundles that bindings give, of which each tenant may have its own.
+func (a *ACL) PrivilegesWithoutBound(ctx context.Context, p Page) ([]string, error) {
+	return a.privileges(ctx, p, false)
+}
+
+func (a *ACL) privileges(ctx context.Context, p Page, withBound bool) ([]string, error) {
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
-		return q.ListPrivileges(ctx, db.ListPrivilegesParams{After: p.After, MaxRows: n})
+		return q.ListPrivileges(ctx, db.ListPrivilegesParams{After: p.After, WithBound: withBound, MaxRows: n})
 	}, nil)
 }

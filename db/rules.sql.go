@@ -299,20 +299,22 @@ func (q *Queries) HasRuleAnywhere(ctx context.Context, arg HasRuleAnywhereParams
 }
 
 const listPrivileges = `-- name: ListPrivileges :many
-SELECT p.name FROM acl_internal_privileges p WHERE p.name > ?1 AND p.name <> '*' AND coalesce(
+SELECT p.name FROM acl_internal_privileges p WHERE p.name > ?1 AND p.name <> '*'
+    AND (CAST(?2 AS BOOLEAN) OR (SELECT 1 FROM acl_internal_bound_bundles d WHERE d.bundle = p.name) IS NULL) AND coalesce(
     (SELECT 1 FROM acl_bundles b WHERE b.bundle = p.name), (SELECT 1 FROM acl_bundles c WHERE c.privilege = p.name),
     (SELECT 1 FROM acl_internal_live_rules k WHERE k.privilege = p.name),
     (SELECT 1 FROM acl_internal_live_forbids f WHERE f.privilege = p.name), (SELECT 1 FROM acl_internal_live_forbids u WHERE u.unless = p.name)
-) ORDER BY p.name LIMIT CAST(?2 AS INTEGER)
+) ORDER BY p.name LIMIT CAST(?3 AS INTEGER)
 `
 
 type ListPrivilegesParams struct {
-	After   string
-	MaxRows int64
+	After     string
+	WithBound bool
+	MaxRows   int64
 }
 
 func (q *Queries) ListPrivileges(ctx context.Context, arg ListPrivilegesParams) ([]string, error) {
-	rows, err := q.query(ctx, q.listPrivilegesStmt, listPrivileges, arg.After, arg.MaxRows)
+	rows, err := q.query(ctx, q.listPrivilegesStmt, listPrivileges, arg.After, arg.WithBound, arg.MaxRows)
 	if err != nil {
 		return nil, err
 	}

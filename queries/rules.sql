@@ -60,7 +60,8 @@ WHERE resource = @resource AND (role, privilege) > (CAST(@role AS TEXT), CAST(@p
 ORDER BY role, privilege LIMIT CAST(@max_rows AS INTEGER);
 
 -- name: ListPrivileges :many
-SELECT p.name FROM acl_internal_privileges p WHERE p.name > @after AND p.name <> '*' AND coalesce(
+SELECT p.name FROM acl_internal_privileges p WHERE p.name > @after AND p.name <> '*'
+    AND (CAST(@with_bound AS BOOLEAN) OR (SELECT 1 FROM acl_internal_bound_bundles d WHERE d.bundle = p.name) IS NULL) AND coalesce(
     (SELECT 1 FROM acl_bundles b WHERE b.bundle = p.name), (SELECT 1 FROM acl_bundles c WHERE c.privilege = p.name),
     (SELECT 1 FROM acl_internal_live_rules k WHERE k.privilege = p.name),
     (SELECT 1 FROM acl_internal_live_forbids f WHERE f.privilege = p.name), (SELECT 1 FROM acl_internal_live_forbids u WHERE u.unless = p.name)

@@ -1,9 +1,12 @@
 package acltest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"hash/crc32"
 	"slices"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/resolver"
@@ -191,6 +194,9 @@ var Everywhere = []EntryPoint{
 		names, err := Pages(4, func(p aclsql.Page) ([]string, error) { return e.ACL.AllowedRoles(ctx, k.Resource, k.Privilege, p) })
 		return func(q Question) Verdict { return Of(slices.Contains(names, q.Role)) }, err
 	}),
+	Grouped("listings with a prefix", false, func(q Question) (Question, bool) { // a sample, since each question takes two
+		return q, q.Role != aclsql.All && q.Resource != aclsql.All && crc32.ChecksumIEEE(fmt.Append(nil, q))%32 == 0
+	}, withPrefix),
 	Grouped("AllowedPrivileges", false, anyPrivilege, func(ctx context.Context, e Env, k Question) (func(Question) Verdict, error) {
 		set, err := e.ACL.AllowedPrivileges(ctx, k.Role, k.Resource)
 		return func(q Question) Verdict { return Of(set.Contains(q.Privilege)) }, err
@@ -257,6 +263,18 @@ func under(ctx context.Context, e Env, _ []Case) (Ask, error) {
 		}
 		return Of(slices.Contains(listed[k], q.Resource)), err
 	}, nil
+}
+
+// withPrefix takes each name of the question for a prefix, which no other name before it has.
+func withPrefix(ctx context.Context, e Env, q Question) (func(Question) Verdict, error) {
+	roles, err1 := e.ACL.AllowedRolesWithPrefix(ctx, q.Role, q.Resource, q.Privilege, aclsql.Page{})
+	resources, err2 := e.ACL.As(aclsql.RoleName(q.Role)).AllowedResourcesWithPrefix(ctx, q.Resource, aclsql.All, q.Privilege, aclsql.Page{})
+	for prefix, names := range map[*string][]string{&q.Role: roles, &q.Resource: resources} {
+		if slices.ContainsFunc(names, func(name string) bool { return !strings.HasPrefix(name, *prefix) }) || slices.Contains(names, *prefix) != slices.Contains(roles, q.Role) {
+			return nil, fmt.Errorf("the listings are %q and %q", roles, resources)
+		}
+	}
+	return func(Question) Verdict { return Of(slices.Contains(roles, q.Role)) }, cmp.Or(err1, err2)
 }
 
 func checkMany(ctx context.Context, e Env, cases []Case) (Ask, error) {

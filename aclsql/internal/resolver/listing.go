@@ -35,11 +35,21 @@ type Candidate struct {
 	Question *search.Question
 }
 
-// Candidates returns at least want candidates after a name, in order, or the last there are.
-// Of resources it keeps only root and those below it, unless root is All.
-func Candidates(ctx context.Context, src Source, root, after string, want int) (found []Candidate, last bool, err error) {
+// Scope is the names that a listing is about.
+type Scope struct {
+	Root   string // of resources, only this and those below it, unless it is All
+	Prefix string // only those that start with it
+	After  string
+}
+
+// Candidates returns at least want candidates in a scope, in order, or the last there are.
+func Candidates(ctx context.Context, src Source, in Scope, want int) (found []Candidate, last bool, err error) {
+	root, after := in.Root, in.After
+	if n := len(in.Prefix) - 1; n >= 0 { // no name has the byte 0xff
+		after = max(after, in.Prefix[:n]+string([]byte{in.Prefix[n] - 1, 0xff}))
+	}
 	outside := func(c Candidate) bool {
-		return root != search.All && c.Name != root && !slices.Contains(c.Question.Resource.Path(), root)
+		return !strings.HasPrefix(c.Name, in.Prefix) || root != search.All && c.Name != root && !slices.Contains(c.Question.Resource.Path(), root)
 	}
 	finish := func(rest []Candidate) ([]Candidate, bool, error) {
 		rest = slices.DeleteFunc(rest, func(c Candidate) bool { return c.Name <= after || c.Name == search.All || outside(c) })
@@ -61,6 +71,7 @@ func Candidates(ctx context.Context, src Source, root, after string, want int) (
 			if err != nil {
 				return nil, false, err
 			}
+			items = slices.DeleteFunc(items, func(it item) bool { return it.name > in.Prefix && !strings.HasPrefix(it.name, in.Prefix) })
 			open, _, _, err := sift(ctx, src, items)
 			if err != nil {
 				return nil, false, err
