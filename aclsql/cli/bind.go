@@ -22,8 +22,8 @@ func (a *app) bindCmd() *cobra.Command {
 		Use:   "bind FILE",
 		Short: "Keep the policy equal to your own tables",
 		Long: `Put triggers on the tables that a bindings file names, and fill in the roles,
-parents, resources and rules that their rows stand for, in one transaction. Run
-it again after changing the file or those tables' definitions. A database that was
+parents, resources, rules and bundles that their rows stand for, in one
+transaction. Run it again after changing the file or those tables' definitions. A database that was
 bound with a higher version of the file is left alone.
 
 --dry-run and --check work on a temporary copy, and only read the database.
@@ -34,7 +34,7 @@ access come last, and --json has each under its own key.`,
   aclsql bind bindings.yaml --db app.db --check`,
 	})
 	full := cmd.Flags().Bool("full", false, "read the tables through even if the triggers are as they should be")
-	check := cmd.Flags().Bool("check", false, "change nothing; read the tables through, and exit with 1 if the database differs from the file or a deny waits")
+	check := cmd.Flags().Bool("check", false, "change nothing; read the tables through, and exit with 1 if the database differs from the file or a deny or forbid waits")
 	dryRun, limit := dryRunFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("check", "dry-run")
 	a.encodingFlag(cmd)
@@ -133,7 +133,7 @@ func (a *app) checkBound(ctx context.Context, work binder, fileName string) erro
 		a.note("to bring it up to date, run this with --full in place of --check")
 	}
 	if r.WaitingDenies > 0 {
-		a.note("a deny that waits stops nobody (%s): correct a name that is mistyped or differs in letter case, "+
+		a.note("a deny or forbid that waits stops nobody (%s): correct a name that is mistyped or differs in letter case, "+
 			"add the role or resource, or delete a row that is left over", count(r.WaitingDenies, "row"))
 	}
 	if r.Changed || r.WaitingDenies > 0 {
@@ -152,7 +152,7 @@ func (a *app) printWaiting(r bind.Result, fileName string) {
 	for _, w := range shown {
 		mark := ""
 		if w.Deny {
-			mark = " [a deny, which stops nobody]"
+			mark = " [a deny or forbid, which stops nobody]"
 		}
 		a.printf("  %s:%d: the row (%s) of the table %q waits for %q%s\n", harmless(fileName), w.Line, show(w.Key), w.Table, w.Missing, mark)
 	}

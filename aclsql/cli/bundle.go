@@ -60,8 +60,8 @@ func (a *app) setBundle(ctx context.Context, acl *aclsql.ACL, args []string) err
 	}
 	// A member is often much like its bundle, as edit is like editor.
 	a.noteNew(slices.DeleteFunc(named, func(p string) bool { return p == name }), members)
-	for _, old := range changes.Old.Bundles {
-		if gone := access.Without(old.Privileges, members); len(gone) > 0 {
+	for i, old := range changes.Old.Bundles {
+		if gone := access.Without(old.Privileges, changes.New.Bundles[i].Privileges); len(gone) > 0 {
 			a.note("note: this takes %s out of the bundle %q", summary(gone, 10), name)
 		}
 	}

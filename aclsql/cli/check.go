@@ -92,7 +92,7 @@ func (a *app) explainCmd() *cobra.Command {
 		Short: "Check, and show why",
 		Long: `Check, and show the rule that decided, the parents and bundles through which it
 was reached, when that ends, the rules passed over because of an assertion, and
-the rules that it overrode. For a bound rule it names the table. If a forbid
+the rules that it overrode. For a bound rule or forbid it names the table. If a forbid
 stopped the request, it says what would lift that.`,
 		Example: "  aclsql explain marketing latest revise\n  aclsql explain marketing latest revise --json",
 	}, func(ctx context.Context, j access.Judge, req aclsql.Request, x access.Reasons) (err error) {
@@ -201,7 +201,9 @@ func liftRows(x aclsql.Explanation, steps []access.Remedy) (rows [][]string) {
 	label := "  to allow it"
 	for _, step := range steps {
 		how := step.Line()
-		if step.Table != "" {
+		if step.Table != "" && step.Forbid != nil {
+			how = fmt.Sprintf("change the row of your table %s that gives (%v)", show(step.Table), *step.Forbid)
+		} else if step.Table != "" {
 			how = fmt.Sprintf("make your table %s give (%v)", show(step.Table), step.Rule)
 		}
 		if rows, label = append(rows, []string{label, how}), "  and"; step.Replaces != nil {

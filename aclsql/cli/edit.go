@@ -159,6 +159,12 @@ func withTables(ctx context.Context, acl *aclsql.ACL, touched aclsql.Policy, arg
 	for _, r := range touched.Rules {
 		keys = append(keys, access.KeyOf(r))
 	}
+	for _, f := range touched.Forbids {
+		keys = append(keys, access.KeyOfForbid(f))
+	}
+	for _, e := range touched.Bundles {
+		keys = append(keys, aclsql.EntryKey{Bundle: e.Name})
+	}
 	const most = 1000 // the write lock is held
 	// What the arguments name most exactly is what was refused: the link, and not its role as well.
 	for _, k := range slices.Backward(keys) {

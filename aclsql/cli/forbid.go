@@ -46,13 +46,16 @@ not enough. Forbids that differ in --unless are different forbids, and all hold.
 		if unless != "" && !isNamed(ctx, acl, unless) {
 			a.note("note: no rule gives %q yet, so this forbid spares nobody", unless)
 		}
-		changes, err := acl.Apply(ctx, aclsql.Policy{Forbids: forbids}, aclsql.ApplyOptions{})
+		before, err := acl.ExportPart(ctx, aclsql.Part{Forbids: forbids})
 		if err != nil {
 			return err
 		}
+		if err := acl.SetForbids(ctx, forbids...); err != nil {
+			return err
+		}
 		a.noteDeadline(*until, "forbid")
-		for _, old := range changes.Old.Forbids {
-			if !ended(old.Until) {
+		for _, old := range before.Forbids {
+			if !ended(old.Until) && old.Until.Unix() != until.Unix() {
 				a.noteNewEnd(fmt.Sprintf("(%v)", old), old.Until, until.Time)
 			}
 		}

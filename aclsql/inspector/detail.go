@@ -145,6 +145,9 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 	for _, r := range d.Rules {
 		err = cmp.Or(err, d.Tables.add(p, access.KeyOf(r)))
 	}
+	for _, f := range d.Forbids {
+		err = cmp.Or(err, d.Tables.add(p, access.KeyOfForbid(f)))
+	}
 	if err = cmp.Or(err, d.Tables.add(p, of)); err != nil {
 		return d, err
 	}
@@ -198,6 +201,9 @@ func (t tables) add(p *page, k aclsql.EntryKey) (err error) {
 
 // OfRule returns "" for a rule that was set by hand.
 func (t tables) OfRule(r aclsql.Rule) string { return t[access.KeyOf(r)] }
+
+// OfForbid is OfRule for a forbid.
+func (t tables) OfForbid(f aclsql.Forbid) string { return t[access.KeyOfForbid(f)] }
 
 // OfLink is OfRule for a role's link to a parent.
 func (t tables) OfLink(role, parent string) string {

@@ -51,6 +51,7 @@ func (p *page) expiries() (string, any, error) {
 		row, k := expiryRow{Expiry: e, Ended: !e.Until.After(p.now)}, access.ExpiryKey(e)
 		if e.Forbid {
 			row.Effect = aclsql.EffectForbid
+			row.Table, err = p.acl.BoundTable(p.ctx, access.KeyOfForbid(access.ForbidOf(e)))
 		} else if row.Table, err = p.acl.BoundTable(p.ctx, k); err == nil && e.Parent == "" {
 			row.Effect, err = p.effect(k)
 		}

@@ -53,6 +53,7 @@ type bundlesView struct {
 type bundleRow struct {
 	aclsql.BundleEntry
 	Covers []string // all that it includes, if that is more than its members
+	Table  string   // the application's, if it has bound members
 }
 
 // bundles lists those that have the text in their name or include a privilege that does.
@@ -74,7 +75,10 @@ func (p *page) bundles() (string, any, error) {
 		}), nil
 	})
 	for _, name := range names {
-		row := bundleRow{aclsql.BundleEntry{Name: name, Privileges: members[name]}, all.Contents(name)}
+		row := bundleRow{aclsql.BundleEntry{Name: name, Privileges: members[name]}, all.Contents(name), ""}
+		if row.Table, err = p.acl.BoundTable(p.ctx, aclsql.EntryKey{Bundle: name}); err != nil {
+			return "", nil, err
+		}
 		if len(row.Covers) == len(row.Privileges) {
 			row.Covers = nil
 		}

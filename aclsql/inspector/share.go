@@ -105,7 +105,9 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Includes: in.Bundles.Contents(r.Privilege), Count: len(decided[r]), Unsure: unsure[r]}
 		p.listRoles(&one, decided[r], s.Filter != "")
 		if r.Effect == aclsql.EffectForbid {
-			one.Forbids, err = p.acl.ForbidsFor(p.ctx, access.KeyOf(r))
+			if one.Forbids, err = p.acl.ForbidsFor(p.ctx, access.KeyOf(r)); len(one.Forbids) > 0 {
+				one.Table, err = p.acl.BoundTable(p.ctx, access.KeyOfForbid(one.Forbids[0]))
+			}
 		} else {
 			one.Until = stamp(in.Times.OfRule(r))
 			one.Table, err = p.acl.BoundTable(p.ctx, access.KeyOf(r))

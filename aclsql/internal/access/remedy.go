@@ -47,6 +47,13 @@ func Removing(f aclsql.Forbid) Remedy {
 	return Remedy{Forbid: &f, Command: []string{"remove-forbid", f.Role, f.Resource, f.Privilege}}
 }
 
+// removing is Removing with the table of a bound forbid.
+func (j Judge) removing(ctx context.Context, f aclsql.Forbid) (r Remedy, err error) {
+	r = Removing(f)
+	r.Table, err = j.BoundTable(ctx, KeyOfForbid(f))
+	return r, err
+}
+
 // Remedies is for a request that is denied at now.
 func (j Judge) Remedies(ctx context.Context, role, resource, privilege string, now time.Time) (*Remedies, error) {
 	x, err := j.worst().Explain(ctx, Request(role, resource, privilege))
@@ -85,8 +92,8 @@ func (j Judge) Remedies(ctx context.Context, role, resource, privilege string, n
 // lift finds a forbid, or a deny with an allow right behind it.
 func (j Judge) lift(ctx context.Context, x aclsql.Explanation) (r *Remedy, err error) {
 	if x.StoppedBy != nil {
-		removal := Removing(x.StoppedBy[0])
-		return &removal, nil
+		removal, err := j.removing(ctx, x.StoppedBy[0])
+		return &removal, err
 	}
 	if x.Rule == nil || len(x.Overridden) == 0 || x.Overridden[0].Effect != aclsql.EffectAllow || x.Overridden[0].Assertion != "" {
 		return r, nil

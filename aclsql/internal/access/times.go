@@ -21,6 +21,11 @@ func ForbidKey(f aclsql.Forbid) aclsql.Forbid {
 	return f
 }
 
+// KeyOfForbid returns what a forbid is known by among all entries.
+func KeyOfForbid(f aclsql.Forbid) aclsql.EntryKey {
+	return aclsql.EntryKey{Role: f.Role, Resource: f.Resource, Privilege: f.Privilege, Forbid: true, Unless: f.Unless}
+}
+
 // AsRule returns a forbid as a decision names it, which is the same for all that differ only in Unless.
 func AsRule(f aclsql.Forbid) aclsql.Rule {
 	return aclsql.Rule{Effect: aclsql.EffectForbid, Role: f.Role, Resource: f.Resource, Privilege: f.Privilege}

@@ -157,7 +157,11 @@ func (t *trial) steps(ctx context.Context) (steps []Remedy, _ error) {
 			return steps, nil
 		}
 		if stopped = stopped || x.StoppedBy != nil; x.StoppedBy != nil && x.Missing == "" {
-			steps = append(steps, Removing(x.StoppedBy[len(x.StoppedBy)-1]))
+			step, err := t.removing(ctx, x.StoppedBy[len(x.StoppedBy)-1])
+			if err != nil {
+				return nil, err
+			}
+			steps = append(steps, step)
 			continue
 		}
 		step := allowing(HeldRoles(t.role)[0], t.resources[0], cmp.Or(x.Missing, t.privilege))
