@@ -96,7 +96,10 @@ func (p *page) findSlip() (none *slip, _ error) {
 	if typed == "" || typed == aclsql.All {
 		return none, nil
 	}
-	named, err := p.acl.Privileges(p.ctx, aclsql.Page{})
+	if _, err := p.acl.BundleMembers(p.ctx, typed); err == nil {
+		return none, nil
+	}
+	named, err := p.acl.PrivilegesWithoutBound(p.ctx, aclsql.Page{})
 	if like := suggest.Nearest(typed, named); like != "" {
 		return &slip{typed, tab{like, p.with("privilege", like)}}, nil
 	}

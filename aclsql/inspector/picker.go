@@ -23,7 +23,7 @@ const maxTabs, maxSuggestions = 12, 500
 
 // picker makes tabs that scroll to the element with an id, if there is one, and reset some keys of the query.
 func (p *page) picker(id string, reset ...string) (picker, error) {
-	named, err := p.acl.Privileges(p.ctx, aclsql.Page{Limit: maxSuggestions})
+	named, err := p.acl.PrivilegesWithoutBound(p.ctx, aclsql.Page{Limit: maxSuggestions})
 	if err == nil {
 		named, err = p.askable(named)
 	}

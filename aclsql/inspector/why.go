@@ -69,7 +69,7 @@ func (p *page) why() (string, any, error) {
 	var errs [3]error
 	v.Roles, errs[0] = p.completions(p.acl.FindRoles)
 	v.Resources, errs[1] = p.completions(p.acl.FindResources)
-	v.Privileges, errs[2] = p.acl.Privileges(p.ctx, aclsql.Page{Limit: maxSuggestions})
+	v.Privileges, errs[2] = p.acl.PrivilegesWithoutBound(p.ctx, aclsql.Page{Limit: maxSuggestions})
 	if err := cmp.Or(errs[:]...); err != nil {
 		return "", nil, err
 	}

@@ -34,7 +34,9 @@ type Source interface {
 	ResourceRules(ctx context.Context, resource string, p aclsql.RulePage) ([]aclsql.Rule, error)
 
 	Privileges(ctx context.Context, p aclsql.Page) ([]string, error)
+	PrivilegesWithoutBound(ctx context.Context, p aclsql.Page) ([]string, error)
 	Bundles(ctx context.Context, p aclsql.Page) ([]aclsql.BundleEntry, error)
+	BundleMembers(ctx context.Context, name string) ([]string, error)
 	Forbids(ctx context.Context, p aclsql.ForbidPage) ([]aclsql.Forbid, error)
 	Expiries(ctx context.Context, p aclsql.ExpiryPage) ([]aclsql.Expiry, error)
 	BoundTable(ctx context.Context, k aclsql.EntryKey) (string, error)

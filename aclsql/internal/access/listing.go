@@ -105,18 +105,17 @@ func (l Listing) worthListing(ctx context.Context, named []string) ([]string, er
 	if err != nil {
 		return nil, err
 	}
-	bundles, err := l.judge.Bundles(ctx, aclsql.Page{})
-	if err != nil {
-		return nil, err
-	}
 	var given []string
 	for _, r := range rules {
 		if r.Effect == aclsql.EffectAllow && r.Privilege != aclsql.All {
 			given = append(given, r.Privilege)
 		}
 	}
-	given, all := Distinct(given), BundlesOf(bundles)
+	given, all := Distinct(given), Bundles{}
 	for _, name := range slices.Clone(given) {
+		if err := all.read(ctx, l.judge, name); err != nil {
+			return nil, err
+		}
 		given = append(given, all.Contents(name)...)
 	}
 	return Distinct(given), nil

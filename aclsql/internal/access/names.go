@@ -2,6 +2,8 @@ package access
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -73,6 +75,34 @@ func BundlesOf(entries []aclsql.BundleEntry) Bundles {
 		}
 	}
 	return Bundles(all)
+}
+
+// read adds a privilege and those that it includes, unless it is known. Where each
+// tenant has its own bundles, reading them all would be most of a page's time.
+func (all Bundles) read(ctx context.Context, s Source, privilege string) error {
+	if _, known := all[privilege]; known || privilege == aclsql.All {
+		return nil
+	}
+	all[privilege] = nil
+	members, err := s.BundleMembers(ctx, privilege)
+	if errors.Is(err, aclsql.ErrUnknownBundle) || errors.Is(err, aclsql.ErrInvalidName) {
+		return nil
+	}
+	for _, member := range members {
+		search.Bundles(all).Add(privilege, member)
+		err = cmp.Or(err, all.read(ctx, s, member))
+	}
+	return err
+}
+
+// entries returns the bundles, each with all that it includes as its members.
+func (all Bundles) entries() (entries []aclsql.BundleEntry) {
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		if all[name] != nil {
+			entries = append(entries, aclsql.BundleEntry{Name: name, Privileges: all.Contents(name)})
+		}
+	}
+	return entries
 }
 
 // Contents returns, in order, all that a privilege includes at any depth.

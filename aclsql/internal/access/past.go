@@ -176,6 +176,19 @@ func (p past) Privileges(_ context.Context, at aclsql.Page) ([]string, error) {
 	return PageOfNames(p.privileges, at, nil), nil
 }
 
+// PrivilegesWithoutBound has them all, since the history does not record which rows were bound.
+func (p past) PrivilegesWithoutBound(ctx context.Context, at aclsql.Page) ([]string, error) {
+	return p.Privileges(ctx, at)
+}
+
+func (p past) BundleMembers(_ context.Context, name string) ([]string, error) {
+	i, ok := slices.BinarySearchFunc(p.bundles, name, func(e aclsql.BundleEntry, name string) int { return cmp.Compare(e.Name, name) })
+	if !ok {
+		return nil, aclsql.ErrUnknownBundle
+	}
+	return p.bundles[i].Privileges, nil
+}
+
 func (p past) Bundles(_ context.Context, at aclsql.Page) ([]aclsql.BundleEntry, error) {
 	return pageOf(p.bundles, aclsql.BundleEntry{Name: at.After}, at.Limit, func(x, y aclsql.BundleEntry) int { return cmp.Compare(x.Name, y.Name) }, nil), nil
 }

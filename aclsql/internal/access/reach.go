@@ -16,7 +16,7 @@ type Reach struct {
 	Others      int           // how many more there are, for other privileges
 	MoreForbids bool          // there were too many to read them all
 	Times       Times
-	Bundles     Bundles
+	Bundles     Bundles // those that the rules and forbids name
 }
 
 // Reach reads it, with the times of its rules that come after now, which must not be later than the call.
@@ -48,6 +48,9 @@ func (j Judge) Reach(ctx context.Context, resource, privilege string, now time.T
 		}
 		in.MoreForbids = in.MoreForbids || len(forbids) == most
 		for _, f := range forbids {
+			if err := in.Bundles.read(ctx, j, f.Privilege); err != nil {
+				return in, err
+			}
 			if privilege == aclsql.All || in.Bundles.covers(f.Privilege, privilege) {
 				in.Rules = append(in.Rules, AsRule(f))
 			} else {
@@ -61,17 +64,16 @@ func (j Judge) Reach(ctx context.Context, resource, privilege string, now time.T
 
 // rulesOn is Reach with no times and no forbids.
 func (j Judge) rulesOn(ctx context.Context, path []string, privilege string) (in Reach, _ error) {
-	bundles, err := j.Bundles(ctx, aclsql.Page{})
-	if err != nil {
-		return in, err
-	}
-	in.Bundles = BundlesOf(bundles)
+	in.Bundles = Bundles{}
 	for _, at := range path {
 		rules, err := j.ResourceRules(ctx, at, aclsql.RulePage{})
 		if err != nil {
 			return in, err
 		}
 		for _, r := range rules {
+			if err := in.Bundles.read(ctx, j, r.Privilege); err != nil {
+				return in, err
+			}
 			if in.Bundles.covers(r.Privilege, privilege) || privilege == aclsql.All && r.Effect == aclsql.EffectDeny { // any deny refuses All
 				in.Rules = append(in.Rules, r)
 			} else {

@@ -227,6 +227,9 @@ func (j Judge) ended(ctx context.Context, role, privilege string, x aclsql.Expla
 			above, _ := j.RoleAncestors(ctx, e.Parent) // this is only a hint
 			groups = append(groups, above...)
 		}
+		if e.Parent == "" && slices.Contains(x.Resources, e.Resource) {
+			err = cmp.Or(err, in.Bundles.read(ctx, j, e.Privilege))
+		}
 		if in.Bundles.covers(e.Privilege, privilege) && slices.Contains(x.Resources, e.Resource) || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool {
 			return r.Effect == aclsql.EffectAllow && slices.Contains(groups, r.Role) && !slices.Contains(x.Roles, r.Role)
 		}) {

@@ -20,8 +20,7 @@ type trial struct {
 	privilege string
 
 	rules   []aclsql.Rule // on those resources, for any role; read when first needed
-	bundles []aclsql.BundleEntry
-	read    bool
+	bundles Bundles
 }
 
 // confirm takes a remedy that the search would allow, if there is one, and drops it unless it passes the forbids too.
@@ -104,7 +103,7 @@ func (t *trial) ask(ctx context.Context, p aclsql.Policy, changes ...Remedy) (no
 			p.Rules = append(p.Rules, r)
 		}
 	}
-	p.Bundles, p.Forbids = t.bundles, slices.Clone(p.Forbids)
+	p.Forbids = slices.Clone(p.Forbids)
 	for _, c := range changes {
 		p.Rules = slices.DeleteFunc(p.Rules, func(r aclsql.Rule) bool { return c.Replaces != nil && r == *c.Replaces })
 		p.Forbids = slices.DeleteFunc(p.Forbids, func(f aclsql.Forbid) bool { return c.Forbid != nil && ForbidKey(f) == *c.Forbid })
@@ -112,6 +111,12 @@ func (t *trial) ask(ctx context.Context, p aclsql.Policy, changes ...Remedy) (no
 			p.Rules = append(p.Rules, c.Rule)
 		}
 	}
+	for _, privilege := range Privileges(p) {
+		if err := t.bundles.read(ctx, t.Judge, privilege); err != nil {
+			return none, err
+		}
+	}
+	p.Bundles = t.bundles.entries()
 	copied, err := At(p, time.Time{}) // at which nothing that was read has ended
 	if err != nil {
 		return none, err
@@ -120,8 +125,8 @@ func (t *trial) ask(ctx context.Context, p aclsql.Policy, changes ...Remedy) (no
 	return copied.worst().Explain(ctx, aclsql.Request{Role: t.role, Resource: aclsql.ResourceName(t.resources[0]), Privilege: t.privilege})
 }
 
-func (t *trial) readRules(ctx context.Context) (err error) {
-	if t.read {
+func (t *trial) readRules(ctx context.Context) error {
+	if t.bundles != nil {
 		return nil
 	}
 	for _, resource := range t.resources {
@@ -131,9 +136,8 @@ func (t *trial) readRules(ctx context.Context) (err error) {
 		}
 		t.rules = append(t.rules, own...)
 	}
-	t.bundles, err = t.Bundles(ctx, aclsql.Page{})
-	t.read = true
-	return err
+	t.bundles = Bundles{}
+	return nil
 }
 
 // Steps returns changes that together allow a request which is denied, and which a forbid stops
