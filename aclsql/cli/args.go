@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/access"
 )
 
 // withArgs derives the argument checks and the completions of cmd from its Use
@@ -128,7 +129,7 @@ var listers = map[string]func(*aclsql.ACL, context.Context, aclsql.Page) ([]stri
 
 func (a *app) complete(ctx context.Context, word, prefix string) (names []string) {
 	_ = a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
-		names, err = listers[word](acl, ctx, aclsql.Page{After: justBefore(prefix), Limit: 1000})
+		names, err = listers[word](acl, ctx, aclsql.Page{After: access.JustBefore(prefix), Limit: 1000})
 		return err
 	})
 	return slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, prefix) || show(name) != name })
@@ -184,12 +185,4 @@ func oneMore(limit int) (int, error) {
 		return 0, nil
 	}
 	return max(limit, limit+1), nil
-}
-
-// justBefore returns what a page must start after to start at name. No name has the byte 0xff.
-func justBefore(name string) string {
-	if last := len(name) - 1; last >= 0 {
-		return name[:last] + string([]byte{name[last] - 1, 0xff})
-	}
-	return ""
 }

@@ -109,6 +109,7 @@ stopped the request, it says what would lift that.`,
 			r.start = show(x.Resources[0]) + ", the longest stored prefix of " + show(asked)
 		}
 		return a.print(x.Explanation, func() {
+			r.labels = slices.Concat(labelRows(ctx, j.RoleLabels, "  roles", x.RolePath), labelRows(ctx, j.ResourceLabels, "  resources", x.ResourcePath))
 			a.printf("%s\n", x.Verdict)
 			a.printExplanation(x.Explanation, r)
 		})
@@ -121,6 +122,7 @@ type remarks struct {
 	ending string          // what it is that ends
 	open   []aclsql.Rule   // passed over, though their assertions may hold
 	steps  []access.Remedy // past the forbids
+	labels [][]string
 }
 
 // whatEnds tells the rule from the links, as Explanation.Until is the earliest of them all.
@@ -183,7 +185,7 @@ func (a *app) printExplanation(x aclsql.Explanation, more remarks) {
 		}
 		rows = append(rows, []string{"  passed over", r.String() + why})
 	}
-	a.table(slices.Concat(rows, ruleRows("  overrides", x.Overridden), liftRows(x, more.steps)))
+	a.table(slices.Concat(rows, ruleRows("  overrides", x.Overridden), liftRows(x, more.steps), more.labels))
 }
 
 // liftRows say why the forbid that stopped a request was not lifted, and what would allow the request.

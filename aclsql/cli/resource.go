@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -34,7 +35,7 @@ func (a *app) resourceCmd() *cobra.Command {
 			Short:   "Remove a resource, everything under it, and their rules and forbids",
 			Example: "  aclsql resource remove latest\n  aclsql resource remove news --dry-run\n  aclsql resource remove --all",
 		}, wholeResources, (*aclsql.ACL).Resources, (*aclsql.ACL).RemoveResource, (*aclsql.ACL).RemoveAllResources),
-		a.listCmd("resource", (*aclsql.ACL).FindResources),
+		a.listCmd("resource", (*aclsql.ACL).FindResources, func(acl *aclsql.ACL) labeller { return acl.ResourceLabels }),
 		a.reader(a.withArgs(&cobra.Command{
 			Use:     "show RESOURCE",
 			Short:   "Print the ancestors, children, rules and forbids of a resource",
@@ -60,10 +61,10 @@ func (a *app) showResource(ctx context.Context, acl *aclsql.ACL, args []string) 
 		return err
 	}
 	return a.print(r, func() {
-		a.table(append([][]string{
+		a.table(slices.Concat([][]string{
 			{"resource", show(r.Name)},
 			{"ancestors", summary(r.Ancestors, len(r.Ancestors))},
 			{"children", summary(r.Children, 20)},
-		}, ruleRows("rules", r.Rules)...))
+		}, ruleRows("rules", r.Rules), labelRows(ctx, acl.ResourceLabels, "labels", append([]string{r.Name}, r.Ancestors...))))
 	})
 }

@@ -42,7 +42,7 @@ func (a *app) roleCmd() *cobra.Command {
 			Short:   "Remove a role with its rules and forbids; its children stay",
 			Example: "  aclsql role remove user/1\n  aclsql role remove staff --dry-run\n  aclsql role remove --all",
 		}, wholeRoles, (*aclsql.ACL).Roles, (*aclsql.ACL).RemoveRole, (*aclsql.ACL).RemoveAllRoles),
-		a.listCmd("role", (*aclsql.ACL).FindRoles),
+		a.listCmd("role", (*aclsql.ACL).FindRoles, func(acl *aclsql.ACL) labeller { return acl.RoleLabels }),
 		a.reader(a.withArgs(&cobra.Command{
 			Use:     "show ROLE",
 			Short:   "Print the parents, ancestors, children, rules and forbids of a role",
@@ -82,12 +82,12 @@ func (a *app) showRole(ctx context.Context, acl *aclsql.ACL, args []string) (err
 		return err
 	}
 	return a.print(r, func() {
-		a.table(append([][]string{
+		a.table(slices.Concat([][]string{
 			{"role", show(r.Name)},
 			{"parents", cmp.Or(parentsText(ends, r.Name, r.Parents), "(none)")},
 			{"search order", summary(r.Ancestors, len(r.Ancestors))},
 			{"children", summary(r.Children, 20)},
-		}, ruleRows("rules", r.Rules)...))
+		}, ruleRows("rules", r.Rules), labelRows(ctx, acl.RoleLabels, "labels", append([]string{r.Name}, r.Parents...))))
 	})
 }
 
@@ -113,16 +113,16 @@ func (a *app) removeCmd(cmd *cobra.Command, whole func([]string) aclsql.Part,
 	})
 }
 
-func (a *app) listCmd(kind string, find func(*aclsql.ACL, context.Context, string, aclsql.Page) ([]string, error)) *cobra.Command {
+func (a *app) listCmd(kind string, find func(*aclsql.ACL, context.Context, string, aclsql.Page) ([]string, error), labels func(*aclsql.ACL) labeller) *cobra.Command {
 	cmd := a.withArgs(&cobra.Command{
 		Use:     "list",
 		Short:   "List the " + kind + "s by name",
 		Example: "  aclsql " + kind + " list --limit 50",
 	})
-	page, text := pageFlags(cmd), cmd.Flags().String("contains", "", "list only the names that contain this `TEXT`")
+	page, text := pageFlags(cmd), cmd.Flags().String("contains", "", "list only those whose name or label contains this `TEXT`")
 	return a.reader(cmd, func(ctx context.Context, acl *aclsql.ACL, _ []string) error {
 		return a.page(*page, func(p aclsql.Page) ([]string, error) { return find(acl, ctx, *text, p) },
-			func(names []string) error { return a.printMarked(names, nil) })
+			func(names []string) error { return a.printMarked(names, nil, a.labelled(ctx, labels(acl), names...)) })
 	})
 }
 

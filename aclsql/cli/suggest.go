@@ -100,7 +100,7 @@ func (a *app) notePrivileges(ctx context.Context, acl privilegeLister, privilege
 
 // isNamed reports whether a rule, a forbid or a bundle names the privilege.
 func isNamed(ctx context.Context, acl privilegeLister, privilege string) bool {
-	next, _ := acl.Privileges(ctx, aclsql.Page{After: justBefore(privilege), Limit: 1})
+	next, _ := acl.Privileges(ctx, aclsql.Page{After: access.JustBefore(privilege), Limit: 1})
 	return slices.Contains(next, privilege)
 }
 

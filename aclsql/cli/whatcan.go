@@ -29,6 +29,7 @@ has those that hold wherever no nearer rule decides.
 	page, role := pageFlags(cmd), a.roleFlag(cmd)
 	on := cmd.Flags().String("on", "", "print the role's privileges on this one `RESOURCE`")
 	under := cmd.Flags().String("under", "", "list only this `RESOURCE` and what is below it")
+	prefix := prefixFlag(cmd, "doc/")
 	a.completeFlags(cmd, map[string]string{"on": "RESOURCE", "under": "RESOURCE"})
 	part := func(p aclsql.Policy, args []string) aclsql.Policy {
 		return access.ForRoles(p, access.HeldRoles(role(args[0])), *on, *under)
@@ -45,12 +46,15 @@ has those that hold wherever no nearer rule decides.
 			if *under != "" {
 				return usageError{errors.New("give --on or --under, not both")}
 			}
+			if *prefix != "" {
+				return usageError{errors.New("give --on or --prefix, not both")}
+			}
 			return a.printPrivileges(ctx, j, who, *on)
 		}
 		if isResource, _ := j.HasResource(ctx, arg(args, 1)); isResource && !isNamed(ctx, j, args[1]) {
 			a.note("note: %q is taken as a privilege; for the resource, use --on or --under", args[1])
 		}
-		return a.listAccess(ctx, listing{j, j.ResourcesOf(who, *under), *under == ""}, *page, args[1:])
+		return a.listAccess(ctx, listing{j, j.ResourcesOf(who, *prefix, *under), *under+*prefix == ""}, *page, args[1:])
 	})
 }
 
@@ -63,13 +67,17 @@ each role that has any, and those privileges. A first row for '*' has those of
 a role with no rules and no parents.
 
 ` + conditionalHelp,
-		Example: "  aclsql who-can latest publish\n  aclsql who-can latest",
+		Example: "  aclsql who-can latest publish\n  aclsql who-can latest\n  aclsql who-can latest view --prefix user/",
 	}
-	page := pageFlags(cmd)
+	page, prefix := pageFlags(cmd), prefixFlag(cmd, "user/")
 	part := func(p aclsql.Policy, args []string) aclsql.Policy { return access.ForResources(p, args[:1]) }
 	return a.asker(cmd, a.onPart(part), func(ctx context.Context, j access.Judge, args []string) error {
-		return a.listAccess(ctx, listing{j, j.RolesOn(args[0]), true}, *page, args[1:])
+		return a.listAccess(ctx, listing{j, j.RolesOn(*prefix, args[0]), *prefix == ""}, *page, args[1:])
 	})
+}
+
+func prefixFlag(cmd *cobra.Command, example string) *string {
+	return cmd.Flags().String("prefix", "", "list only one kind of name: those that start with this `TEXT`, such as "+example)
 }
 
 type listing struct {
@@ -101,7 +109,7 @@ func (a *app) listAccess(ctx context.Context, l listing, page aclsql.Page, privi
 		if len(names) == 0 && l.withAll {
 			defer a.noteAll(ctx, l, privilege[0])
 		}
-		return a.printMarked(names, conditional)
+		return a.printMarked(names, conditional, a.labelled(ctx, l.Labels, names...))
 	})
 	if err == nil {
 		a.notePrivileges(ctx, l.judge, privilege...)
@@ -109,7 +117,7 @@ func (a *app) listAccess(ctx context.Context, l listing, page aclsql.Page, privi
 	return err
 }
 
-func (a *app) printMarked(names []string, conditional map[string]bool) error {
+func (a *app) printMarked(names []string, conditional map[string]bool, labels map[string]string) error {
 	list, marked := make([]any, len(names)), 0
 	for i, name := range names {
 		if list[i] = name; conditional[name] {
@@ -121,9 +129,9 @@ func (a *app) printMarked(names []string, conditional map[string]bool) error {
 	return a.print(list, func() {
 		for _, name := range names {
 			if !conditional[name] {
-				a.printf("%s\n", show(name))
+				a.printf("%s%s\n", show(name), labels[name])
 			} else {
-				a.printf("%q %s\n", name, conditionalMark)
+				a.printf("%q %s%s\n", name, conditionalMark, labels[name])
 			}
 		}
 	})
@@ -160,6 +168,7 @@ func (a *app) printAccess(ctx context.Context, l listing, names []string) error 
 		Privileges aclsql.PrivilegeSet `json:"privileges"`
 	}
 	list, rows, marked := []any{}, [][]string{}, 0
+	labels := a.labelled(ctx, l.Labels, names...)
 	for i, name := range names {
 		role, resource := l.Pair(name)
 		can, err := l.judge.Abilities(ctx, role, resource)
@@ -168,10 +177,10 @@ func (a *app) printAccess(ctx context.Context, l listing, names []string) error 
 		}
 		sure, conditional := can.Sure, can.Conditional()
 		if !isEmpty(sure) {
-			list, rows = append(list, row{name, sure}), append(rows, []string{show(name), privilegeText(sure)})
+			list, rows = append(list, row{name, sure}), append(rows, []string{show(name), privilegeText(sure) + labels[name]})
 		}
 		if !isEmpty(conditional) {
-			list, rows = append(list, conditionalRow{row{name, conditional}}), append(rows, []string{strconv.Quote(name), conditionalText(conditional)})
+			list, rows = append(list, conditionalRow{row{name, conditional}}), append(rows, []string{strconv.Quote(name), conditionalText(conditional) + labels[name]})
 			marked++
 		}
 		a.progress.count(i, len(names))

@@ -37,3 +37,37 @@ func TestPagesNameTheTableOfABoundRow(t *testing.T) {
 	wantParts(t, h, "?view=why&role=bob&resource=doc&privilege=view", `<p class="about">.*?</p>|<pre.*?</pre>`,
 		"Do that in your table <shares>, since the group's members come from there.", "aclsql allow bob doc view")
 }
+
+func TestPagesShowLabelsAndOneKindOfName(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Exec(t, e.DB, `CREATE TABLE users (id INTEGER PRIMARY KEY, mail, gone); CREATE TABLE rights (role, name);
+		INSERT INTO users VALUES (1, '<b>ann</b><!--role 757365722f32-->', 0), (2, '=cmd()' || char(8238), 0), (3, 'cat', 1); INSERT INTO rights VALUES (1, 'view')`)
+	_, err := bind.Apply(t.Context(), e.DB, bind.File{Text: []byte(`tables:
+  - table: users
+    roles: [{name: "user/{id}", label: "{mail}"}, {name: team/1}]
+    parents: [{role: "user/{id}", parent: team/1}]
+    resources: [{name: "home/{id}", label: "Home of {mail}"}]
+    rules: [{effect: forbid, role: "user/{id}", resource: "*", privilege: "*", where: gone}]
+  - {table: rights, bundles: [{name: "role/{role}", privilege: "{name}", where: "1"}]}`)}, bind.Options{})
+	acltest.Must(t, err)
+	acltest.Script(t, e, "allow team/1 * role/1")
+
+	h, home := inspector.New(e.ACL), "?view=resource&name=home/3&privilege=view"
+	crawl(t, h, home, func(link string) bool { return !strings.Contains(link, "why") && !strings.Contains(link, "style") }, func(page string) {
+		if strings.HasPrefix(page, "<!doctype") && strings.ContainsAny(page, "\u202e") || strings.Contains(page, "<b>ann") && !strings.HasPrefix(page, "role,") {
+			t.Errorf("a label is not text:\n%s", page)
+		}
+	})
+	wantParts(t, h, home, `<h1>.*?</h1>|<p class="total".*?</p>|<nav class="tabs" aria-label="Kinds.*?</nav>`, "home/3 Home of cat", "3 roles are allowed.", "1 team/ 2 user/")
+	wantParts(t, h, home+"&prefix=user/", `<p class="total".*?</p>`, "2 roles with that in the name are allowed.")
+	wantParts(t, h, "?view=roles&q=ANN", `<li>.*?</li>`, "user/1 <b>ann</b><!--role 757365722f32-->")
+	wantParts(t, h, "?view=role&name=user/1&prefix=home/3", `<th scope="row">.*?</th>`, "home/3 Home of cat")
+	wantParts(t, h, "?view=why&role=user/3&resource=home/1&privilege=view", `<p class="about">.*?</p>`, "Do that in your table users, since the forbid comes from there.")
+	if file := get(t, h, home+"&prefix=user/&who=cmd&format=csv"); !strings.HasSuffix(file, "role_label\nuser/2,home/3,view,allowed,allow,team/1,*,role/1,,,,'=cmd()\\u202e\n") {
+		t.Errorf("got %q", file)
+	}
+	if page := get(t, h, "?view=why") + get(t, h, "?"); strings.Contains(page, `<option value="role/1">`) || strings.Contains(page, "privilege=role") {
+		t.Errorf("a tenant's bundle is among the privileges:\n%s", page)
+	}
+}

@@ -11,7 +11,7 @@ import (
 // detail is what the pages of a role and of a resource have in common.
 type detail struct {
 	picker
-	View, Name                         string
+	View, Name, Prefix                 string // only the names with Prefix are listed as having access
 	Children                           []string
 	Rules                              []aclsql.Rule
 	Forbids                            []aclsql.Forbid
@@ -54,7 +54,7 @@ func (p *page) role() (_ string, _ any, err error) {
 		},
 		func(at aclsql.RulePage) ([]aclsql.Rule, error) { return p.acl.RoleRules(p.ctx, name, at) },
 		func(privilege string, at aclsql.Page) ([]string, error) {
-			return p.acl.Best().AllowedResources(p.ctx, name, privilege, at)
+			return p.acl.ResourcesOf(aclsql.RoleName(name), p.query.Get("prefix"), "").Maybe(p.ctx, privilege, at)
 		},
 		func(resources []string, privilege string) ([]cell, error) {
 			return p.cells([]string{name}, resources, privilege)
@@ -107,7 +107,7 @@ func (p *page) resource() (_ string, _ any, err error) {
 			if v.Sharing.Filter != "" {
 				return v.Sharing.matching(at), nil
 			}
-			return p.acl.Best().AllowedRoles(p.ctx, name, privilege, at)
+			return p.acl.RolesOn(p.query.Get("prefix"), name).Maybe(p.ctx, privilege, at)
 		},
 		func(roles []string, privilege string) ([]cell, error) {
 			return p.cells(roles, []string{name}, privilege)
@@ -130,7 +130,7 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 	allowed func(privilege string, at aclsql.Page) ([]string, error),
 	answers func(names []string, privilege string) ([]cell, error),
 ) (d detail, err error) {
-	d.picker, d.View, d.Name = k, p.View, of.Role+of.Resource
+	d.picker, d.View, d.Name, d.Prefix = k, p.View, of.Role+of.Resource, p.query.Get("prefix")
 	p.Title = visible(d.Name)
 	if d.Times, err = p.acl.Times(p.ctx, aclsql.ExpiryPage{Role: of.Role, Resource: of.Resource}, p.now); err != nil {
 		return d, err
@@ -163,7 +163,7 @@ func (p *page) detail(of aclsql.EntryKey, k picker,
 	if err != nil {
 		return d, p.despiteDamage(err)
 	}
-	if d.AccessPager.First == "" && p.query.Get("who") == "" {
+	if d.AccessPager.First == "" && p.query.Get("who")+d.Prefix == "" {
 		names = append([]string{aclsql.All}, names...)
 	}
 	cells, err := answers(names, d.Privilege)

@@ -40,8 +40,13 @@ func (p *page) diagram(role string) (*diagram, error) {
 	}
 	order := append([]string{role}, ancestors[:min(len(ancestors), maxBoxes-1)]...)
 	d := &diagram{Hidden: len(ancestors) + 1 - len(order)}
+	labels, _ := p.acl.RoleLabels(p.ctx, order...) // they only help the reader
 	for i, name := range order {
-		label, letters := fit(visible(name))
+		text := name
+		if labels[name] != "" {
+			text += " " + labels[name]
+		}
+		label, letters := fit(visible(text))
 		d.Boxes = append(d.Boxes, &box{Name: name, Label: label, Number: i + 1, W: trim + letters*letterWidth})
 	}
 	var edges [][2]*box

@@ -113,7 +113,10 @@ func (p *page) travel() (err error) {
 		return err
 	}
 	p.Past, p.now = true, at
-	p.acl, err = p.pasts.load(p.ctx, p.live, at, p.Periods)
+	past, err := p.pasts.load(p.ctx, p.live, at, p.Periods)
+	if err == nil {
+		p.acl = past
+	}
 	return err
 }
 

@@ -25,7 +25,7 @@ var assets embed.FS
 func (l links) templates() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"visible": visible, "segments": segments, "stamp": stamp, "exactStamp": exactStamp,
-		"count": count, "under": under, "downwards": downwards, "upwards": upwards,
+		"label": placeLabel, "count": count, "under": under, "downwards": downwards, "upwards": upwards,
 		"url": l.to, "roleURL": l.roleURL, "resourceURL": l.resourceURL, "whyURL": l.whyURL, "at": func() string { return l.at },
 	}).ParseFS(assets, "assets/*.html"))
 }
@@ -154,7 +154,7 @@ func (in *inspector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	h.Set("Content-Type", "text/html; charset=utf-8")
 	w.WriteHeader(status)
-	_, _ = whole.WriteTo(w)
+	_, _ = w.Write(p.withLabels(whole.Bytes()))
 }
 
 func (p *page) run() (string, any, error) {

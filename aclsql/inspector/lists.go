@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/access"
@@ -16,6 +17,9 @@ type listView struct {
 	Items             []tab
 	Pager             pager
 }
+
+// Kind is role or resource.
+func (v listView) Kind() string { return strings.TrimSuffix(v.View, "s") }
 
 func (p *page) roles() (string, any, error) { return p.list("Roles", p.roleURL, p.acl.FindRoles) }
 

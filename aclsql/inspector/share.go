@@ -22,7 +22,8 @@ import (
 type sharing struct {
 	Filter               string
 	Allowed, Conditional int
-	Cut                  bool // there were too many roles to ask for them all, so the counts are too low
+	Cut                  bool   // there were too many roles to ask for them all, so the counts are too low
+	Kinds                []kind // of the roles that are allowed, if there are several
 	Shares               []share
 	Others               int  // rules in reach for other privileges
 	MoreForbids          bool // not all of those that stop nobody are listed
@@ -30,6 +31,12 @@ type sharing struct {
 	CSV                  string
 
 	cells []cell // ordered by role
+}
+
+// kind is the names that are the same up to their last slash, and a link to the page with only those.
+type kind struct {
+	tab
+	Count int
 }
 
 // share is one rule, or the forbids for three names, and the roles whose answer it gives.
@@ -50,12 +57,13 @@ const maxCounted = 10_000
 
 func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	s.Filter = strings.TrimSpace(p.query.Get("who"))
-	s.CSV = p.to("view", "resource", "name", resource, "privilege", privilege, "who", s.Filter, "format", "csv")
+	prefix := p.query.Get("prefix")
+	s.CSV = p.to("view", "resource", "name", resource, "privilege", privilege, "who", s.Filter, "prefix", prefix, "format", "csv")
 	in, err := p.acl.Reach(p.ctx, resource, privilege, p.now)
 	if err != nil {
 		return s, err
 	}
-	roles, err := p.acl.Concerned(p.ctx, resource, privilege, s.Filter, in, maxCounted)
+	roles, err := p.acl.Concerned(p.ctx, resource, privilege, prefix, s.Filter, in, maxCounted)
 	if err != nil {
 		return s, err
 	}
@@ -84,6 +92,8 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 		}
 	}
 
+	s.Kinds = p.kinds(s.cells)
+
 	// Restrictions come first, so that thousands of shares cannot push one off the page. But every
 	// suspended user's forbid is in reach of every resource, so those that stop nobody here come last.
 	rank := func(r aclsql.Rule) aclsql.Effect {
@@ -92,7 +102,9 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 		}
 		return r.Effect
 	}
-	rules := slices.DeleteFunc(in.Rules, func(r aclsql.Rule) bool { return len(decided[r]) == 0 && !access.Containing(s.Filter)(r.Role) })
+	rules := slices.DeleteFunc(in.Rules, func(r aclsql.Rule) bool {
+		return len(decided[r]) == 0 && (!access.Containing(s.Filter)(r.Role) || !strings.HasPrefix(r.Role, prefix))
+	})
 	slices.SortStableFunc(rules, func(x, y aclsql.Rule) int {
 		return cmp.Or(cmp.Compare(rank(y), rank(x)), cmp.Compare(len(decided[y]), len(decided[x])))
 	})
@@ -103,7 +115,7 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 	rules, s.Pager = turn(p, of, rules, ruleID)
 	for i, r := range rules {
 		one := share{Rule: r, ID: "rule-" + strconv.Itoa(i), Includes: in.Bundles.Contents(r.Privilege), Count: len(decided[r]), Unsure: unsure[r]}
-		p.listRoles(&one, decided[r], s.Filter != "")
+		p.listRoles(&one, decided[r], s.Filter+prefix != "")
 		if r.Effect == aclsql.EffectForbid {
 			if one.Forbids, err = p.acl.ForbidsFor(p.ctx, access.KeyOf(r)); len(one.Forbids) > 0 {
 				one.Table, err = p.acl.BoundTable(p.ctx, access.KeyOfForbid(one.Forbids[0]))
@@ -118,6 +130,23 @@ func (p *page) sharing(resource, privilege string) (s sharing, err error) {
 		s.Shares = append(s.Shares, one)
 	}
 	return s, nil
+}
+
+func (p *page) kinds(cells []cell) (kinds []kind) {
+	counts := map[string]int{}
+	for _, c := range cells {
+		if c.Verdict == access.Allowed {
+			counts[access.KindOf(c.Role)]++
+		}
+	}
+	if len(counts) < 2 || len(counts) > maxTabs {
+		return nil
+	}
+	delete(counts, "")
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		kinds = append(kinds, kind{tab{name, p.with("prefix", name, "shares_after", "", "access_after", "") + "#who"}, counts[name]})
+	}
+	return kinds
 }
 
 // listRoles gives a share its page of roles. The query can turn the pages of one share at a time.
@@ -165,17 +194,25 @@ func (p *page) whoCan(resource, privilege string) (download, error) {
 	if err != nil {
 		return nil, err
 	}
-	roles, err := p.acl.Best().AllowedRoles(p.ctx, resource, privilege, aclsql.Page{})
+	roles, err := p.acl.RolesOn(p.query.Get("prefix"), resource).Maybe(p.ctx, privilege, aclsql.Page{})
 	if err != nil {
 		return nil, err
 	}
-	roles = access.PageOfNames(roles, aclsql.Page{}, access.Containing(strings.TrimSpace(p.query.Get("who"))))
+	labels, err := p.acl.RoleLabels(p.ctx, roles...)
+	if err != nil {
+		return nil, err
+	}
+	has := access.Containing(strings.TrimSpace(p.query.Get("who")))
+	roles = access.PageOfNames(roles, aclsql.Page{}, func(role string) bool { return has(role) || has(labels[role]) })
 	cells, err := p.cells(roles, []string{resource}, privilege)
 	if err != nil {
 		return nil, err
 	}
 	rows := [][]string{{"role", "resource", "privilege", "answer",
 		"rule_effect", "rule_role", "rule_resource", "rule_privilege", "rule_assertion", "rule_until", "rule_table"}}
+	if len(labels) > 0 {
+		rows[0] = append(rows[0], "role_label")
+	}
 	from := tables{}
 	for _, c := range cells {
 		if !c.mayAllow() {
@@ -190,7 +227,7 @@ func (p *page) whoCan(resource, privilege string) (download, error) {
 				until = in.Times.OfRule(r).Format(time.RFC3339)
 			}
 		}
-		row := []string{c.Role, resource, privilege, string(c.Verdict), string(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion, until, table}
+		row := []string{c.Role, resource, privilege, string(c.Verdict), string(r.Effect), r.Role, r.Resource, r.Privilege, r.Assertion, until, table, visible(labels[c.Role])}[:len(rows[0])]
 		for i := range row {
 			row[i] = formulaStart.ReplaceAllString(row[i], "$1'$2")
 		}

@@ -26,7 +26,9 @@ type Source interface {
 	RoleAncestors(ctx context.Context, name string) ([]string, error)
 	RoleChildren(ctx context.Context, name string, p aclsql.Page) ([]string, error)
 	RoleRules(ctx context.Context, role string, p aclsql.RulePage) ([]aclsql.Rule, error)
+	RoleLabels(ctx context.Context, names ...string) (map[string]string, error)
 
+	ResourceLabels(ctx context.Context, names ...string) (map[string]string, error)
 	HasResource(ctx context.Context, name string) (bool, error)
 	FindResources(ctx context.Context, text string, p aclsql.Page) ([]string, error)
 	ResourceAncestors(ctx context.Context, name string) ([]string, error)
@@ -44,12 +46,16 @@ type Source interface {
 	Check(ctx context.Context, req aclsql.Request) (aclsql.Decision, error)
 	CheckMany(ctx context.Context, reqs ...aclsql.Request) ([]aclsql.Decision, error)
 	Explain(ctx context.Context, req aclsql.Request) (aclsql.Explanation, error)
-	AllowedRoles(ctx context.Context, resource, privilege string, p aclsql.Page) ([]string, error)
-	AllowedResources(ctx context.Context, role, privilege string, p aclsql.Page) ([]string, error)
+	AllowedRolesWithPrefix(ctx context.Context, prefix, resource, privilege string, p aclsql.Page) ([]string, error)
+	allowedResources(ctx context.Context, role aclsql.Role, prefix, root, privilege string, p aclsql.Page) ([]string, error)
 	allowedPrivileges(ctx context.Context, role aclsql.Role, resource string) (aclsql.PrivilegeSet, error)
 }
 
 type stored struct{ *aclsql.ACL }
+
+func (s stored) allowedResources(ctx context.Context, role aclsql.Role, prefix, root, privilege string, p aclsql.Page) ([]string, error) {
+	return s.As(role).AllowedResourcesWithPrefix(ctx, prefix, root, privilege, p)
+}
 
 func (s stored) allowedPrivileges(ctx context.Context, role aclsql.Role, resource string) (aclsql.PrivilegeSet, error) {
 	return s.As(role).AllowedPrivileges(ctx, resource)

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -9,24 +10,22 @@ import (
 
 // Listing is the resources of one role, or the roles on one resource.
 type Listing struct {
-	Pair func(name string) (role aclsql.Role, resource string) // what a listed name is about
+	Pair   func(name string) (role aclsql.Role, resource string) // what a listed name is about
+	Labels func(ctx context.Context, names ...string) (map[string]string, error)
 
 	judge   Judge
 	having  func(ctx context.Context, s Source, privilege string, p aclsql.Page) ([]string, error)
 	inReach func(context.Context) ([]aclsql.Rule, error) // the rules that can bear on it
 }
 
-// ResourcesOf lists those under a resource, or all if under is empty. The judge must be from [New].
-func (j Judge) ResourcesOf(role aclsql.Role, under string) Listing {
+// ResourcesOf lists those with a prefix under a resource, or anywhere if under is empty. In the past it must be.
+func (j Judge) ResourcesOf(role aclsql.Role, prefix, under string) Listing {
 	return Listing{
-		Pair:  func(resource string) (aclsql.Role, string) { return role, resource },
-		judge: j,
+		Pair:   func(resource string) (aclsql.Role, string) { return role, resource },
+		Labels: j.ResourceLabels,
+		judge:  j,
 		having: func(ctx context.Context, s Source, privilege string, p aclsql.Page) ([]string, error) {
-			asker := s.(stored).As(role)
-			if under != "" {
-				return asker.AllowedResourcesUnder(ctx, under, privilege, p)
-			}
-			return asker.AllowedResources(ctx, privilege, p)
+			return s.allowedResources(ctx, role, prefix, cmp.Or(under, aclsql.All), privilege, p)
 		},
 		inReach: func(ctx context.Context) ([]aclsql.Rule, error) {
 			return rulesInReach(ctx, HeldRoles(role), j.RoleAncestors, j.RoleRules)
@@ -34,13 +33,14 @@ func (j Judge) ResourcesOf(role aclsql.Role, under string) Listing {
 	}
 }
 
-// RolesOn lists the roles on a resource.
-func (j Judge) RolesOn(resource string) Listing {
+// RolesOn lists the roles with a prefix on a resource.
+func (j Judge) RolesOn(prefix, resource string) Listing {
 	return Listing{
-		Pair:  func(role string) (aclsql.Role, string) { return aclsql.RoleName(role), resource },
-		judge: j,
+		Pair:   func(role string) (aclsql.Role, string) { return aclsql.RoleName(role), resource },
+		Labels: j.RoleLabels,
+		judge:  j,
 		having: func(ctx context.Context, s Source, privilege string, p aclsql.Page) ([]string, error) {
-			return s.AllowedRoles(ctx, resource, privilege, p)
+			return s.AllowedRolesWithPrefix(ctx, prefix, resource, privilege, p)
 		},
 		inReach: func(ctx context.Context) ([]aclsql.Rule, error) {
 			return rulesInReach(ctx, []string{resource}, j.ResourceAncestors, j.ResourceRules)
@@ -73,6 +73,11 @@ func (l Listing) Having(ctx context.Context, privilege string, p aclsql.Page) (n
 	return names, conditional, nil
 }
 
+// Maybe is Having that does not say for which it is conditional.
+func (l Listing) Maybe(ctx context.Context, privilege string, p aclsql.Page) ([]string, error) {
+	return l.having(ctx, l.judge.Best(), privilege, p)
+}
+
 // HavingAny returns, in order, at least a page of the names that may have some privilege.
 func (l Listing) HavingAny(ctx context.Context, p aclsql.Page) (all []string, _ error) {
 	named, err := l.judge.Privileges(ctx, aclsql.Page{})
@@ -84,7 +89,7 @@ func (l Listing) HavingAny(ctx context.Context, p aclsql.Page) (all []string, _ 
 		return nil, err
 	}
 	for _, privilege := range append(privileges, unnamedAmong(named)) {
-		names, err := l.having(ctx, l.judge.Best(), privilege, p)
+		names, err := l.Maybe(ctx, privilege, p)
 		if err != nil {
 			return nil, err
 		}

@@ -43,6 +43,9 @@ func Privileges(p aclsql.Policy) []string {
 	return slices.Sorted(maps.Keys(named))
 }
 
+// KindOf returns a name up to its last slash, such as "user/", or "" if it has none.
+func KindOf(name string) string { return name[:strings.LastIndexByte(name, '/')+1] }
+
 // unnamedAmong returns a privilege to stand for all that are not named.
 func unnamedAmong(named []string) string {
 	name := "?"
@@ -127,4 +130,12 @@ func Including(entries []aclsql.BundleEntry, privilege string) []string {
 // covers reports whether a rule that names one privilege matches a question about another.
 func (all Bundles) covers(named, asked string) bool {
 	return named == asked || named == aclsql.All || all[named] != nil && all[named].Contents()[asked] != ""
+}
+
+// JustBefore returns what a page must start after to start at name. No name has the byte 0xff.
+func JustBefore(name string) string {
+	if last := len(name) - 1; last >= 0 {
+		return name[:last] + string([]byte{name[last] - 1, 0xff})
+	}
+	return ""
 }

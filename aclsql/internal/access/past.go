@@ -247,16 +247,31 @@ func (p past) allows(ctx context.Context, role, resource, privilege string) bool
 	return ok
 }
 
-func (p past) AllowedRoles(ctx context.Context, resource, privilege string, at aclsql.Page) ([]string, error) {
-	names := PageOfNames(p.roles, at, func(role string) bool { return p.allows(ctx, role, resource, privilege) })
+func (p past) AllowedRolesWithPrefix(ctx context.Context, prefix, resource, privilege string, at aclsql.Page) ([]string, error) {
+	names := PageOfNames(p.roles, at, func(role string) bool {
+		return strings.HasPrefix(role, prefix) && p.allows(ctx, role, resource, privilege)
+	})
 	_, err := p.Check(ctx, Request(aclsql.All, resource, privilege))
 	return names, cmp.Or(err, ctx.Err())
 }
 
-func (p past) AllowedResources(ctx context.Context, role, privilege string, at aclsql.Page) ([]string, error) {
-	names := PageOfNames(p.resources, at, func(resource string) bool { return p.allows(ctx, role, resource, privilege) })
+// allowedResources takes a single role, and lists from the whole tree.
+func (p past) allowedResources(ctx context.Context, who aclsql.Role, prefix, _, privilege string, at aclsql.Page) ([]string, error) {
+	role := who.RoleID()
+	names := PageOfNames(p.resources, at, func(resource string) bool {
+		return strings.HasPrefix(resource, prefix) && p.allows(ctx, role, resource, privilege)
+	})
 	_, err := p.Check(ctx, Request(role, aclsql.All, privilege))
 	return names, cmp.Or(err, ctx.Err())
+}
+
+// RoleLabels has none, since the name may now be another row's.
+func (past) RoleLabels(context.Context, ...string) (map[string]string, error) {
+	return map[string]string{}, nil
+}
+
+func (p past) ResourceLabels(ctx context.Context, names ...string) (map[string]string, error) {
+	return p.RoleLabels(ctx, names...)
 }
 
 // allowedPrivileges takes a single role, and fails for a set.

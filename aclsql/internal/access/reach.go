@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
@@ -91,13 +92,15 @@ func (j Judge) ForbidsFor(ctx context.Context, k aclsql.EntryKey) ([]aclsql.Forb
 }
 
 // Concerned returns, in order, the roles that a rule in reach may decide for, or those that
-// the filter finds. It returns more than most only to say that there are more.
-func (j Judge) Concerned(ctx context.Context, resource, privilege, filter string, in Reach, most int) ([]string, error) {
-	some := aclsql.Page{Limit: most + 1}
+// the filter finds, among those with a prefix. It returns more than most only to say that there are more.
+func (j Judge) Concerned(ctx context.Context, resource, privilege, prefix, filter string, in Reach, most int) ([]string, error) {
+	some, other := aclsql.Page{Limit: most + 1}, func(role string) bool { return !strings.HasPrefix(role, prefix) }
 	if filter != "" || slices.ContainsFunc(in.Rules, func(r aclsql.Rule) bool { return r.Role == aclsql.All && r.Effect != aclsql.EffectForbid }) {
-		return j.FindRoles(ctx, filter, some)
+		some.After = JustBefore(prefix)
+		roles, err := j.FindRoles(ctx, filter, some)
+		return slices.DeleteFunc(roles, other), err
 	}
-	roles, err := j.Best().AllowedRoles(ctx, resource, privilege, some)
+	roles, err := j.RolesOn(prefix, resource).Maybe(ctx, privilege, some)
 	named := map[aclsql.Effect][]string{}
 	for _, r := range in.Rules {
 		named[r.Effect] = append(named[r.Effect], r.Role)
@@ -113,7 +116,7 @@ func (j Judge) Concerned(ctx context.Context, resource, privilege, filter string
 			err = j.heirs(ctx, role, denied, most)
 		}
 	}
-	return Distinct(slices.AppendSeq(roles, maps.Keys(denied))), err
+	return slices.DeleteFunc(Distinct(slices.AppendSeq(roles, maps.Keys(denied))), other), err
 }
 
 // heirs adds to found the role and those that inherit from it, until found has more than most.
