@@ -1,0 +1,122 @@
+package apps_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	_ "modernc.org/sqlite"
+
+	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/bind"
+	"github.com/aclsql/acl/aclsql/internal/acltest"
+	"github.com/aclsql/acl/aclsql/policyfile"
+)
+
+var must = acltest.Must
+
+// app is a folder with bindings.yaml and policy.yaml, and a database with its tables.
+type app struct {
+	acltest.Env
+	t   testing.TB
+	dir string
+}
+
+func (a app) read(name string) string {
+	text, err := os.ReadFile(filepath.Join(a.dir, name))
+	must(a.t, err)
+	return string(text)
+}
+
+func (a app) bind(inPlace bool) bind.Result {
+	text := a.read("bindings.yaml")
+	if !inPlace {
+		text = strings.ReplaceAll(text, "    in_place: true\n", "")
+	}
+	r, err := bind.Apply(a.t.Context(), a.DB, bind.File{Name: "bindings.yaml", Text: []byte(text)}, bind.Options{})
+	must(a.t, err)
+	return r
+}
+
+func (a app) start(inPlace bool) app {
+	a.bind(inPlace)
+	f, err := policyfile.Read(a.t.Context(), policyfile.Source{Name: "policy.yaml", Reader: bytes.NewBufferString(a.read("policy.yaml"))})
+	must(a.t, err)
+	_, err = f.Apply(a.t.Context(), a.ACL, policyfile.ApplyOptions{Prune: true})
+	must(a.t, err)
+	return a
+}
+
+// fixtures returns an application that is not ours to publish, with its answers.
+func fixtures(t *testing.T, name string) (a app, cases []acltest.Case) {
+	a = app{acltest.New(t), t, acltest.Shared(t, "apps/"+name)}
+	acltest.Exec(t, a.DB, a.read("fixtures.sql"))
+	for line := range strings.Lines(a.read("answers.txt")) {
+		if w := strings.Fields(line); len(w) > 0 && w[0] == "expect" {
+			for _, p := range w[3:] {
+				cases = append(cases, acltest.Case{Question: acltest.Question{Role: w[1], Resource: w[2], Privilege: p[1:]}, Allowed: p[0] == '+'})
+			}
+		}
+	}
+	return a, cases
+}
+
+// verify asks the questions in some ways. One with an unknown name must be denied, and only checks can put it.
+func (a app) verify(cases []acltest.Case, ways ...acltest.EntryPoint) {
+	a.t.Helper()
+	ctx := context.WithoutCancel(a.t.Context())
+	known := slices.DeleteFunc(slices.Clone(cases), func(c acltest.Case) bool {
+		ok, err := a.ACL.IsAllowed(ctx, c.Role, c.Resource, c.Privilege)
+		if ok != c.Allowed || err != nil && !errors.Is(err, aclsql.ErrUnknownRole) && !errors.Is(err, aclsql.ErrUnknownResource) {
+			a.t.Fatalf("%v = %v, %v", c, ok, err)
+		}
+		return err != nil
+	})
+	must(a.t, acltest.Verify(ctx, a.Env, known, ways...))
+}
+
+func ways(names ...string) []acltest.EntryPoint {
+	return slices.DeleteFunc(slices.Clone(acltest.Everywhere), func(e acltest.EntryPoint) bool { return !slices.Contains(names, e.Name) })
+}
+
+var inGo = ways("CheckMany", "AllowedResources", "AllowedRoles", "AllowedPrivileges")
+
+// view asks for one role and privilege at a time, since all of acl_access is many times the questions.
+func view(name, allowed string) acltest.EntryPoint {
+	return acltest.EntryPoint{Name: name, Begin: func(ctx context.Context, e acltest.Env, _ []acltest.Case) (acltest.Ask, error) {
+		stmt, err := e.DB.PrepareContext(ctx, fmt.Sprintf("SELECT ' ' || coalesce(group_concat(resource, ' '), '') || ' ' FROM %s WHERE role = ? AND privilege = ? AND %s", name, allowed)) //nolint:sqlclosecheck // closes with e.DB
+		lists := map[[2]string]string{}
+		return func(q acltest.Question) (_ acltest.Verdict, err error) {
+			key := [2]string{q.Role, q.Privilege}
+			list, asked := lists[key]
+			if !asked {
+				err = stmt.QueryRowContext(ctx, q.Role, q.Privilege).Scan(&list)
+				lists[key] = list
+			}
+			return acltest.Of(strings.Contains(list, " "+q.Resource+" ")), err
+		}, err
+	}}
+}
+
+var views = []acltest.EntryPoint{view("acl_access", "decision = 'allow'"), view("acl_allowed", "1")}
+
+func TestGiteaGivesItsAnswers(t *testing.T) {
+	t.Parallel()
+	a, cases := fixtures(t, "gitea")
+	if len(cases) != 18_300 {
+		t.Fatalf("there are %d answers", len(cases))
+	}
+	a.start(true).verify(cases[:acltest.Size(1220, len(cases))], slices.Concat(inGo, views)...)
+}
+
+func TestVikunjaGivesItsAnswers(t *testing.T) {
+	t.Parallel()
+	a, cases := fixtures(t, "vikunja")
+	a.start(false).verify(cases[:acltest.Size(600, len(cases))], slices.Concat(inGo, views[1:])...)
+}

@@ -1,0 +1,38 @@
+package apps_test
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/aclsql/acl/aclsql/internal/acltest"
+)
+
+// tracker returns the issue tracker with so many workspaces, not yet bound.
+func tracker(t testing.TB, workspaces int) app {
+	a := app{acltest.NewWith(t, acltest.Lazy, acltest.Fast+"&_pragma=foreign_keys(1)"), t, filepath.Join(acltest.Root(), "docs", "examples", "tracker")}
+	acltest.Exec(t, a.DB, fmt.Sprintf("%s; BEGIN; CREATE TEMP TABLE size AS SELECT %d AS w; %s; COMMIT", a.read("schema.sql"), workspaces, a.read("seed.sql")))
+	return a
+}
+
+// answers returns what the tracker's own SQL says of every user and link, for one in so many issues and comments.
+func (a app) answers(every int) (cases []acltest.Case) {
+	const questions = `WITH hand AS MATERIALIZED (%s), allowed AS MATERIALIZED (%s), asked(role, resource, privilege) AS (
+		SELECT 'user/' || u.id, 'issue/' || i.id, 'issue.' || p.value FROM users u, issues i, json_each('["view", "comment", "edit", "delete"]') p WHERE i.id %% %[3]d = 0
+		UNION ALL SELECT 'user/' || u.id, 'comment/' || c.id, 'comment.edit' FROM users u, comments c WHERE c.id %% %[3]d = 0
+		UNION ALL SELECT 'user/' || u.id, 'ws/' || w.id, 'workspace.' || p.value FROM users u, workspaces w, json_each('["billing", "manage"]') p
+		UNION ALL SELECT 'link/' || l.id, 'issue/' || i.id, 'issue.view' FROM share_links l, issues i WHERE i.id %% %[3]d = 0
+	) SELECT concat_ws(' ', role, resource, privilege, role || ' ' || resource || ' ' || privilege IN (SELECT role || ' ' || resource || ' ' || privilege FROM allowed)) FROM asked`
+	for _, row := range acltest.Strings(a.t, a.DB, fmt.Sprintf(questions, a.read("by-hand.sql"), a.read("allowed.sql"), every)) {
+		w := strings.Fields(row)
+		cases = append(cases, acltest.Case{Question: acltest.Question{Role: w[0], Resource: w[1], Privilege: w[2]}, Allowed: w[3] == "1"})
+	}
+	return cases
+}
+
+func TestTheTrackerGivesItsAnswers(t *testing.T) {
+	t.Parallel()
+	a := tracker(t, 4).start(false)
+	a.verify(a.answers(acltest.Size(97, 7)), inGo[0])
+}
