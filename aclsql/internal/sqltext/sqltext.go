@@ -2,8 +2,8 @@
 package sqltext
 
 import (
-	"regexp"
 	"strings"
+	"unicode/utf8"
 )
 
 // Token is a word of SQL, and where it stands.
@@ -13,24 +13,56 @@ type Token struct {
 	Depth      int // of the parentheses around it
 }
 
-var lexeme = regexp.MustCompile(`(?s)--[^\n]*|/\*.*?(?:\*/|$)|'(?:[^']|'')*'|"(?:[^"]|"")*"|\[[^\]]*\]|` + "`(?:[^`]|``)*`" + `|[\w[:^ascii:]][\w$[:^ascii:]]*|\S`)
-
 // Tokens leaves the comments out. A parenthesis has the depth of what is outside it.
+// A quote that is never closed is a token by itself.
 func Tokens(sql string) (found []Token) {
 	depth := 0
-	for _, at := range lexeme.FindAllStringIndex(sql, -1) {
-		text := sql[at[0]:at[1]]
-		if strings.HasPrefix(text, "--") || strings.HasPrefix(text, "/*") {
+	for start, end := 0, 0; start < len(sql); start = end {
+		end = start + length(sql[start:])
+		text := sql[start:end]
+		if strings.HasPrefix(text, "--") || strings.HasPrefix(text, "/*") || strings.Trim(text, " \t\n\f\r") == "" {
 			continue
 		}
 		if text == ")" {
 			depth--
 		}
-		if found = append(found, Token{text, at[0], at[1], depth}); text == "(" {
+		if found = append(found, Token{text, start, end, depth}); text == "(" {
 			depth++
 		}
 	}
 	return found
+}
+
+// length is that of the token or comment at the start of sql.
+func length(sql string) int {
+	through := func(from int, end string, otherwise int) int {
+		if i := strings.Index(sql[from:], end); i >= 0 {
+			return from + i + len(end)
+		}
+		return otherwise
+	}
+	n := 1
+	switch c := sql[0]; {
+	case strings.HasPrefix(sql, "--"):
+		return through(2, "\n", len(sql))
+	case strings.HasPrefix(sql, "/*"):
+		return through(2, "*/", len(sql))
+	case c == '[':
+		return through(1, "]", 1)
+	case c == '\'' || c == '"' || c == '`':
+		for n = through(1, sql[:1], 1); n > 1 && n < len(sql) && sql[n] == c; {
+			n = through(n+1, sql[:1], 1) // a doubled quote stands for one
+		}
+	case inWord(c):
+		for n < len(sql) && (inWord(sql[n]) || sql[n] == '$') {
+			n++
+		}
+	}
+	return n
+}
+
+func inWord(c byte) bool {
+	return c >= utf8.RuneSelf || c == '_' || '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'z'
 }
 
 // Name is the token as the name of a column.
@@ -69,13 +101,15 @@ func Bare(list []Token) string {
 
 // SameName folds only ASCII letters, as SQLite does.
 func SameName(a, b string) bool {
-	fold := func(r rune) rune {
-		if 'A' <= r && r <= 'Z' {
-			return r + 'a' - 'A'
-		}
-		return r
+	if len(a) != len(b) {
+		return false
 	}
-	return strings.Map(fold, a) == strings.Map(fold, b)
+	for i := range len(a) {
+		if lower := a[i] | 0x20; a[i] != b[i] && (lower != b[i]|0x20 || lower < 'a' || lower > 'z') {
+			return false
+		}
+	}
+	return true
 }
 
 // Name quotes the name of a table or column.
