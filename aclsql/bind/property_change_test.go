@@ -61,7 +61,7 @@ func (c change) ownFate(k key) []string {
 	var moved []string
 	shared := len(holders) > 1 || len(heirs) > 1
 	for _, h := range holders {
-		if now, ok := from(c.after, h.source); ok && now.key == k {
+		if now, ok := from(c.after, h.source); ok && now.key == k && !c.lapsed(h) {
 			return []string{k.a}
 		} else if ok {
 			moved = append(moved, now.a)

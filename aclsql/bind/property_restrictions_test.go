@@ -25,7 +25,7 @@ func (c change) lost(after facts) error {
 			continue
 		}
 		second := map[bool]key{true: role(k.b), false: resource(k.b)}[k.kind == "parents"]
-		if slices.ContainsFunc(slices.Concat(c.holders(role(k.a)), c.holders(second)), func(h claim) bool { return c.gone[h.uid] }) {
+		if slices.ContainsFunc(slices.Concat(c.holders(role(k.a)), c.holders(second)), c.wasDeleted) {
 			continue
 		}
 		found := false
@@ -42,6 +42,11 @@ func (c change) lost(after facts) error {
 		}
 	}
 	return nil
+}
+
+// wasDeleted is also true if one new row may have displaced the claim's, before a second took its key.
+func (c change) wasDeleted(h claim) bool {
+	return c.gone[h.uid] || h.shared && slices.ContainsFunc(c.versions, func(row string) bool { return c.gone[uidOf(row)] })
 }
 
 // staysRestricted is whether a link leads to a restriction that the statement cannot have taken away first.
