@@ -117,7 +117,7 @@ func (c change) harmless(at, name key) bool {
 		switch {
 		case gives && now.key == at && (at.kind == "roles" || c.policy.has(now.needs(now.fact)...)):
 		case gives && now.key != at && ownsIt && !c.policy.has(now.key) && c.policy.has(now.needs(now.fact)...) && now.value != at.a:
-		case !gives && c.gone[h.uid] && ownsIt && len(c.written) == 0:
+		case !gives && c.gone[h.uid] && ownsIt && len(c.versions) == 0: // with a version, the row may only have been replaced
 		default:
 			return false
 		}
