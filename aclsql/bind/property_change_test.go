@@ -202,7 +202,7 @@ func (c change) excuses() reasons {
 	for _, w := range c.written {
 		was, _ := from(c.claims, w.source)
 		exists := c.policy.has(was.key) || c.policy.has(w.key) || c.busy
-		displaced := slices.ContainsFunc(giving(c.claims, resource(w.value)), func(h claim) bool { return c.gone[h.uid] })
+		displaced := slices.ContainsFunc(giving(c.claims, resource(w.value)), c.wasDeleted)
 		may.add(orphan, w.kind == "resources" && exists && (!policy.has(w.key) || c.busy && (displaced || !c.policy.has(resource(w.value)))))
 	}
 	if !c.busy && len(c.gone) == 0 { // a row that is displaced counts as one on the way
