@@ -71,6 +71,9 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 	}
 	var todo *change.Plan
 	run := func(stmtCtx context.Context, q store.Queries) (err error) {
+		if err := refuseReserved(q.LastDefinitions(), want.Resources); err != nil {
+			return err
+		}
 		prune := opts.Prune
 		if prune {
 			if prune, err = tables.MayPrune(stmtCtx, q.Queries, want); err != nil {
@@ -131,6 +134,7 @@ func (a *ACL) apply(ctx context.Context, p Policy, opts ApplyOptions, accept fun
 	}
 	if opts.DryRun {
 		err = a.read(ctx, run)
+		err = reserved(a.session.LastDefinitions(), notSetByHand, err)
 	} else {
 		err = a.write(ctx, run)
 	}

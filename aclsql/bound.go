@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
@@ -15,12 +16,18 @@ import (
 // ExportWithoutBound is [ACL.Export] without what package bind keeps from the
 // application's tables. What is left was set by hand, and may name bound roles and resources.
 func (a *ACL) ExportWithoutBound(ctx context.Context) (Policy, error) {
-	return a.export(ctx, tables.AllBound)
+	return a.export(ctx, func(ctx context.Context, q store.Queries, p *change.Policy) error {
+		bound, err := tables.AllBound(ctx, q.Queries)
+		*p = bound.Without(*p)
+		return err
+	})
 }
 
 func boundOf(ctx context.Context, q store.Queries, want, have *change.Index, prune bool) (change.Bound, error) {
 	if prune {
-		return tables.AllBound(ctx, q.Queries)
+		bound, err := tables.AllBound(ctx, q.Queries)
+		bound.InPlace.Roles, bound.InPlace.Resources, _, bound.InPlace.Forbidden = q.LastDefinitions().Constants()
+		return bound, err
 	}
 	return tables.BoundOf(ctx, q.Queries, want, have)
 }
@@ -33,7 +40,7 @@ func planAround(bound change.Bound, want, have *change.Index, prune, pruneForbid
 		if !bound.Empty() {
 			kept = bound.Keep(want, have, true)
 		}
-		want = change.KeepForbidden(want, have, func(f change.Forbid) bool { return bound.Claims(f) || !pruneForbids && kept.Outlasts(f) })
+		want = change.KeepForbidden(want, have, bound.InPlace.Forbidden, func(f change.Forbid) bool { return bound.Claims(f) || !pruneForbids && kept.Outlasts(f) })
 	}
 	if !bound.Empty() {
 		want = bound.Keep(want, have, prune)
@@ -101,8 +108,21 @@ func (a *ACL) BoundTable(ctx context.Context, k EntryKey) (table string, err err
 	}
 	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
 		names, err := find(ctx, q)
-		table = strings.Join(names, "")
-		return err
+		if table = strings.Join(names, ""); err != nil || table != "" || k.Resource == "" {
+			return err
+		}
+		row, err := a.resolver.Row(ctx, q, k.Resource)
+		if row == nil {
+			return err
+		} else if k.Role == "" {
+			table = q.LastDefinitions().TableOf(k.Resource).Name
+		}
+		for _, e := range row.Entries {
+			if k == (EntryKey{Role: e.Role, Resource: e.Resource, Privilege: e.Privilege, Forbid: e.Rule.Forbid, Unless: e.Unless}) {
+				table = e.Table
+			}
+		}
+		return nil
 	})
 	return table, err
 }
@@ -115,6 +135,7 @@ type WaitingDeny struct {
 }
 
 // WaitingDenies returns up to limit of those that have not ended, or all if limit is not positive.
+// It reads through each table in place that gives denies or forbids.
 func (a *ACL) WaitingDenies(ctx context.Context, limit int) (found []WaitingDeny, err error) {
 	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
 		rows, err := q.ListWaitingDenies(ctx, int64(cmp.Or(limit, -1)))
@@ -125,7 +146,14 @@ func (a *ACL) WaitingDenies(ctx context.Context, limit int) (found []WaitingDeny
 				found[i].Missing = r.Role
 			}
 		}
-		return err
+		if err != nil || limit > 0 && len(found) == limit {
+			return err
+		}
+		more, err := q.LastDefinitions().WaitingDenies(ctx, q, int64(cmp.Or(limit, -1)))
+		for _, w := range more {
+			found = append(found, WaitingDeny{w.Table, w.Key, Rule{Effect: Effect(w.Effect), Role: w.Role, Resource: w.Resource, Privilege: w.Privilege}, w.Missing})
+		}
+		return resolver.Unreadable(err)
 	})
-	return found, err
+	return firstOf(limit, found), err
 }

@@ -5,8 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
+	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/inplace"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
@@ -49,7 +52,7 @@ func (a *ACL) SetRulesUntil(ctx context.Context, until time.Time, rules ...Rule)
 }
 
 // Expiries lists what ends when, the earliest first. That includes what has
-// ended and is still stored.
+// ended and is still stored. What is on a row in place is there only if the page is for that resource.
 func (a *ACL) Expiries(ctx context.Context, p ExpiryPage) ([]Expiry, error) {
 	n, err := maxRows(p.Limit)
 	if err := cmp.Or(err, checkName("role", cmp.Or(p.Role, All)), checkName("resource", cmp.Or(p.Resource, All))); err != nil {
@@ -61,9 +64,18 @@ func (a *ACL) Expiries(ctx context.Context, p ExpiryPage) ([]Expiry, error) {
 	}
 	var found []tables.Expiry
 	err = a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
-		if err = requireBoth(ctx, q, cmp.Or(p.Role, All), cmp.Or(p.Resource, All)); err == nil {
-			found, err = tables.Expiries(ctx, q.Queries, p.Role, p.Resource, after, n)
+		own, err := a.onRow(ctx, q, p.Role, cmp.Or(p.Resource, All), func(e inplace.Entry) bool { return e.Until != search.Never })
+		if err := cmp.Or(require(ctx, q, tables.Roles, cmp.Or(p.Role, All)), err); err != nil {
+			return err
 		}
+		found, err = tables.Expiries(ctx, q.Queries, p.Role, p.Resource, after, n)
+		for _, e := range own {
+			one := tables.Expiry{Key: change.Key{Role: e.Role, Resource: e.Resource, Privilege: e.Privilege}, Until: e.Until, Forbid: e.Rule.Forbid, Unless: e.Unless}
+			if one.Compare(after) > 0 {
+				found = append(found, one)
+			}
+		}
+		found = firstOf(p.Limit, slices.SortedFunc(slices.Values(found), tables.Expiry.Compare))
 		return err
 	})
 	if err != nil {

@@ -3,10 +3,12 @@ package aclsql
 import (
 	"context"
 	"errors"
+	"fmt"
 	"regexp"
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/resolver"
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
@@ -22,7 +24,7 @@ import (
 // has placeholders of its own, put their values just before args.
 //
 // The condition reads the policy when the query runs. It is false, never NULL,
-// for an unknown resource and where the answer hangs on an assertion (see
+// for an unknown resource, for a row in place (see [Asker.Where]), and where the answer hangs on an assertion (see
 // [Asker.FilterWithConditional]). With an error, cond is false for every row.
 func (a *ACL) Filter(ctx context.Context, role, privilege, resourceExpr string) (cond string, args []any, err error) {
 	return a.As(RoleName(role)).Filter(ctx, privilege, resourceExpr)
@@ -60,25 +62,33 @@ func (s Asker) FilterWithConditional(ctx context.Context, privilege, resourceExp
 var literals = regexp.MustCompile(`'[^']*'|"[^"]*"`)
 
 func (s Asker) filter(ctx context.Context, privilege string, f resolver.Filter) (_ string, _ []any, err error) {
-	const never = "(0)" // GORM would take a bare number for a primary key
 	if strings.TrimSpace(f.Expr) == "" {
-		return never, nil, errors.New("the SQL expression is empty")
+		return noRow, nil, errors.New("the SQL expression is empty")
 	}
 	if f.ByKey && strings.Contains(literals.ReplaceAllString(f.Expr, ""), "?") {
-		return never, nil, errors.New("the key expression cannot have a placeholder")
+		return noRow, nil, errors.New("the key expression cannot have a placeholder")
 	}
 	if f.Ask, err = s.acl.ask(ctx, Request{s.role, ResourceName(All), privilege}); err == nil && f.Prefix != "" {
 		err = checkName("resource prefix", f.Prefix)
 	}
 	if err != nil {
-		return never, nil, err
+		return noRow, nil, err
 	}
 	err = s.acl.resolve(ctx, func(ctx context.Context, q store.Queries) (err error) {
-		f.Form, err = s.acl.resolver.ChooseForm(ctx, q, f.Ask)
-		return err
+		if f.Form, err = s.acl.resolver.ChooseForm(ctx, q, f.Ask); err != nil {
+			return err
+		}
+		start := f.Prefix
+		if words := sqltext.Tokens(f.Expr); !f.ByKey && len(words) > 0 && words[0].IsText() {
+			start = words[0].Value()
+		}
+		if t := q.LastDefinitions().TableOf(start); t != nil {
+			return fmt.Errorf("the rows of the table %q are read in place, so a filter would keep none of them: use Where", t.Name)
+		}
+		return nil
 	})
 	if err != nil {
-		return never, nil, err
+		return noRow, nil, err
 	}
 	cond, args := f.SQL()
 	return cond, args, nil

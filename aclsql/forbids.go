@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/inplace"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 )
@@ -72,15 +73,22 @@ func (a *ACL) RemoveForbids(ctx context.Context, forbids ...Forbid) error {
 	})
 }
 
-// Forbids lists the forbids that have not ended.
+// Forbids lists the forbids that have not ended. Those on a row in place are there only if the page is for that resource.
 func (a *ACL) Forbids(ctx context.Context, p ForbidPage) ([]Forbid, error) {
 	role, resource := cmp.Or(p.Role, All), cmp.Or(p.Resource, All)
 	if err := checkKey(role, resource, All); err != nil {
 		return nil, err
 	}
 	found, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]change.Forbid, error) {
-		return tables.Forbids(ctx, q.Queries, p.Role, p.Resource, p.After.entry().ForbidKey, now(), n)
-	}, func(ctx context.Context, q store.Queries) error { return requireBoth(ctx, q, role, resource) })
+		stored, err := tables.Forbids(ctx, q.Queries, p.Role, p.Resource, p.After.entry().ForbidKey, now(), n)
+		if len(stored) > 0 || err != nil {
+			return stored, err
+		}
+		own, err := a.onRow(ctx, q, p.Role, resource, func(e inplace.Entry) bool {
+			return e.Rule.Forbid && !e.Until.Ended(now()) && forbidOf(e).Compare(p.After.entry()) > 0
+		})
+		return mapped(firstOf(p.Limit, own), forbidOf), cmp.Or(require(ctx, q, tables.Roles, role), err)
+	}, nil)
 	return mapped(found, publicForbid), err
 }
 

@@ -140,7 +140,7 @@ func (a *ACL) SnapshotAt(ctx context.Context, at time.Time) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.judge, s.declared = a.judge, a.declared
+	s.judge, s.declared, s.inPlace = a.judge, a.declared, a.session.LastDefinitions()
 	return s, nil
 }
 

@@ -41,16 +41,12 @@ func (a *ACL) find(ctx context.Context, kind search.Kind, text string, p Page, b
 		if err != nil {
 			return nil, err
 		}
-		more, err := d.Labelled(ctx, q, kind, text, p.After, n)
+		more, err := d.Find(ctx, q, kind, text, p.After, n)
 		return merged(p.Limit, names, more), err
 	}, nil)
 }
 
 // merged returns the first page of two lists.
 func merged(limit int, names, more []string) []string {
-	names = slices.Compact(slices.Sorted(slices.Values(append(names, more...))))
-	if limit > 0 {
-		return names[:min(len(names), limit)]
-	}
-	return names
+	return firstOf(limit, slices.Compact(slices.Sorted(slices.Values(append(names, more...)))))
 }

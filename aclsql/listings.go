@@ -3,10 +3,11 @@ package aclsql
 import (
 	"context"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/store"
-	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
 // Asker has the listings and filters of an [ACL] for a [Role] value, such as a
@@ -48,7 +49,15 @@ func (s Asker) AllowedResourcesWithPrefix(ctx context.Context, prefix, root, pri
 		return nil, err
 	}
 	return s.acl.listAllowed(ctx, resolver.Scope{Root: root, Prefix: prefix, After: p.After}, p.Limit,
-		func(q store.Queries) resolver.Source { return s.acl.resolver.Resources(q, k) },
+		func(in resolver.Scope, want int) (found []resolver.Candidate, last bool, err error) {
+			err = s.acl.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
+				if _, err = s.acl.rowOrStored(ctx, q, root); err == nil {
+					found, last, err = s.acl.resolver.ResourceCandidates(ctx, q, k, in, want)
+				}
+				return err
+			})
+			return found, last, err
+		},
 		func(name string) Request { return Request{s.role, ResourceName(name), privilege} })
 }
 
@@ -65,12 +74,26 @@ func (a *ACL) AllowedRolesWithPrefix(ctx context.Context, prefix, resource, priv
 		return nil, err
 	}
 	return a.listAllowed(ctx, resolver.Scope{Root: All, Prefix: prefix, After: p.After}, p.Limit,
-		func(q store.Queries) resolver.Source { return a.resolver.Roles(q, k) },
+		func(in resolver.Scope, want int) (found []resolver.Candidate, last bool, err error) {
+			err = a.resolve(ctx, func(ctx context.Context, q store.Queries) (err error) {
+				found, last, err = a.resolver.FewRoles(ctx, q, k)
+				return err
+			})
+			if err == nil && !last {
+				err = a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
+					found, last, err = resolver.Candidates(ctx, a.resolver.Roles(q, k), in, want)
+					return err
+				})
+			}
+			return slices.DeleteFunc(found, func(c resolver.Candidate) bool { return c.Name <= in.After || !strings.HasPrefix(c.Name, in.Prefix) }), last, err
+		},
 		func(name string) Request { return named(name, resource, privilege) })
 }
 
 // listAllowed fills a page with the candidates that their assertions allow.
-func (a *ACL) listAllowed(ctx context.Context, in resolver.Scope, limit int, open func(store.Queries) resolver.Source, request func(name string) Request) ([]string, error) {
+func (a *ACL) listAllowed(ctx context.Context, in resolver.Scope, limit int,
+	candidates func(in resolver.Scope, want int) (found []resolver.Candidate, last bool, err error), request func(name string) Request,
+) ([]string, error) {
 	if _, err := maxRows(limit); err != nil {
 		return nil, err
 	}
@@ -84,16 +107,7 @@ func (a *ACL) listAllowed(ctx context.Context, in resolver.Scope, limit int, ope
 	}
 	names, assertCtx := []string{}, a.session.Calling(ctx)
 	for want := limit; ; want = max(want, 2*min(want, 1<<20)) {
-		var (
-			found []resolver.Candidate
-			last  bool
-		)
-		err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
-			if err = require(ctx, q, tables.Resources, in.Root); err == nil {
-				found, last, err = resolver.Candidates(ctx, open(q), in, want)
-			}
-			return err
-		})
+		found, last, err := candidates(in, want)
 		if err != nil {
 			return nil, err
 		}

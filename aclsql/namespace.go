@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 )
@@ -27,7 +28,11 @@ func (a *ACL) has(ctx context.Context, n tables.Namespace, name string) (ok bool
 		return false, err
 	}
 	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
-		ok, err = n.Has(q.Queries, ctx, name)
+		if ok, err = n.Has(q.Queries, ctx, name); ok || err != nil || n.Kind != search.KindResource {
+			return err
+		}
+		row, err := a.resolver.Row(ctx, q, name)
+		ok = row != nil
 		return err
 	})
 	return ok && err == nil, err

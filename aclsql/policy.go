@@ -7,7 +7,6 @@ import (
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
-	"github.com/aclsql/acl/db"
 )
 
 // Policy is roles, resources, rules, bundles and forbids as plain data. They may come in any order.
@@ -49,10 +48,10 @@ func (p Policy) size() int {
 
 // Export returns one state of the whole policy: roles, resources and bundles
 // ordered by name, and rules and forbids by role, resource and privilege. What
-// has ended is there with its time, until [ACL.RemoveExpired] deletes it.
+// has ended is there with its time, until [ACL.RemoveExpired] deletes it. Rows in place are not.
 func (a *ACL) Export(ctx context.Context) (Policy, error) { return a.export(ctx, nil) }
 
-func (a *ACL) export(ctx context.Context, without func(context.Context, *db.Queries) (change.Bound, error)) (Policy, error) {
+func (a *ACL) export(ctx context.Context, amend func(context.Context, store.Queries, *change.Policy) error) (Policy, error) {
 	var p change.Policy
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		// A copy would not know that some of the name's rules and parents are missing.
@@ -61,12 +60,10 @@ func (a *ACL) export(ctx context.Context, without func(context.Context, *db.Quer
 		} else if len(half) > 0 {
 			return search.HalfRenamed(search.Kind(half[0].Kind), half[0].NewName)
 		}
-		if p, err = tables.Export(ctx, q.Queries); err != nil || without == nil {
+		if p, err = tables.Export(ctx, q.Queries); err != nil || amend == nil {
 			return err
 		}
-		bound, err := without(ctx, q.Queries)
-		p = bound.Without(p)
-		return err
+		return amend(ctx, q, &p)
 	})
 	if err != nil {
 		return Policy{}, err

@@ -56,27 +56,37 @@ func (a *ACL) HasResource(ctx context.Context, name string) (bool, error) {
 	return a.has(ctx, tables.Resources, name)
 }
 
-// Resources lists the resources.
+// Resources lists the stored resources, and no row in place.
 func (a *ACL) Resources(ctx context.Context, p Page) ([]string, error) {
 	return a.FindResources(ctx, "", p)
 }
 
 // FindResources lists the resources whose name or label contains text, in any ASCII
-// letter case. It reads through the names until the page is full.
+// letter case. It reads through the names until the page is full, and unless
+// text is empty, through the tables in place.
 func (a *ACL) FindResources(ctx context.Context, text string, p Page) ([]string, error) {
 	return a.find(ctx, search.KindResource, text, p, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
 		return q.ListResources(ctx, db.ListResourcesParams{After: p.After, Text: text, MaxRows: n})
 	})
 }
 
-// ResourceChildren lists the resources directly under name, or with [All] those at the top level.
+// ResourceChildren lists the resources directly under name, or with [All] those at the top level. Rows in place are among them.
 func (a *ACL) ResourceChildren(ctx context.Context, name string, p Page) ([]string, error) {
 	if err := checkName("resource", name); err != nil {
 		return nil, err
 	}
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
-		return q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: tables.StoredParent(name), After: p.After, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return require(ctx, q, tables.Resources, name) })
+		stored, err := q.ListResourceChildren(ctx, db.ListResourceChildrenParams{Parent: tables.StoredParent(name), After: p.After, MaxRows: n})
+		d := q.LastDefinitions()
+		if err == nil && len(stored) == 0 {
+			_, err = a.rowOrStored(ctx, q, name)
+		}
+		if err != nil {
+			return nil, err
+		}
+		rows, err := d.Children(ctx, q, name, p.After, n)
+		return merged(p.Limit, stored, rows), resolver.Unreadable(err)
+	}, nil)
 }
 
 // ResourceParent returns the parent of a resource, which is [All] at the top level.

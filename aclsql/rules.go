@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/inplace"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 	"github.com/aclsql/acl/db"
@@ -103,7 +105,7 @@ func requireBoth(ctx context.Context, q store.Queries, role, resource string) er
 	return cmp.Or(require(ctx, q, tables.Roles, role), require(ctx, q, tables.Resources, resource))
 }
 
-// Rules lists the rules.
+// Rules lists the stored rules, and none that is read in place.
 func (a *ACL) Rules(ctx context.Context, p RulePage) ([]Rule, error) {
 	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclInternalLiveRule, error) {
 		return q.ListRules(ctx, db.ListRulesParams{Role: p.After.Role, Resource: p.After.Resource, Privilege: p.After.Privilege, MaxRows: n})
@@ -111,7 +113,7 @@ func (a *ACL) Rules(ctx context.Context, p RulePage) ([]Rule, error) {
 	return storedRules(rows), err
 }
 
-// RoleRules lists the rules that are set for exactly this role, or for [All].
+// RoleRules lists the stored rules for exactly this role, or for [All].
 func (a *ACL) RoleRules(ctx context.Context, role string, p RulePage) ([]Rule, error) {
 	if err := checkName("role", role); err != nil {
 		return nil, err
@@ -127,13 +129,20 @@ func (a *ACL) ResourceRules(ctx context.Context, resource string, p RulePage) ([
 	if err := checkName("resource", resource); err != nil {
 		return nil, err
 	}
-	rows, err := list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]db.AclInternalLiveRule, error) {
-		return q.ListResourceRules(ctx, db.ListResourceRulesParams{Resource: resource, Role: p.After.Role, Privilege: p.After.Privilege, MaxRows: n})
-	}, func(ctx context.Context, q store.Queries) error { return require(ctx, q, tables.Resources, resource) })
-	return storedRules(rows), err
+	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]Rule, error) {
+		rows, err := q.ListResourceRules(ctx, db.ListResourceRulesParams{Resource: resource, Role: p.After.Role, Privilege: p.After.Privilege, MaxRows: n})
+		if len(rows) > 0 || err != nil {
+			return storedRules(rows), err
+		}
+		own, err := a.onRow(ctx, q, "", resource, func(e inplace.Entry) bool {
+			return !e.Rule.Forbid && !e.Until.Ended(now()) && cmp.Or(cmp.Compare(e.Role, p.After.Role), cmp.Compare(e.Privilege, p.After.Privilege)) > 0
+		})
+		return mapped(firstOf(p.Limit, own), func(e inplace.Entry) Rule { return publicRule(&e.Rule) }), err
+	}, nil)
 }
 
 // Privileges lists the privileges that some rule, bundle or forbid names, other than [All].
+// Of the rules in place, it has those that the bindings file names outright.
 func (a *ACL) Privileges(ctx context.Context, p Page) ([]string, error) {
 	return a.privileges(ctx, p, true)
 }
@@ -145,6 +154,8 @@ func (a *ACL) PrivilegesWithoutBound(ctx context.Context, p Page) ([]string, err
 
 func (a *ACL) privileges(ctx context.Context, p Page, withBound bool) ([]string, error) {
 	return list(ctx, a, p.Limit, func(ctx context.Context, q store.Queries, n int64) ([]string, error) {
-		return q.ListPrivileges(ctx, db.ListPrivilegesParams{After: p.After, WithBound: withBound, MaxRows: n})
+		stored, err := q.ListPrivileges(ctx, db.ListPrivilegesParams{After: p.After, WithBound: withBound, MaxRows: n})
+		_, _, fixed, _ := q.LastDefinitions().Constants()
+		return merged(p.Limit, stored, slices.DeleteFunc(fixed, func(name string) bool { return name <= p.After })), err
 	}, nil)
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
+	"github.com/aclsql/acl/aclsql/internal/inplace"
 	"github.com/aclsql/acl/aclsql/internal/resolver"
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/store"
@@ -15,13 +16,14 @@ import (
 // Snapshot is an immutable copy of a whole policy in memory, for hot loops. It
 // answers as the [ACL] did when it was taken and sees no later change, not even
 // a revocation: ask [Snapshot.Stale]. Rules, links and forbids in it still end on time.
-// It is safe for concurrent use.
+// It has no row in place, and a question about one is an error. It is safe for concurrent use.
 type Snapshot struct {
 	judge
 	declared declared
 	policy   *search.Policy
 	source   *ACL // nil from NewSnapshot
 	state    store.State
+	inPlace  *inplace.Definitions // whose rows it lacks
 }
 
 // Snapshot copies one committed state of the policy, or inside [ACL.WithTx]
@@ -31,6 +33,7 @@ func (a *ACL) Snapshot(ctx context.Context) (*Snapshot, error) {
 	s := &Snapshot{judge: a.judge, declared: a.declared, source: a}
 	err := a.read(ctx, func(ctx context.Context, q store.Queries) (err error) {
 		if s.state, err = q.State(ctx); err == nil {
+			s.inPlace = q.LastDefinitions()
 			s.policy, err = resolver.LoadAll(ctx, q)
 		}
 		return err
@@ -100,7 +103,7 @@ func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege stri
 	}
 	at := s.policy.Resource(resource)
 	if at == nil {
-		return false, cmp.Or(checkName("resource", resource), unknownResource(resource))
+		return false, cmp.Or(checkName("resource", resource), reserved(s.inPlace, notCopied, unknownResource(resource)))
 	}
 	var buf [32]search.RoleID
 	q := search.Question{Resource: at, Privilege: privilege, Now: s.now()}
@@ -122,7 +125,7 @@ func (s *Snapshot) Check(ctx context.Context, req Request) (Decision, error) {
 	}
 	q, err := question(s.policy, k)
 	if err != nil {
-		return Decision{}, err
+		return Decision{}, reserved(s.inPlace, notCopied, err)
 	}
 	o, err := s.decide(ctx, q, req)
 	return decision(o), err
@@ -134,7 +137,8 @@ func (s *Snapshot) Explain(ctx context.Context, req Request) (Explanation, error
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return Explanation{}, err
 	}
-	return s.explain(ctx, s.policy, k, req)
+	x, err := s.explain(ctx, s.policy, k, req)
+	return x, reserved(s.inPlace, notCopied, err)
 }
 
 func (s *Snapshot) ask(req Request) (search.Ask, error) {

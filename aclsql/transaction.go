@@ -86,5 +86,6 @@ func (a *ACL) write(ctx context.Context, work store.Work) error {
 	if err := checkActor(ctx); err != nil {
 		return err
 	}
-	return translate(ctx, a.session.Write(ctx, work))
+	err := translate(ctx, a.session.Write(ctx, work))
+	return reserved(a.session.LastDefinitions(), notSetByHand, err)
 }

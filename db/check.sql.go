@@ -219,7 +219,7 @@ CROSS JOIN acl_rules k
 WHERE NOT CAST(?3 AS BOOLEAN)
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value
-    AND (+k.privilege = CAST(?4 AS TEXT) OR +k.privilege = '*' OR (?4 = '*' AND +k.effect = 'deny')
+    AND (+k.privilege = CAST(?4 AS TEXT) OR +k.privilege = '*' OR (?4 = '*' AND +k.effect = 'deny') OR ?4 = char(10)
         OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(?5 AS INTEGER)) IS NULL
@@ -324,7 +324,7 @@ const readRules = `-- name: ReadRules :many
 SELECT CAST(s."key" AS INTEGER) AS place_or_revision, k.role AS role_or_schema, k.effect, k.privilege, k.assertion
 FROM json_each(CAST(?1 AS TEXT)) s CROSS JOIN acl_rules k
 WHERE k.resource = s.value AND instr(CAST(?2 AS BLOB), CAST(k.role AS BLOB))
-    AND (+k.privilege = CAST(?3 AS TEXT) OR +k.privilege = '*' OR (?3 = '*' AND +k.effect = 'deny')
+    AND (+k.privilege = CAST(?3 AS TEXT) OR +k.privilege = '*' OR (?3 = '*' AND +k.effect = 'deny') OR ?3 = char(10)
         OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(?4 AS INTEGER)) IS NULL
@@ -361,7 +361,8 @@ type ReadRulesRow struct {
 // aclsql/internal/resolver/rows.go knows which column holds what.
 //
 // Each loads every forbid in reach, with its unless in the place of an assertion, and the rules for any
-// privilege that is an unless. So one statement serves all the searches that a check may need.
+// privilege that is an unless. So one statement serves all the searches that a check may need. For the unless of a
+// row in place, a line break as the privilege loads the rules of all.
 // The statement of the commonest check: its closures are cached, nothing has been written since,
 // and the path has few rules. It reads them through, which is quicker than probing each role on
 // each resource. It may return a rule of another role whose name is part of @roles. The row with

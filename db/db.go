@@ -36,6 +36,12 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.beginPeriodStmt, err = db.PrepareContext(ctx, beginPeriod); err != nil {
 		return nil, fmt.Errorf("error preparing query BeginPeriod: %w", err)
 	}
+	if q.bundlesIncludingStmt, err = db.PrepareContext(ctx, bundlesIncluding); err != nil {
+		return nil, fmt.Errorf("error preparing query BundlesIncluding: %w", err)
+	}
+	if q.childLinesStmt, err = db.PrepareContext(ctx, childLines); err != nil {
+		return nil, fmt.Errorf("error preparing query ChildLines: %w", err)
+	}
 	if q.clockPassedTwiceStmt, err = db.PrepareContext(ctx, clockPassedTwice); err != nil {
 		return nil, fmt.Errorf("error preparing query ClockPassedTwice: %w", err)
 	}
@@ -101,6 +107,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.estimateGrantsStmt, err = db.PrepareContext(ctx, estimateGrants); err != nil {
 		return nil, fmt.Errorf("error preparing query EstimateGrants: %w", err)
+	}
+	if q.forbidLinesStmt, err = db.PrepareContext(ctx, forbidLines); err != nil {
+		return nil, fmt.Errorf("error preparing query ForbidLines: %w", err)
 	}
 	if q.forgetSeenStmt, err = db.PrepareContext(ctx, forgetSeen); err != nil {
 		return nil, fmt.Errorf("error preparing query ForgetSeen: %w", err)
@@ -218,6 +227,15 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.hasBindingsStmt, err = db.PrepareContext(ctx, hasBindings); err != nil {
 		return nil, fmt.Errorf("error preparing query HasBindings: %w", err)
+	}
+	if q.hasChildrenInRangeStmt, err = db.PrepareContext(ctx, hasChildrenInRange); err != nil {
+		return nil, fmt.Errorf("error preparing query HasChildrenInRange: %w", err)
+	}
+	if q.hasManyForbidsForAllStmt, err = db.PrepareContext(ctx, hasManyForbidsForAll); err != nil {
+		return nil, fmt.Errorf("error preparing query HasManyForbidsForAll: %w", err)
+	}
+	if q.hasManyInRangeStmt, err = db.PrepareContext(ctx, hasManyInRange); err != nil {
+		return nil, fmt.Errorf("error preparing query HasManyInRange: %w", err)
 	}
 	if q.hasMissedAChangeStmt, err = db.PrepareContext(ctx, hasMissedAChange); err != nil {
 		return nil, fmt.Errorf("error preparing query HasMissedAChange: %w", err)
@@ -384,6 +402,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.noteUnseenChangesStmt, err = db.PrepareContext(ctx, noteUnseenChanges); err != nil {
 		return nil, fmt.Errorf("error preparing query NoteUnseenChanges: %w", err)
 	}
+	if q.parentLinesStmt, err = db.PrepareContext(ctx, parentLines); err != nil {
+		return nil, fmt.Errorf("error preparing query ParentLines: %w", err)
+	}
 	if q.readRulesStmt, err = db.PrepareContext(ctx, readRules); err != nil {
 		return nil, fmt.Errorf("error preparing query ReadRules: %w", err)
 	}
@@ -402,8 +423,14 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.roleLingersStmt, err = db.PrepareContext(ctx, roleLingers); err != nil {
 		return nil, fmt.Errorf("error preparing query RoleLingers: %w", err)
 	}
+	if q.rolesInReachStmt, err = db.PrepareContext(ctx, rolesInReach); err != nil {
+		return nil, fmt.Errorf("error preparing query RolesInReach: %w", err)
+	}
 	if q.rolesUnderStmt, err = db.PrepareContext(ctx, rolesUnder); err != nil {
 		return nil, fmt.Errorf("error preparing query RolesUnder: %w", err)
+	}
+	if q.ruleLinesStmt, err = db.PrepareContext(ctx, ruleLines); err != nil {
+		return nil, fmt.Errorf("error preparing query RuleLines: %w", err)
 	}
 	if q.scanResourcesStmt, err = db.PrepareContext(ctx, scanResources); err != nil {
 		return nil, fmt.Errorf("error preparing query ScanResources: %w", err)
@@ -461,6 +488,16 @@ func (q *Queries) Close() error {
 	if q.beginPeriodStmt != nil {
 		if cerr := q.beginPeriodStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing beginPeriodStmt: %w", cerr)
+		}
+	}
+	if q.bundlesIncludingStmt != nil {
+		if cerr := q.bundlesIncludingStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing bundlesIncludingStmt: %w", cerr)
+		}
+	}
+	if q.childLinesStmt != nil {
+		if cerr := q.childLinesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing childLinesStmt: %w", cerr)
 		}
 	}
 	if q.clockPassedTwiceStmt != nil {
@@ -571,6 +608,11 @@ func (q *Queries) Close() error {
 	if q.estimateGrantsStmt != nil {
 		if cerr := q.estimateGrantsStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing estimateGrantsStmt: %w", cerr)
+		}
+	}
+	if q.forbidLinesStmt != nil {
+		if cerr := q.forbidLinesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing forbidLinesStmt: %w", cerr)
 		}
 	}
 	if q.forgetSeenStmt != nil {
@@ -766,6 +808,21 @@ func (q *Queries) Close() error {
 	if q.hasBindingsStmt != nil {
 		if cerr := q.hasBindingsStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing hasBindingsStmt: %w", cerr)
+		}
+	}
+	if q.hasChildrenInRangeStmt != nil {
+		if cerr := q.hasChildrenInRangeStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing hasChildrenInRangeStmt: %w", cerr)
+		}
+	}
+	if q.hasManyForbidsForAllStmt != nil {
+		if cerr := q.hasManyForbidsForAllStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing hasManyForbidsForAllStmt: %w", cerr)
+		}
+	}
+	if q.hasManyInRangeStmt != nil {
+		if cerr := q.hasManyInRangeStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing hasManyInRangeStmt: %w", cerr)
 		}
 	}
 	if q.hasMissedAChangeStmt != nil {
@@ -1043,6 +1100,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing noteUnseenChangesStmt: %w", cerr)
 		}
 	}
+	if q.parentLinesStmt != nil {
+		if cerr := q.parentLinesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing parentLinesStmt: %w", cerr)
+		}
+	}
 	if q.readRulesStmt != nil {
 		if cerr := q.readRulesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing readRulesStmt: %w", cerr)
@@ -1073,9 +1135,19 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing roleLingersStmt: %w", cerr)
 		}
 	}
+	if q.rolesInReachStmt != nil {
+		if cerr := q.rolesInReachStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing rolesInReachStmt: %w", cerr)
+		}
+	}
 	if q.rolesUnderStmt != nil {
 		if cerr := q.rolesUnderStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing rolesUnderStmt: %w", cerr)
+		}
+	}
+	if q.ruleLinesStmt != nil {
+		if cerr := q.ruleLinesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing ruleLinesStmt: %w", cerr)
 		}
 	}
 	if q.scanResourcesStmt != nil {
@@ -1176,6 +1248,8 @@ type Queries struct {
 	allRolesStmt              *sql.Stmt
 	allRulesStmt              *sql.Stmt
 	beginPeriodStmt           *sql.Stmt
+	bundlesIncludingStmt      *sql.Stmt
+	childLinesStmt            *sql.Stmt
 	clockPassedTwiceStmt      *sql.Stmt
 	countResourcesStmt        *sql.Stmt
 	countRulesStmt            *sql.Stmt
@@ -1198,6 +1272,7 @@ type Queries struct {
 	estimateAllowsStmt        *sql.Stmt
 	estimateChildrenStmt      *sql.Stmt
 	estimateGrantsStmt        *sql.Stmt
+	forbidLinesStmt           *sql.Stmt
 	forgetSeenStmt            *sql.Stmt
 	forgetSeenIfUnusedStmt    *sql.Stmt
 	freeAllResourcesStmt      *sql.Stmt
@@ -1237,6 +1312,9 @@ type Queries struct {
 	grantedResourcesStmt      *sql.Stmt
 	grantedRolesStmt          *sql.Stmt
 	hasBindingsStmt           *sql.Stmt
+	hasChildrenInRangeStmt    *sql.Stmt
+	hasManyForbidsForAllStmt  *sql.Stmt
+	hasManyInRangeStmt        *sql.Stmt
 	hasMissedAChangeStmt      *sql.Stmt
 	hasResourceStmt           *sql.Stmt
 	hasRoleStmt               *sql.Stmt
@@ -1292,13 +1370,16 @@ type Queries struct {
 	moveResourceStmt          *sql.Stmt
 	moveRoleParentStmt        *sql.Stmt
 	noteUnseenChangesStmt     *sql.Stmt
+	parentLinesStmt           *sql.Stmt
 	readRulesStmt             *sql.Stmt
 	renameResourceStmt        *sql.Stmt
 	renameRoleStmt            *sql.Stmt
 	resourceLingersStmt       *sql.Stmt
 	resourcesUnderStmt        *sql.Stmt
 	roleLingersStmt           *sql.Stmt
+	rolesInReachStmt          *sql.Stmt
 	rolesUnderStmt            *sql.Stmt
+	ruleLinesStmt             *sql.Stmt
 	scanResourcesStmt         *sql.Stmt
 	seeAllStmt                *sql.Stmt
 	setForbidStmt             *sql.Stmt
@@ -1320,6 +1401,8 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		allRolesStmt:              q.allRolesStmt,
 		allRulesStmt:              q.allRulesStmt,
 		beginPeriodStmt:           q.beginPeriodStmt,
+		bundlesIncludingStmt:      q.bundlesIncludingStmt,
+		childLinesStmt:            q.childLinesStmt,
 		clockPassedTwiceStmt:      q.clockPassedTwiceStmt,
 		countResourcesStmt:        q.countResourcesStmt,
 		countRulesStmt:            q.countRulesStmt,
@@ -1342,6 +1425,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		estimateAllowsStmt:        q.estimateAllowsStmt,
 		estimateChildrenStmt:      q.estimateChildrenStmt,
 		estimateGrantsStmt:        q.estimateGrantsStmt,
+		forbidLinesStmt:           q.forbidLinesStmt,
 		forgetSeenStmt:            q.forgetSeenStmt,
 		forgetSeenIfUnusedStmt:    q.forgetSeenIfUnusedStmt,
 		freeAllResourcesStmt:      q.freeAllResourcesStmt,
@@ -1381,6 +1465,9 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		grantedResourcesStmt:      q.grantedResourcesStmt,
 		grantedRolesStmt:          q.grantedRolesStmt,
 		hasBindingsStmt:           q.hasBindingsStmt,
+		hasChildrenInRangeStmt:    q.hasChildrenInRangeStmt,
+		hasManyForbidsForAllStmt:  q.hasManyForbidsForAllStmt,
+		hasManyInRangeStmt:        q.hasManyInRangeStmt,
 		hasMissedAChangeStmt:      q.hasMissedAChangeStmt,
 		hasResourceStmt:           q.hasResourceStmt,
 		hasRoleStmt:               q.hasRoleStmt,
@@ -1436,13 +1523,16 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		moveResourceStmt:          q.moveResourceStmt,
 		moveRoleParentStmt:        q.moveRoleParentStmt,
 		noteUnseenChangesStmt:     q.noteUnseenChangesStmt,
+		parentLinesStmt:           q.parentLinesStmt,
 		readRulesStmt:             q.readRulesStmt,
 		renameResourceStmt:        q.renameResourceStmt,
 		renameRoleStmt:            q.renameRoleStmt,
 		resourceLingersStmt:       q.resourceLingersStmt,
 		resourcesUnderStmt:        q.resourcesUnderStmt,
 		roleLingersStmt:           q.roleLingersStmt,
+		rolesInReachStmt:          q.rolesInReachStmt,
 		rolesUnderStmt:            q.rolesUnderStmt,
+		ruleLinesStmt:             q.ruleLinesStmt,
 		scanResourcesStmt:         q.scanResourcesStmt,
 		seeAllStmt:                q.seeAllStmt,
 		setForbidStmt:             q.setForbidStmt,

@@ -220,6 +220,43 @@ func (q *Queries) ResourcesUnder(ctx context.Context, arg ResourcesUnderParams) 
 	return items, nil
 }
 
+const rolesInReach = `-- name: RolesInReach :one
+WITH RECURSIVE place(name) AS (
+    SELECT CAST(?1 AS TEXT) AS name
+    UNION
+    SELECT coalesce(s.parent, '*') FROM place CROSS JOIN acl_resources s WHERE s.name = place.name
+), given(name) AS (
+    SELECT CAST(j.value AS TEXT) AS name FROM json_each(CAST(?2 AS TEXT)) j
+    UNION ALL
+    SELECT k.role FROM place CROSS JOIN acl_rules k WHERE k.resource = place.name AND +k.effect = 'allow' LIMIT 256
+), who(name) AS (
+    SELECT coalesce((SELECT '*' FROM acl_role_parents m WHERE m.parent = given.name LIMIT 1 OFFSET 256), given.name) AS name FROM given
+    UNION ALL
+    SELECT coalesce((SELECT '*' FROM acl_role_parents m WHERE m.parent = e.role LIMIT 1 OFFSET 256), e.role)
+    FROM who CROSS JOIN acl_role_parents e WHERE e.parent = who.name LIMIT 256
+)
+SELECT CAST(coalesce((SELECT group_concat(who.name, char(10)) FROM who), '') AS TEXT) AS names, t.revision FROM acl_state t
+`
+
+type RolesInReachParams struct {
+	Resource string
+	More     string
+}
+
+type RolesInReachRow struct {
+	Names    string
+	Revision int64
+}
+
+// The roles that have an allow on a resource or above it, or are among some more, and their descendants. It has a line for
+// each way to one, up to 256. A role with more children than that has * in its place, so that they are never queued.
+func (q *Queries) RolesInReach(ctx context.Context, arg RolesInReachParams) (RolesInReachRow, error) {
+	row := q.queryRow(ctx, q.rolesInReachStmt, rolesInReach, arg.Resource, arg.More)
+	var i RolesInReachRow
+	err := row.Scan(&i.Names, &i.Revision)
+	return i, err
+}
+
 const rolesUnder = `-- name: RolesUnder :many
 SELECT e.role FROM json_each(CAST(?1 AS TEXT)) j CROSS JOIN acl_role_parents e
 WHERE e.parent = j.value LIMIT CAST(?2 AS INTEGER)

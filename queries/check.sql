@@ -6,7 +6,8 @@
 -- aclsql/internal/resolver/rows.go knows which column holds what.
 --
 -- Each loads every forbid in reach, with its unless in the place of an assertion, and the rules for any
--- privilege that is an unless. So one statement serves all the searches that a check may need.
+-- privilege that is an unless. So one statement serves all the searches that a check may need. For the unless of a
+-- row in place, a line break as the privilege loads the rules of all.
 
 -- name: ReadRules :many
 -- The statement of the commonest check: its closures are cached, nothing has been written since,
@@ -16,7 +17,7 @@
 SELECT CAST(s."key" AS INTEGER) AS place_or_revision, k.role AS role_or_schema, k.effect, k.privilege, k.assertion
 FROM json_each(CAST(@resources AS TEXT)) s CROSS JOIN acl_rules k
 WHERE k.resource = s.value AND instr(CAST(@roles AS BLOB), CAST(k.role AS BLOB))
-    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND +k.effect = 'deny')
+    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND +k.effect = 'deny') OR @privilege = char(10)
         OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(@now AS INTEGER)) IS NULL
@@ -54,7 +55,7 @@ CROSS JOIN acl_rules k
 WHERE NOT CAST(@by_key AS BOOLEAN)
     AND (SELECT 1 FROM acl_rules x WHERE x.resource = s.value) IS NOT NULL
     AND k.resource = s.value AND k.role = r.value
-    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND +k.effect = 'deny')
+    AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (@privilege = '*' AND +k.effect = 'deny') OR @privilege = char(10)
         OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege) OR (SELECT 1 FROM acl_forbids u WHERE u.unless = k.privilege))
     AND (SELECT 1 FROM acl_rule_expiry x WHERE x.resource = k.resource AND x.role = k.role AND x.privilege = k.privilege
         AND +unixepoch(x.until) <= CAST(@now AS INTEGER)) IS NULL

@@ -28,6 +28,25 @@ LIMIT CAST(@max_rows AS INTEGER);
 SELECT e.role FROM json_each(CAST(@parents AS TEXT)) j CROSS JOIN acl_role_parents e
 WHERE e.parent = j.value LIMIT CAST(@max_rows AS INTEGER);
 
+-- name: RolesInReach :one
+-- The roles that have an allow on a resource or above it, or are among some more, and their descendants. It has a line for
+-- each way to one, up to 256. A role with more children than that has * in its place, so that they are never queued.
+WITH RECURSIVE place(name) AS (
+    SELECT CAST(@resource AS TEXT) AS name
+    UNION
+    SELECT coalesce(s.parent, '*') FROM place CROSS JOIN acl_resources s WHERE s.name = place.name
+), given(name) AS (
+    SELECT CAST(j.value AS TEXT) AS name FROM json_each(CAST(@more AS TEXT)) j
+    UNION ALL
+    SELECT k.role FROM place CROSS JOIN acl_rules k WHERE k.resource = place.name AND +k.effect = 'allow' LIMIT 256
+), who(name) AS (
+    SELECT coalesce((SELECT '*' FROM acl_role_parents m WHERE m.parent = given.name LIMIT 1 OFFSET 256), given.name) AS name FROM given
+    UNION ALL
+    SELECT coalesce((SELECT '*' FROM acl_role_parents m WHERE m.parent = e.role LIMIT 1 OFFSET 256), e.role)
+    FROM who CROSS JOIN acl_role_parents e WHERE e.parent = who.name LIMIT 256
+)
+SELECT CAST(coalesce((SELECT group_concat(who.name, char(10)) FROM who), '') AS TEXT) AS names, t.revision FROM acl_state t;
+
 -- name: GrantedRoles :many
 SELECT k.role FROM json_each(CAST(@resources AS TEXT)) j CROSS JOIN acl_rules k
 WHERE k.resource = j.value AND (+k.privilege = CAST(@privilege AS TEXT) OR +k.privilege = '*' OR (SELECT 1 FROM acl_bundles b WHERE b.bundle = k.privilege))

@@ -8,6 +8,7 @@ import (
 	"regexp"
 
 	"github.com/aclsql/acl/aclsql/internal/binding"
+	"github.com/aclsql/acl/aclsql/internal/inplace"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
 
@@ -21,11 +22,13 @@ type job struct {
 	unbinding bool
 	keep      bool // the rows that are no longer claimed
 
-	tables  []*binding.Table
-	changed []*binding.Table       // those of them that must be read
-	entries map[int]*binding.Entry // by number
-	objects []binding.Object
-	record  []store.Binding // what acl_internal_bindings should say
+	all         []*binding.Table
+	definitions *inplace.Definitions
+	tables      []*binding.Table       // those that are copied
+	changed     []*binding.Table       // those of them that must be read
+	entries     map[int]*binding.Entry // by number
+	objects     []binding.Object
+	record      []store.Binding // what acl_internal_bindings should say
 
 	overtaken bool                     // a trigger of the application's runs before ours
 	differs   [len(binding.Kinds)]bool // the policy may not be what the claims of a kind say
@@ -47,6 +50,7 @@ func (j *job) bind() error {
 		j.followRows()
 	}
 	j.checkNewClaims()
+	j.checkReserved()
 	if j.coverForbids(); j.keep {
 		j.keepForbids()
 	}
@@ -57,6 +61,7 @@ func (j *job) bind() error {
 	if j.failed != nil || len(j.problems) > 0 {
 		return errors.Join(append(j.problems, j.failed)...)
 	}
+	j.findWaitingInPlace()
 	j.findWaiting()
 	j.notePrivileges()
 

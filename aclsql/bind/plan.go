@@ -21,31 +21,29 @@ func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (j *j
 			return j, nil
 		}
 	}
-	if j.tables, err = binding.Fit(ctx, b, tables, &problems); err != nil {
+	if j.all, err = binding.Fit(ctx, b, tables, &problems); err != nil {
 		return nil, err
 	}
 	for _, p := range problems.Sorted() {
 		j.problems = append(j.problems, &Error{File: file.Name, Line: p.Line, Message: p.Message})
 	}
-	j.record, j.objects = []store.Binding{{Kind: store.KindVersion, Definition: strconv.Itoa(version)}}, binding.Objects(j.tables)
+	if j.tables = binding.Copied(j.all); len(problems) > 0 {
+		j.all = j.tables // whose rows may have more problems to report
+	}
+	j.record = []store.Binding{{Kind: store.KindVersion, Definition: strconv.Itoa(version)}}
+	if err := j.planInPlace(); err != nil {
+		return nil, err
+	}
+	j.objects = binding.Objects(j.all, j.definitions)
 	for _, o := range j.objects {
 		j.result.SQL = append(j.result.SQL, o.SQL)
 		j.record = append(j.record, store.Binding{Kind: o.Kind, Name: o.Name, TableName: o.Table, Definition: o.SQL})
 	}
-	if definitions, err := binding.Definitions(ctx, b, j.tables); err != nil {
-		return nil, err
-	} else if definitions != "" {
-		j.record = append(j.record, store.Binding{Kind: store.KindInPlace, Definition: definitions})
-	}
 	for _, t := range j.tables {
 		indexes, err1 := store.UniqueIndexes(ctx, b, t.Name)
 		overtaken, err2 := t.Overtaken(ctx, b)
-		warnings, err3 := t.Warnings(ctx, b)
-		if err := cmp.Or(err1, err2, err3); err != nil {
+		if err := cmp.Or(err1, err2); err != nil {
 			return nil, err
-		}
-		for _, w := range warnings {
-			j.warn(w.Line, w.Message)
 		}
 		j.record = append(j.record, indexes...)
 		for _, e := range t.Entries {
@@ -56,7 +54,19 @@ func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (j *j
 		}
 		j.overtaken = j.overtaken || overtaken
 	}
-	return j, nil
+	return j, j.warnOfEntries()
+}
+
+func (j *job) warnOfEntries() error {
+	warnings, err := binding.Scans(j.ctx, j.Binder, j.all)
+	for _, t := range j.all {
+		more, failed := t.Warnings(j.ctx, j.Binder)
+		warnings, err = append(warnings, more...), cmp.Or(err, failed)
+	}
+	for _, w := range warnings.Sorted() {
+		j.warn(w.Line, w.Message)
+	}
+	return err
 }
 
 // recordOf has what a later binding needs to tell whether a claim was made by the same row, for the same name.

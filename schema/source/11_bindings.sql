@@ -4,7 +4,7 @@
 -- What package bind has made, which the library looks for as it does for its own objects. The kind is
 -- that of sqlite_schema, or 'unique' for a unique index that the triggers know of, or 'entry' for an
 -- entry of the bindings file, whose name is then its number, or 'version' for the file's version, or 'in place'
--- for the definitions of aclsql/internal/inplace.
+-- for the definitions of aclsql/internal/inplace, or 'restricted' for a pattern of the roles that those may deny.
 CREATE TABLE acl_internal_bindings (
     kind       TEXT NOT NULL,
     name       TEXT NOT NULL,

@@ -113,13 +113,14 @@ func denies(column, name string) string {
 		"            AND EXISTS (SELECT 1 FROM acl_internal_live_rules WHERE " + same(ruleKey, "k.") + ")"
 }
 
-// restricts is whether one of some roles has or inherits a deny or a forbid.
+// restricts is whether one of some roles has or inherits a deny or a forbid. One that a row in place could give counts.
 func restricts(roles string) string {
 	return `EXISTS (
         WITH RECURSIVE up(name) AS (` + roles + `
             UNION SELECT e.parent FROM up CROSS JOIN acl_internal_live_parents e WHERE e.role = up.name)
         SELECT 1 FROM up WHERE EXISTS (` + denies("role", "up.name") + `)
-            OR EXISTS (SELECT 1 FROM acl_internal_live_forbids WHERE role = up.name))`
+            OR EXISTS (SELECT 1 FROM acl_internal_live_forbids WHERE role = up.name)
+            OR EXISTS (SELECT 1 FROM acl_internal_bindings WHERE kind = 'restricted' AND up.name GLOB name))`
 }
 
 // RestrictedResource is whether a deny or a forbid has been set by hand on a resource.

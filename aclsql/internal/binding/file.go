@@ -43,6 +43,7 @@ type Table struct {
 	Name    string
 	Line    int
 	Entries []*Entry
+	InPlace bool // it is read where it is; its other entries are in a Table of their own
 
 	number  int
 	*Schema // set by Fit

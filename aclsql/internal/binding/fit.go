@@ -32,6 +32,7 @@ func Fit(ctx context.Context, conn db.DBTX, tables []*Table, problems *Problems)
 			fitting = append(fitting, t)
 		}
 	}
+	checkInPlace(fitting, problems)
 	return fitting, ctx.Err()
 }
 

@@ -16,12 +16,14 @@ import (
 //go:embed machinery/*.sql
 var machineryFiles embed.FS
 
+var refuseDirectChange = "RAISE(ABORT, " + sqltext.Text("aclsql: "+store.ErrBound.Error()) + ")"
+
 var machineryTemplates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Option("missingkey=error").Funcs(template.FuncMap{
 		"list": func(items ...string) []string { return items },
 		"dict": func(k1, v1, k2, v2 string) map[string]string { return map[string]string{k1: v1, k2: v2} },
 		"each": func(columns, row string) string { return row + strings.ReplaceAll(columns, ", ", ", "+row) },
-		"same": same, "direct": func() string { return "RAISE(ABORT, " + sqltext.Text("aclsql: "+store.ErrBound.Error()) + ")" },
+		"same": same, "direct": func() string { return refuseDirectChange },
 
 		"invalidName": InvalidName, "restrictedRole": RestrictedRole, "restrictedResource": RestrictedResource,
 		"claimedRule": ClaimedRule, "claimedLink": claimedLink, "lastEntry": lastEntry, "linksOf": linksOf, "rulesOf": rulesOf,

@@ -148,13 +148,17 @@ func (r *reader) template(n *yaml.Node, line int, key string, mayBeAll bool) Tem
 }
 
 func (r *reader) table(n *yaml.Node) {
-	f := r.fields(n, "a table", "table", "roles", "parents", "resources", "rules", "bundles")
+	f := r.fields(n, "a table", "table", "in_place", "roles", "parents", "resources", "rules", "bundles")
 	if f == nil {
 		return
 	}
 	name := r.text(f["table"], n.Line, "table")
-	i := slices.IndexFunc(r.tables, func(t *Table) bool { return sqltext.SameName(t.Name, name) })
-	t := &Table{Name: name, Line: n.Line, number: len(r.tables) + 1}
+	var inPlace bool
+	if n := f["in_place"]; n != nil && (n.Tag == "!!null" || n.Decode(&inPlace) != nil) {
+		r.add(n.Line, "in_place must be true or false")
+	}
+	i := slices.IndexFunc(r.tables, func(t *Table) bool { return sqltext.SameName(t.Name, name) && t.InPlace == inPlace })
+	t := &Table{Name: name, Line: n.Line, InPlace: inPlace, number: len(r.tables) + 1}
 	if i >= 0 {
 		t = r.tables[i]
 	} else if name != "" {

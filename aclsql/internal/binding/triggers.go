@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/aclsql/acl/aclsql/internal/inplace"
 	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
@@ -17,15 +18,19 @@ import (
 type Object struct{ Kind, Name, Table, SQL string }
 
 // Objects returns what binds the tables, in the order of its creation.
-func Objects(tables []*Table) []Object {
-	if len(tables) == 0 {
-		return nil
+func Objects(tables []*Table, d *inplace.Definitions) (objects []Object) {
+	if copied := Copied(tables); len(copied) > 0 {
+		objects = machinery(copied)
+		for _, t := range copied {
+			objects = slices.Concat(objects, t.Objects())
+		}
 	}
-	objects := machinery(tables)
-	for _, t := range tables {
-		objects = slices.Concat(objects, t.Objects())
-	}
-	return objects
+	return append(objects, reservations(tables, d)...)
+}
+
+// Copied returns the tables that are not read in place.
+func Copied(tables []*Table) []*Table {
+	return slices.DeleteFunc(slices.Clone(tables), func(t *Table) bool { return t.InPlace })
 }
 
 func (t *Table) objectName(job string) string { return fmt.Sprintf("acl_bind_%d_%s", t.number, job) }

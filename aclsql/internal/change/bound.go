@@ -14,6 +14,9 @@ type Bound struct {
 	Rules            map[Key]bool
 	Members          map[Member]bool
 	Forbids          map[ForbidKey]bool // false for one that was also set by hand
+
+	// What entries in place name outright, and a prune must keep.
+	InPlace struct{ Roles, Resources, Forbidden []string }
 }
 
 // Member is a bundle and one of its members.
@@ -24,7 +27,7 @@ func (b Bound) Claims(f Forbid) bool { return has(b.Forbids, f.ForbidKey) }
 
 // Empty reports whether nothing is claimed.
 func (b Bound) Empty() bool {
-	return len(b.Roles)+len(b.Resources)+len(b.Links)+len(b.Rules)+len(b.Members)+len(b.Forbids) == 0
+	return len(b.Roles)+len(b.Resources)+len(b.Links)+len(b.Rules)+len(b.Members)+len(b.Forbids)+len(b.InPlace.Roles)+len(b.InPlace.Resources) == 0
 }
 
 // Keep returns want with the bound entries of have, so that a plan leaves those
@@ -68,6 +71,12 @@ func (b Bound) Keep(want, have *Index, prune bool) *Index {
 				keepRole(r.Role)
 				keepResource(r.Resource)
 			}
+		}
+		for _, name := range b.InPlace.Roles {
+			keepRole(name)
+		}
+		for _, name := range b.InPlace.Resources {
+			keepResource(name)
 		}
 		for _, f := range have.Forbids {
 			if b.Claims(f) {

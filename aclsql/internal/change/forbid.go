@@ -43,9 +43,10 @@ func (x *Index) Outlasts(f Forbid) bool {
 
 // KeepForbidden returns want with the stored bundles that it lacks, and that a forbid which it lacks
 // still needs. A file that does not know of the forbid may not know of its bundle either, and
-// pruning that would leave the forbid covering nothing. stays says which of those forbids are not pruned themselves.
-func KeepForbidden(want, have *Index, stays func(Forbid) bool) *Index {
-	var needed []string
+// pruning that would leave the forbid covering nothing. stays says which of those forbids are not pruned
+// themselves, and needed has the privileges of any more.
+func KeepForbidden(want, have *Index, needed []string, stays func(Forbid) bool) *Index {
+	needed = slices.Clone(needed)
 	for _, f := range have.Forbids {
 		if !has(want.forbids, f.ForbidKey) && stays(f) {
 			needed = append(needed, f.Privilege)

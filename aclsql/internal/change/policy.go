@@ -5,7 +5,12 @@
 // and it words no message.
 package change
 
-import "github.com/aclsql/acl/aclsql/internal/search"
+import (
+	"cmp"
+	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/search"
+)
 
 // Policy is entries as plain data, in any order.
 type Policy struct {
@@ -62,6 +67,11 @@ type Rule struct {
 	Key
 	Effect, Assertion string
 	Until             search.Moment
+}
+
+// Compare orders by role, resource and privilege.
+func (r Rule) Compare(s Rule) int {
+	return cmp.Or(strings.Compare(r.Role, s.Role), strings.Compare(r.Resource, s.Resource), strings.Compare(r.Privilege, s.Privilege))
 }
 
 // Size is the number of entries.

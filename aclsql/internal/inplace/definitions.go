@@ -4,113 +4,127 @@
 package inplace
 
 import (
-	"context"
-	"database/sql"
 	"encoding/json"
+	"fmt"
+	"slices"
 	"strings"
+	"sync"
 
+	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
-// Definitions is stored as JSON, so a released field keeps its name and meaning.
+// Definitions is stored as JSON, so a released field keeps its name and meaning. It is safe for concurrent use.
 type Definitions struct {
-	Labels []Label `json:"labels,omitempty"`
+	Tables []*Table `json:"tables,omitempty"`
+	Labels []Label  `json:"labels,omitempty"`
+
+	// The copied tables that give one resource for each row, for conditions. Each is as
+	// a table whose rows have no rule, and have that stored resource for their parent.
+	Copied []*Table `json:"copied,omitempty"`
+
+	stored     string
+	statements sync.Map // see statement
+}
+
+// Table is the rows of one table that are resources, and all the rules on them.
+type Table struct {
+	Name     string `json:"name"`
+	Resource Name   `json:"resource"`
+	Integer  bool   `json:"integer,omitempty"` // the key is the rowid
+	Where    Expr   `json:"where,omitempty"`
+	Parents  []Name `json:"parents"` // the first that is not NULL counts; one that is in place has exactly that table's prefix
+	Rules    []Rule `json:"rules,omitempty"`
+}
+
+// Rule is the rule or forbid that each row of a table gives.
+type Rule struct {
+	Table    string `json:"table,omitempty"` // empty for the row that it is on
+	Resource Name   `json:"resource"`
+
+	Effect    string `json:"effect"`
+	Role      Name   `json:"role"`
+	Privilege Name   `json:"privilege"`
+	Unless    string `json:"unless,omitempty"`
+	Until     Expr   `json:"until,omitempty"` // ISO 8601 in UTC, '~' for never, and '' if it is no time
+	Where     Expr   `json:"where,omitempty"`
+
+	// Closes is true of a row whose deny or forbid a copy would have refused. Then nobody may do anything.
+	Closes Expr `json:"closes,omitempty"`
 }
 
 // Parse reads what was stored, which is "" if there is nothing.
 func Parse(stored string) (*Definitions, error) {
-	d := &Definitions{}
+	d := &Definitions{stored: stored}
 	if stored == "" {
 		return d, nil
 	}
 	return d, json.Unmarshal([]byte(stored), d)
 }
 
-// Querier runs a query on the application's tables.
-type Querier interface {
-	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
-}
+// Same reports whether two say the same.
+func (d *Definitions) Same(other *Definitions) bool { return d == other || d.stored == other.stored }
 
-// Expr is SQL over one row, with Mark before each column. A column that is not qualified
-// could be found in another table, or be taken for text once it is gone.
-type Expr string
-
-// Mark is in no name, and ends any SQL.
-const Mark = "\x00"
-
-// On returns the SQL for the row that has an alias. An empty Expr is a condition that holds.
-func (e Expr) On(row string) string {
-	if e == "" {
-		return "1"
-	}
-	return strings.ReplaceAll(string(e), Mark, row+".")
-}
-
-// Name is a prefix, and then the text of a key. With no key it is a constant. A row whose key is NULL gives no name.
-type Name struct {
-	Prefix string `json:"prefix,omitempty"`
-	Key    Expr   `json:"key,omitempty"`
-}
-
-// key is the SQL of the key as text, which compares byte by byte.
-func (n Name) key(row string) string { return "CAST(" + n.Key.On(row) + " AS TEXT) COLLATE BINARY" }
-
-// On is the SQL of the name.
-func (n Name) On(row string) string {
-	if n.Key == "" {
-		return sqltext.Text(n.Prefix)
-	}
-	return "(" + sqltext.Text(n.Prefix) + " || " + n.key(row) + ")"
-}
-
-// Keys returns what the key must be to give each of those names that it can.
-func (n Name) Keys(names []string) (keys []string) {
-	for _, name := range names {
-		if key, ok := strings.CutPrefix(name, n.Prefix); ok && (n.Key != "" || key == "") {
-			keys = append(keys, key)
+// TableOf returns the table whose prefix a name has, or nil.
+func (d *Definitions) TableOf(resource string) *Table {
+	for _, t := range d.Tables {
+		if strings.HasPrefix(resource, t.Resource.Prefix) {
+			return t
 		}
 	}
-	return keys
+	return nil
 }
 
-// is finds the rows whose key is some text. For an index it is offered as text, as a number and as
-// bytes, since a key need not have an affinity. That takes '07' for 7 and may ignore case, so the text is compared too.
-func (n Name) is(row, text string) string {
-	if n.Key == "" {
-		return "1"
+// Named returns the table that a condition can be written for.
+func (d *Definitions) Named(table string) (*Table, error) {
+	all := slices.Concat(d.Tables, d.Copied)
+	if i := slices.IndexFunc(all, func(t *Table) bool { return sqltext.SameName(t.Name, table) }); i >= 0 {
+		return all[i], nil
 	}
-	return sqltext.Fill("$k IN ($t, CAST($t AS NUMERIC), CAST($t AS BLOB)) AND $text = $t", "$k", n.Key.On(row), "$text", n.key(row), "$t", text)
+	which := "the last bind gave none; after an upgrade, bind again"
+	if len(all) > 0 {
+		which = "those are " + sqltext.Join(all, ", ", func(t *Table) string { return t.Name })
+	}
+	return nil, fmt.Errorf("%q is not a bound table with one resource for each row: %s", table, which)
 }
 
-// from names a table so that no WITH of the application's can stand in for it.
-func from(table, row string) string { return "main." + sqltext.Name(table) + " " + row }
-
-// asText keeps a driver from taking text for a time. [texts] takes the sign off again.
-func asText(value string) string { return "'=' || " + value }
-
-// texts calls each with the columns of every row, which are all [asText], and "" for NULL. each must not keep the slice.
-func texts(ctx context.Context, q Querier, each func([]string), query string, args ...any) error {
-	rows, err := q.QueryContext(ctx, query, args...)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	columns, err := rows.Columns()
-	if err != nil {
-		return err
-	}
-	scanned, values, into := make([]sql.NullString, len(columns)), make([]string, len(columns)), make([]any, len(columns))
-	for i := range into {
-		into[i] = &scanned[i]
-	}
-	for rows.Next() {
-		if err := rows.Scan(into...); err != nil {
-			return err
+// StoredParents returns the names of the stored resources that the rows of a table can be under, directly or through other rows.
+func (d *Definitions) StoredParents(t *Table) (names []Name) {
+	for _, parent := range t.Parents {
+		if up := d.above(parent); up != nil {
+			names = append(names, d.StoredParents(up)...)
+		} else {
+			names = append(names, parent)
 		}
-		for i, s := range scanned {
-			values[i] = strings.TrimPrefix(s.String, "=")
-		}
-		each(values)
 	}
-	return rows.Err()
+	return names
+}
+
+// Cuts returns the names that a path with the table's prefix could be cut to. No stored resource may have
+// one, or a question about a missing row would get its answer.
+func (t *Table) Cuts() []string {
+	return search.Ask{Resource: t.Resource.Prefix + "x", Path: true}.Starts()[1:]
+}
+
+// Constants returns the fixed names in the entries: of roles, of stored resources and of privileges,
+// and the privileges of the forbids among those.
+func (d *Definitions) Constants() (roles, resources, privileges, forbidden []string) {
+	add := func(list *[]string, n Name) {
+		if n.Key == "" && n.Prefix != search.All && n.Prefix != "" {
+			*list = append(*list, n.Prefix)
+		}
+	}
+	for _, t := range d.Tables {
+		for _, parent := range t.Parents {
+			add(&resources, parent)
+		}
+		for _, r := range t.Rules {
+			add(&roles, r.Role)
+			add(&privileges, r.Privilege)
+			if add(&privileges, Name{Prefix: r.Unless}); r.Effect == "forbid" {
+				add(&forbidden, r.Privilege)
+			}
+		}
+	}
+	return roles, resources, privileges, forbidden
 }

@@ -49,24 +49,32 @@ func (n Name) among(row, list string) string {
 	if n.Key == "" {
 		return "1"
 	}
-	return sqltext.Fill(`$k IN (SELECT value FROM json_each($l) UNION ALL SELECT CAST(value AS NUMERIC) FROM json_each($l) UNION ALL SELECT CAST(value AS BLOB) FROM json_each($l))
-		AND $text IN (SELECT value FROM json_each($l))`, "$k", n.Key.On(row), "$text", n.key(row), "$l", list)
+	keys := "json_each(" + list + ") acl_key"
+	return n.Key.On(row) + " IN (" + spelt("acl_key.value", keys) + ") AND " + n.key(row) + " IN (SELECT value FROM " + keys + ")"
 }
 
-// Labelled returns, in order, at least the first n stored names after one whose label contains text, in any ASCII letter case.
-func (d *Definitions) Labelled(ctx context.Context, q Querier, kind search.Kind, text, after string, n int64) (names []string, _ error) {
-	for _, l := range d.Labels {
+// Find returns at least the first n names after one whose label contains text, in any ASCII letter case.
+// It also finds the rows in place by their names.
+func (d *Definitions) Find(ctx context.Context, q Querier, kind search.Kind, text, after string, n int64) (names []string, _ error) {
+	labels := slices.Clip(d.Labels)
+	for _, t := range d.Tables {
+		labels = append(labels, Label{search.KindResource, t.Name, t.Resource, "", Expr(sqltext.Text(t.Resource.Prefix)+" || ") + t.Resource.Key})
+	}
+	for _, l := range labels {
 		if l.Kind != kind {
 			continue
 		}
+		exists := "EXISTS (SELECT 1 FROM acl_" + string(kind) + "s s WHERE s.name = " + l.Name.On("r") + ")"
+		if t := d.TableOf(l.Name.Prefix); t != nil && kind == search.KindResource {
+			exists = d.exists(t, "r")
+		}
 		err := texts(ctx, q, func(row []string) { names = append(names, row[0]) }, sqltext.Fill(`SELECT DISTINCT `+asText("$name")+` FROM $from
-			WHERE instr(lower($label), lower(?1)) AND $where AND $name > ?2 AND EXISTS (SELECT 1 FROM $stored s WHERE s.name = $name) ORDER BY 1 LIMIT ?3`,
-			"$name", l.Name.On("r"), "$from", from(l.Table, "r"), "$label", l.Text.On("r"), "$where", l.Where.On("r"), "$stored", "acl_"+string(kind)+"s"), text, after, n)
+			WHERE instr(lower($label), lower(?1)) AND $where AND $name > ?2 AND $exists ORDER BY 1 LIMIT ?3`,
+			"$name", l.Name.On("r"), "$from", from(l.Table, "r"), "$label", l.Text.On("r"), "$where", l.Where.On("r"), "$exists", exists), text, after, n)
 		if err != nil && !isGone(err) {
 			return nil, err
 		}
 	}
-	slices.Sort(names)
 	return names, nil
 }
 

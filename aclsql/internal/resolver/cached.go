@@ -15,16 +15,31 @@ import (
 )
 
 // cached loads the rules between two cached closures, and reports whether they still hold.
-func (r *Resolver) cached(ctx context.Context, q store.Queries, ask search.Ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
-	rules, at, err := r.readThrough(ctx, q, ask, roles, resources)
+func (r *Resolver) cached(ctx context.Context, q store.Queries, rows appRows, ask search.Ask, roles, resources *closure) (_ search.Question, fresh bool, err error) {
+	wanted := ask
+	if rows.lifts() {
+		wanted.Privilege = everyPrivilege
+	}
+	rules, at, err := r.readThrough(ctx, q, wanted, roles, resources)
 	if at == nil && err == nil {
-		rules, at, err = r.probe(ctx, q, ask, roles, resources)
+		rules, at, err = r.probe(ctx, q, wanted, roles, resources)
 	}
 	if at == nil || err != nil {
 		return search.Question{}, false, err
 	}
-	if err := q.Trust(ctx, at.Schema); err != nil {
+	if err := rows.confirm(ctx, q, at.State); err != nil {
 		return search.Question{}, false, err
+	}
+	chain, _ := rows.Chain(ask.Resource)
+	for i, row := range chain {
+		for _, e := range row.Entries {
+			if who := slices.Index(roles.names, e.Role); who >= 0 {
+				e.Who = ranks[who]
+				rules = append(rules, placedRule{int64(i - len(chain)), e.Forbid})
+			} else if e.Role == ask.Self && e.Rule.Forbid {
+				return search.Question{}, false, nil // the closure does not say whether that role exists
+			}
+		}
 	}
 
 	others, lifts := slices.Concat(ask.Only...), hasUnless(rules)
@@ -55,6 +70,9 @@ func (r *Resolver) cached(ctx context.Context, q store.Queries, ask search.Ask, 
 	n := len(roles.names)
 	return search.Question{Roles: ranks[:n], Self: ranks[n], Resource: step, Privilege: ask.Privilege, Now: ask.Now, Limit: ask.Limit(bundles)}, true, nil
 }
+
+// everyPrivilege makes ReadRules and LoadRules return the rules for any privilege. It is no name.
+const everyPrivilege = "\n"
 
 func hasUnless(rules []placedRule) bool {
 	for i := range rules {
@@ -113,7 +131,7 @@ func (r *Resolver) readThrough(ctx context.Context, q store.Queries, ask search.
 func (r *Resolver) probe(ctx context.Context, q store.Queries, ask search.Ask, roles, resources *closure) ([]placedRule, *state, error) {
 	askers, list := roles.askers(ask.Self)
 	arg := db.LoadRulesParams{Askers: list, Roles: roles.list, Resources: resources.list, Privilege: ask.Privilege, Now: ask.Now.Unix()}
-	arg.ByKey = ask.Privilege != search.All && r.manyPrivileges.Load()
+	arg.ByKey = ask.Privilege != search.All && ask.Privilege != everyPrivilege && r.manyPrivileges.Load()
 	// Unless both were confirmed in one state, the stamps are needed whatever it is now.
 	at := roles.confirmed.Load()
 	if arg.Revision = at.Revision; *at != *resources.confirmed.Load() {

@@ -17,7 +17,8 @@ type Excerpt struct {
 	*search.Policy
 	*state
 	links          []link
-	rows           int // how many it took
+	ends           []search.Moment // of its stored links, rules and forbids
+	rows           int             // how many it took
 	manyPrivileges bool
 	halfRenamed    bool // some name is, anywhere in the policy
 }
@@ -33,10 +34,21 @@ func (r *Resolver) LoadFor(ctx context.Context, q store.Queries, ask search.Ask,
 
 // Load loads, from one state, what decides privilege for any of the roles on any of the
 // resources, and the bundles that limits name. With [search.All] it serves for any privilege.
-func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources []string, privilege string, limits ...string) (*Excerpt, error) {
+func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources []string, privilege string, limits ...string) (x *Excerpt, err error) {
+	err = withRows(ctx, q, resources, func(rows appRows) (err error) {
+		x, err = r.load(ctx, q, rows, roles, resources, privilege, limits...)
+		return err
+	})
+	return x, err
+}
+
+func (r *Resolver) load(ctx context.Context, q store.Queries, app appRows, roles, resources []string, privilege string, limits ...string) (*Excerpt, error) {
+	if privilege != NoPrivilege && app.lifts() {
+		privilege = search.All
+	}
 	rows, err := q.LoadExcerpt(ctx, db.LoadExcerptParams{
 		Roles:     sqltext.JSONList(append(slices.Clip(roles), search.All)...),
-		Resources: sqltext.JSONList(append(slices.Clip(resources), search.All)...),
+		Resources: sqltext.JSONList(append(slices.Clip(app.stored(resources)), search.All)...),
 		Privilege: privilege,
 	})
 	if err != nil {
@@ -49,9 +61,10 @@ func (r *Resolver) Load(ctx context.Context, q store.Queries, roles, resources [
 	}
 	r.latest.Store(x.Revision)
 	r.manyPrivileges.Store(x.manyPrivileges && x.bundles == noBundles)
-	if err := q.Trust(ctx, x.Schema); err != nil {
+	if err := app.confirm(ctx, q, x.State); err != nil {
 		return nil, err
 	}
+	app.addTo(b)
 	var bundles search.Bundles
 	if privilege != NoPrivilege && x.bundles != noBundles {
 		if bundles, err = r.bundlesAt(ctx, q, x.state, append(b.Privileges(privilege), limits...)); err != nil {

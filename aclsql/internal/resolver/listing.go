@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
+	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/aclsql/internal/tables"
 )
 
@@ -154,7 +155,7 @@ func sift(ctx context.Context, src Source, items []item) (found []Candidate, par
 		if err != nil {
 			continue // a missing name or damage, through which a check allows nothing either
 		}
-		o, _ := q.Decide(func(r *search.Rule, _ string) (bool, error) { return r.Allow, nil })
+		o := atBest(q)
 		if o.Allowed() {
 			open[proxy] = &q
 		}
@@ -169,4 +170,66 @@ func sift(ctx context.Context, src Source, items []item) (found []Candidate, par
 		}
 	}
 	return found, parents, p.rows, nil
+}
+
+// atBest decides with every assertion going the asker's way.
+func atBest(q search.Question) search.Outcome {
+	o, _ := q.Decide(func(r *search.Rule, _ string) (bool, error) { return r.Allow, nil })
+	return o
+}
+
+// ResourceCandidates is [Candidates] for the stored resources and the rows in place together.
+func (r *Resolver) ResourceCandidates(ctx context.Context, q store.Queries, ask search.Ask, in Scope, want int) (found []Candidate, last bool, _ error) {
+	at, err := q.State(ctx)
+	if err != nil {
+		return nil, false, err
+	}
+	d, err := q.DefinitionsAt(ctx, at.Schema)
+	if err != nil {
+		return nil, false, err
+	}
+	if last = true; d.TableOf(in.Root) == nil && d.TableOf(in.Prefix) == nil {
+		if found, last, err = Candidates(ctx, resourceSource{r, q, ask}, in, want); err != nil {
+			return nil, false, err
+		}
+	}
+	var names []string
+	for _, t := range d.Tables {
+		if !strings.HasPrefix(t.Resource.Prefix, in.Prefix) && !strings.HasPrefix(in.Prefix, t.Resource.Prefix) {
+			continue
+		}
+		c, _, err := r.condition(ctx, q, span{State: at, definitions: d}, ask, t, in.Root, true)
+		if err != nil {
+			return nil, false, err
+		}
+		some, err := c.Names(ctx, q, t, in.Prefix, in.After, want)
+		if err != nil {
+			return nil, false, Unreadable(err)
+		}
+		names = append(names, some...)
+	}
+	// Beyond the end of any list that was cut short, the others would leave gaps.
+	if slices.Sort(names); len(names) >= want {
+		names, last = names[:want], false
+		found = slices.DeleteFunc(found, func(c Candidate) bool { return c.Name > names[want-1] })
+	}
+	if end := len(found) - 1; end+1 >= want {
+		cut := slices.DeleteFunc(names, func(name string) bool { return name > found[end].Name })
+		names, last = cut, last && len(cut) == len(names)
+	}
+	for some := range slices.Chunk(names, tables.Batch) {
+		_, questionFor, err := resourceSource{r, q, ask}.load(ctx, some)
+		if err != nil {
+			return nil, false, err
+		}
+		for _, name := range some {
+			q, err := questionFor(name)
+			if err != nil {
+				q = search.Question{} // which denies
+			}
+			found = append(found, Candidate{name, &q})
+		}
+	}
+	slices.SortFunc(found, func(x, y Candidate) int { return strings.Compare(x.Name, y.Name) })
+	return found, last, nil
 }

@@ -86,6 +86,9 @@ type link struct {
 func decodeExcerpt(rows []db.LoadExcerptRow, b *search.Builder) (x *Excerpt, err error) {
 	x, err = &Excerpt{rows: len(rows), links: make([]link, 0, 4)}, store.ErrNoState
 	for _, row := range rows {
+		if until := row.UntilOrHint; until != "" && row.Kind != "state" {
+			x.ends = append(x.ends, tables.Until(until))
+		}
 		switch row.Kind {
 		case "role":
 			l := link{b.Role(row.Name), row.ResourceOrParent, row.PositionOrRevision, tables.Until(row.UntilOrHint)}

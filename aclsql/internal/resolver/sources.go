@@ -3,17 +3,16 @@ package resolver
 import (
 	"cmp"
 	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/search"
 	"github.com/aclsql/acl/aclsql/internal/sqltext"
 	"github.com/aclsql/acl/aclsql/internal/store"
 	"github.com/aclsql/acl/db"
 )
-
-// Resources is the resources, as candidates for the roles and the privilege of ask.
-func (r *Resolver) Resources(q store.Queries, ask search.Ask) Source {
-	return resourceSource{r, q, ask}
-}
 
 // Roles is the roles, as candidates for the resource and the privilege of ask.
 func (r *Resolver) Roles(q store.Queries, ask search.Ask) Source { return roleSource{r, q, ask} }
@@ -96,7 +95,15 @@ func (s roleSource) under(ctx context.Context, parents []string, n int) ([]item,
 }
 
 func (s roleSource) granted(ctx context.Context, n int) ([]item, error) {
-	p, err := s.r.Load(ctx, s.q, nil, []string{s.ask.Resource}, NoPrivilege)
+	var (
+		p    *Excerpt
+		more []string
+	)
+	err := withRows(ctx, s.q, []string{s.ask.Resource}, func(rows appRows) (err error) {
+		p, err = s.r.load(ctx, s.q, rows, nil, []string{s.ask.Resource}, NoPrivilege)
+		more = rows.allowedRoles()
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +114,7 @@ func (s roleSource) granted(ctx context.Context, n int) ([]item, error) {
 	names, err := s.q.GrantedRoles(ctx, db.GrantedRolesParams{
 		Resources: sqltext.JSONList(at.Path()...), Privilege: s.ask.Privilege, MaxRows: int64(n),
 	})
-	return plainItems(names), err
+	return plainItems(append(names, more...)), err
 }
 
 func (s roleSource) load(ctx context.Context, names []string) (*Excerpt, func(string) (search.Question, error), error) {
@@ -119,6 +126,40 @@ func (s roleSource) load(ctx context.Context, names []string) (*Excerpt, func(st
 	return p, func(name string) (search.Question, error) {
 		return p.Question(search.Ask{Held: []string{name}, Resource: s.ask.Resource, Privilege: s.ask.Privilege, Now: s.ask.Now})
 	}, err
+}
+
+// FewRoles returns all the candidates among the roles, in order, if few are in reach of a resource. That
+// is usual, and then it takes no transaction, in which every statement would have to be compiled.
+func (r *Resolver) FewRoles(ctx context.Context, q store.Queries, ask search.Ask) (found []Candidate, few bool, err error) {
+	const most = 256 // as in RolesInReach
+	err = withRows(ctx, q, []string{ask.Resource}, func(rows appRows) error {
+		_, stored := rows.Chain(ask.Resource)
+		reach, err := q.RolesInReach(ctx, db.RolesInReachParams{Resource: stored, More: sqltext.JSONList(rows.allowedRoles()...)})
+		if errors.Is(err, sql.ErrNoRows) {
+			return store.ErrNoState
+		}
+		names := strings.FieldsFunc(reach.Names, func(c rune) bool { return c == '\n' })
+		if few = err == nil && len(names) < most && !slices.Contains(names, search.All); !few {
+			return err
+		}
+		slices.Sort(names)
+		names = slices.Compact(names)
+		x, err := r.load(ctx, q, rows, names, []string{ask.Resource}, ask.Privilege)
+		if err != nil {
+			return err
+		} else if x.Revision != reach.Revision {
+			return store.ErrMoved
+		}
+		_, err = x.Question(ask)
+		found = nil
+		for _, name := range names {
+			if q, err := x.Question(search.Ask{Held: []string{name}, Resource: ask.Resource, Privilege: ask.Privilege, Now: ask.Now}); err == nil && atBest(q).Allowed() {
+				found = append(found, Candidate{name, &q})
+			}
+		}
+		return err
+	})
+	return found, few, err
 }
 
 func plainItems(names []string) []item {

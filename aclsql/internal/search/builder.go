@@ -63,6 +63,9 @@ func (b *Builder) Resource(name, parent string) {
 	b.resources = append(b.resources, placed{r, parent})
 }
 
+// HasResource reports whether a resource has been added, or is [All].
+func (b *Builder) HasResource(name string) bool { return b.policy.resources[name] != nil }
+
 // Rule adds a rule. Build fills in its Who and its Bundle.
 func (b *Builder) Rule(r Rule) { b.rules = append(b.rules, r) }
 

@@ -58,8 +58,7 @@ func (q Question) stop(holds Holds, searched map[string]bool) ([]*Forbid, error)
 			continue
 		}
 		searched[f.Unless] = true
-		lift := q
-		lift.Privilege, lift.lifting = f.Unless, true
+		lift := q.Lifting(f.Unless)
 		if r, err := lift.Search(func(r *Rule) (bool, error) { return holds(r, f.Unless) }); r == nil || !r.Allow {
 			return []*Forbid{f}, err
 		}
@@ -68,6 +67,12 @@ func (q Question) stop(holds Holds, searched map[string]bool) ([]*Forbid, error)
 		}
 	}
 	return nil, nil
+}
+
+// Lifting returns the question whether the asker has an unless.
+func (q Question) Lifting(unless string) Question {
+	q.Privilege, q.lifting = unless, true
+	return q
 }
 
 // Forbids yields the forbids in reach that cover the privilege, in search order. Those

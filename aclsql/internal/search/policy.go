@@ -43,6 +43,9 @@ func (p *Policy) Timed() bool { return p.timed }
 // IsBundle reports whether the policy was built with a bundle of this name.
 func (p *Policy) IsBundle(name string) bool { return p.bundles[name] != nil }
 
+// Bundle returns that bundle, or nil.
+func (p *Policy) Bundle(name string) *Bundle { return p.bundles[name] }
+
 // Parents returns the parents that a role has at a time, as listed, so the last is searched first.
 func (p *Policy) Parents(role RoleID, now Moment) (parents []RoleID) {
 	for i := p.start[role]; i < p.start[role+1]; i++ {

@@ -182,6 +182,18 @@ func (r *Resource) Path() []string {
 	return names
 }
 
+// Concerned returns those of the roles that have a rule or forbid on the path. A search for only them has the same answers.
+func (q Question) Concerned() []RoleID {
+	var named []RoleID
+	for at := q.Resource; at != nil; at = at.next {
+		named = append(named, at.who...)
+		for i := range at.forbids {
+			named = append(named, at.forbids[i].Who)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(q.Roles), func(role RoleID) bool { return !slices.Contains(named, role) })
+}
+
 // Rules returns the rules on the resource itself. The caller must not change them.
 func (r *Resource) Rules() []Rule { return r.rules }
 

@@ -77,6 +77,15 @@ func (t Token) Name() string {
 	return t.Text
 }
 
+// IsName reports whether the token could be the name of a table.
+func (t Token) IsName() bool { return inWord(t.Text[0]) || t.Name() != t.Text }
+
+// IsText reports whether the token is a literal text.
+func (t Token) IsText() bool { return len(t.Text) > 1 && t.Text[0] == '\'' }
+
+// Value is that text.
+func (t Token) Value() string { return strings.ReplaceAll(t.Text[1:len(t.Text)-1], "''", "'") }
+
 // Is reports whether the token is one of some words, in any letter case.
 func (t Token) Is(words ...string) bool {
 	for _, word := range words {

@@ -18,10 +18,11 @@ type Binding = db.AclInternalBinding
 
 // The kinds of Binding that are not in sqlite_schema.
 const (
-	KindEntry   = "entry"
-	KindInPlace = "in place"
-	KindUnique  = "unique"
-	KindVersion = "version"
+	KindEntry      = "entry"
+	KindInPlace    = "in place"
+	KindRestricted = "restricted"
+	KindUnique     = "unique"
+	KindVersion    = "version"
 )
 
 func (o Object) binds() bool { return strings.HasPrefix(o.Name, "acl_bind_") }
@@ -71,7 +72,7 @@ func (s *status) checkBindings(ctx context.Context, conn db.DBTX) (map[string]er
 			tables[b.TableName] = true
 		case b.Kind == KindInPlace:
 			s.inPlace = b.Definition
-		case b.Kind == KindUnique, b.Kind == KindVersion:
+		case b.Kind == KindUnique, b.Kind == KindRestricted, b.Kind == KindVersion:
 		case ok && o.Is(Object{Kind: b.Kind, SQL: b.Definition}):
 		case b.TableName != "":
 			bindAgain(b.TableName, "the bound table %q has lost the %s %s, or has been renamed, or has a renamed column", b.TableName, b.Kind, b.Name)

@@ -16,7 +16,9 @@ import (
 
 func (s *Session) inJoined(ctx context.Context, work Work) error {
 	q, err := s.enter(ctx)
-	if err != nil {
+	if errors.Is(err, errBegun) {
+		defer rollback(ctx, s.conn)
+	} else if err != nil {
 		return err
 	}
 	if err := work(context.WithoutCancel(ctx), q); err != nil {
@@ -24,6 +26,9 @@ func (s *Session) inJoined(ctx context.Context, work Work) error {
 	}
 	return ctx.Err()
 }
+
+// errBegun is from an idle session, whose reader must end the transaction.
+var errBegun = errors.New("a transaction has been begun")
 
 // enter returns the queries of the caller's transaction, if that is still open.
 // SQLite can end one without database/sql knowing, and each statement then
@@ -39,12 +44,14 @@ func (s *Session) enter(ctx context.Context) (Queries, error) {
 		for _, p := range [...]*pool{s.writer, s.readers} {
 			// database/sql tells in no other way to which pool a transaction belongs.
 			if _, err = s.tx.StmtContext(ctx, p.begin).ExecContext(ctx); !says(err, "statement from different database") { //nolint:sqlclosecheck // closes with s.tx
-				q.Queries = p.prepared.WithTx(s.tx)
+				q.Queries, q.pool = p.prepared.WithTx(s.tx), p
 				break
 			}
 		}
 	}
 	switch {
+	case err == nil && s.idle:
+		return q, errBegun
 	case err == nil:
 		s.abandon(ctx)
 		return q, errEnded

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"sync"
 
 	"github.com/aclsql/acl/db"
 )
@@ -17,6 +18,7 @@ type pool struct {
 	prepared *db.Queries
 	begin    *sql.Stmt   // see enter
 	stmts    []*sql.Stmt // all of them
+	kept     sync.Map    // those that read the application's tables, by their text
 
 	// As they were when it was opened.
 	state   db.GetStateRow
@@ -55,7 +57,28 @@ func openPool(ctx context.Context, from *sql.DB) (*pool, error) {
 	if err != nil {
 		return nil, errors.Join(err, p.close())
 	}
+	for _, query := range p.verdict.definitions.Statements() {
+		p.keep(ctx, query, true)
+	}
 	return p, nil
+}
+
+// keep returns the statement for a query, or nil if it is not prepared. One that cannot be says why when it is run.
+func (p *pool) keep(ctx context.Context, query string, prepare bool) *sql.Stmt {
+	if stmt, ok := p.kept.Load(query); ok {
+		return stmt.(*sql.Stmt)
+	} else if !prepare {
+		return nil
+	}
+	stmt, err := p.DB.PrepareContext(ctx, query) //nolint:sqlclosecheck // see close
+	if err != nil {
+		return nil
+	}
+	first, again := p.kept.LoadOrStore(query, stmt)
+	if again {
+		_ = stmt.Close()
+	}
+	return first.(*sql.Stmt)
 }
 
 // PrepareContext keeps each statement for close, since db.Prepare abandons them when one fails.
@@ -70,6 +93,9 @@ func (p *pool) PrepareContext(ctx context.Context, query string) (*sql.Stmt, err
 func (p *pool) close() (err error) {
 	for _, stmt := range p.stmts {
 		err = errors.Join(err, stmt.Close())
+	}
+	for _, stmt := range p.kept.Range {
+		err = errors.Join(err, stmt.(*sql.Stmt).Close())
 	}
 	return err
 }

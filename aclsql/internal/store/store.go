@@ -23,6 +23,7 @@ type Session struct {
 	joined      bool      // to a transaction in which the application runs statements too
 	tx          *sql.Tx   // that transaction,
 	conn        *sql.Conn // or else its connection
+	idle        bool      // the connection may be in no transaction; then each read gets one of its own
 	update      *update   // nil outside Update
 	trustedHere memory
 }
@@ -62,6 +63,13 @@ func (s *Session) WithTx(tx *sql.Tx) *Session { return s.join(tx, nil) }
 
 // WithConn returns the session of the transaction that is open on a connection.
 func (s *Session) WithConn(conn *sql.Conn) *Session { return s.join(nil, conn) }
+
+// ReadingOn returns a session that only reads, on a connection that may or may not be in a transaction.
+func (s *Session) ReadingOn(conn *sql.Conn) *Session {
+	in := s.join(nil, conn)
+	in.idle = true
+	return in
+}
 
 func (s *Session) join(tx *sql.Tx, conn *sql.Conn) *Session {
 	in := &Session{database: s.database, joined: true, tx: tx, conn: conn}

@@ -15,7 +15,7 @@ func (s *Session) Check(ctx context.Context, work Work) error {
 		if s.joined {
 			return s.inJoined(ctx, work)
 		}
-		err := work(ctx, Queries{Queries: s.readers.prepared, session: s})
+		err := work(ctx, Queries{Queries: s.readers.prepared, session: s, pool: s.readers})
 		if errors.Is(err, ErrMoved) {
 			return s.inReadTx(ctx, work)
 		} else if err != nil {
@@ -49,7 +49,7 @@ func trusting(work Work) Work {
 
 func (s *Session) inReadTx(ctx context.Context, work Work) error {
 	return readTx(ctx, s.readers.DB, func(conn *sql.Conn) error {
-		if err := work(ctx, Queries{db.New(conn), s, conn}); err != nil {
+		if err := work(ctx, Queries{db.New(conn), s, conn, nil}); err != nil {
 			return err
 		}
 		return ctx.Err()
@@ -112,7 +112,7 @@ func (s *Session) inWriteTx(ctx context.Context, onlyPolicy bool, work Work) err
 		return err
 	}
 	defer tx.Rollback()
-	q := Queries{s.writer.prepared.WithTx(tx), s, tx}
+	q := Queries{s.writer.prepared.WithTx(tx), s, tx, s.writer}
 	before, err := q.lock(ctx)
 	if err != nil {
 		return err

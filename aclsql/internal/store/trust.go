@@ -17,6 +17,7 @@ type Queries struct {
 	*db.Queries
 	session *Session
 	tx      db.DBTX // nil outside a transaction
+	pool    *pool   // whose prepared statements serve, if any do
 }
 
 // QueryContext runs a query that sqlc cannot know, since it reads the application's tables.
@@ -25,6 +26,23 @@ func (q Queries) QueryContext(ctx context.Context, query string, args ...any) (*
 		return q.tx.QueryContext(ctx, query, args...)
 	}
 	return q.session.readers.QueryContext(ctx, query, args...)
+}
+
+// QueryPrepared is QueryContext for a query that will come again.
+func (q Queries) QueryPrepared(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	tx, inTx := q.tx.(*sql.Tx)
+	if q.pool == nil || q.tx != nil && !inTx {
+		return q.QueryContext(ctx, query, args...)
+	}
+	// In a transaction nothing can be prepared on the pool, which may have no other connection.
+	switch stmt := q.pool.keep(ctx, query, !inTx); {
+	case stmt == nil:
+		return q.QueryContext(ctx, query, args...)
+	case inTx:
+		return tx.StmtContext(ctx, stmt).QueryContext(ctx, args...) //nolint:sqlclosecheck // closes with tx
+	default:
+		return stmt.QueryContext(ctx, args...)
+	}
 }
 
 // State identifies the content of the policy and the schema around it.
@@ -65,6 +83,14 @@ func (q Queries) DefinitionsAt(ctx context.Context, schema int64) (*inplace.Defi
 	s.memory().Store(v)
 	return v.definitions, nil
 }
+
+// LastDefinitions is a guess, which the next statement's schema must confirm.
+func (s *Session) LastDefinitions() *inplace.Definitions {
+	return cmp.Or(s.trustedHere.Load(), s.trusted.Load()).definitions
+}
+
+// LastDefinitions is that of the session.
+func (q Queries) LastDefinitions() *inplace.Definitions { return q.session.LastDefinitions() }
 
 // Definitions is DefinitionsAt for the schema as it is now.
 func (q Queries) Definitions(ctx context.Context) (*inplace.Definitions, error) {

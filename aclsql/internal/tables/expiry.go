@@ -59,8 +59,8 @@ type Expiry struct {
 	Unless string
 }
 
-// compare orders by time and role, and puts a role's links before its rules, and a rule before the forbids beside it.
-func (e Expiry) compare(o Expiry) int {
+// Compare orders by time and role, and puts a role's links before its rules, and a rule before the forbids beside it.
+func (e Expiry) Compare(o Expiry) int {
 	rank := map[bool]int{true: 1}
 	return cmp.Or(cmp.Compare(e.Until, o.Until), strings.Compare(e.Role, o.Role),
 		strings.Compare(e.Resource, o.Resource), strings.Compare(e.Privilege, o.Privilege), strings.Compare(e.Parent, o.Parent),
@@ -102,8 +102,8 @@ func Expiries(ctx context.Context, q *db.Queries, role, resource string, after E
 		}
 		err = cmp.Or(err1, err2)
 	}
-	found = slices.DeleteFunc(found, func(e Expiry) bool { return e.compare(after) <= 0 })
-	slices.SortFunc(found, Expiry.compare)
+	found = slices.DeleteFunc(found, func(e Expiry) bool { return e.Compare(after) <= 0 })
+	slices.SortFunc(found, Expiry.Compare)
 	if n != NoLimit {
 		found = found[:min(int64(len(found)), n)]
 	}

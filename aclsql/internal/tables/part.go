@@ -44,7 +44,7 @@ func ExportPart(ctx context.Context, q *db.Queries, part Part) (p change.Policy,
 		rows, failed := q.GetRules(ctx, jsonKeys(some))
 		p.Rules, err = append(p.Rules, ruleEntries(rows)...), cmp.Or(err, failed)
 	}
-	slices.SortFunc(p.Rules, byKey)
+	slices.SortFunc(p.Rules, change.Rule.Compare)
 	p.Rules = slices.Compact(p.Rules)
 
 	named, err8 := storedForbids(ctx, q, part.Forbids)

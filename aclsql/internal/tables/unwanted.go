@@ -1,11 +1,9 @@
 package tables
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/aclsql/acl/aclsql/internal/change"
 	"github.com/aclsql/acl/aclsql/internal/search"
@@ -51,10 +49,6 @@ func UnwantedRules(ctx context.Context, q *db.Queries, want *change.Index) ([]ch
 		}
 		addRules(bound, rows)
 	}
-	slices.SortFunc(found, byKey)
+	slices.SortFunc(found, change.Rule.Compare)
 	return bound.Without(change.Policy{Rules: found}).Rules, nil
-}
-
-func byKey(a, b change.Rule) int {
-	return cmp.Or(strings.Compare(a.Role, b.Role), strings.Compare(a.Resource, b.Resource), strings.Compare(a.Privilege, b.Privilege))
 }
