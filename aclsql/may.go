@@ -1,0 +1,118 @@
+package aclsql
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
+)
+
+// DBTX is the interface of that name in the code that sqlc generates. A [sql.DB], [sql.Tx] or [sql.Conn] has it.
+type DBTX interface {
+	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
+	PrepareContext(ctx context.Context, query string) (*sql.Stmt, error)
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
+}
+
+// DB returns db with each acl_may('privilege', 'table') in a query replaced by that condition of [Asker.Where]:
+//
+//	-- name: ProjectIssues :many
+//	SELECT i.id, CAST(acl_may('edit', 'issues i') AS BOOLEAN) AS editable FROM issues i
+//	WHERE i.project_id = ? AND acl_may('view', 'issues i');
+//
+//	issues, err := store.New(acl.As(user).DB(db)).ProjectIssues(ctx, project)
+//
+// Given a [sql.Tx] or [sql.Conn], it reads the policy through that. It passes other queries on untouched.
+// Both arguments must be literals. It refuses to prepare a query with acl_may, which would miss later changes.
+func (s Asker) DB(db DBTX) DBTX {
+	switch db := db.(type) {
+	case *sql.Tx:
+		s.acl = s.acl.WithTx(db)
+	case *sql.Conn:
+		s.acl = s.acl.in(s.acl.session.ReadingOn(db))
+	}
+	return askingDB{s, db}
+}
+
+type askingDB struct {
+	asker Asker
+	db    DBTX
+}
+
+func (a askingDB) ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error) {
+	query, err := a.rewrite(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	return a.db.ExecContext(ctx, query, args...)
+}
+
+func (a askingDB) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	query, err := a.rewrite(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	return a.db.QueryContext(ctx, query, args...)
+}
+
+func (a askingDB) QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row {
+	query, err := a.rewrite(ctx, query)
+	if err != nil {
+		failing := sql.OpenDB(noConnection{err})
+		defer failing.Close()
+		return failing.QueryRowContext(context.WithoutCancel(ctx), "")
+	}
+	return a.db.QueryRowContext(ctx, query, args...)
+}
+
+// noConnection is how an error gets into a [sql.Row], which only database/sql can make.
+type noConnection struct{ err error }
+
+func (n noConnection) Connect(context.Context) (driver.Conn, error) { return nil, n.err }
+
+func (noConnection) Driver() driver.Driver { return nil }
+
+var errPrepared = errors.New("a query with acl_may cannot be prepared, since it would keep today's answers: run it directly, as sqlc's New does and its Prepare does not")
+
+func (a askingDB) PrepareContext(ctx context.Context, query string) (*sql.Stmt, error) {
+	if _, err := replaceCalls(query, func(_, _ string) (string, error) { return "", errPrepared }); err != nil {
+		return nil, err
+	}
+	return a.db.PrepareContext(ctx, query)
+}
+
+func (a askingDB) rewrite(ctx context.Context, query string) (string, error) {
+	return replaceCalls(query, func(privilege, table string) (string, error) { return a.asker.Where(ctx, privilege, table) })
+}
+
+// replaceCalls reads the query once, so that what it puts in is never searched.
+func replaceCalls(query string, condition func(privilege, table string) (string, error)) (string, error) {
+	var out strings.Builder
+	words, done := sqltext.Tokens(query), 0
+	for i := range words {
+		call := words[i:min(i+6, len(words))]
+		if len(call) < 2 || !call[0].Is("acl_may") || !call[1].Is("(") {
+			continue
+		}
+		if len(call) < 6 || !call[2].IsText() || !call[3].Is(",") || !call[4].IsText() || !call[5].Is(")") {
+			return "", fmt.Errorf("acl_may takes two literals, as in acl_may('view', 'issues i'), and the query has %.60q", query[call[0].Start:])
+		}
+		cond, err := condition(call[2].Value(), call[4].Value())
+		if err != nil {
+			return "", err
+		}
+		out.WriteString(query[done:call[0].Start])
+		out.WriteString(cond)
+		done = call[5].End
+	}
+	if done == 0 {
+		return query, nil
+	}
+	out.WriteString(query[done:])
+	return out.String(), nil
+}
