@@ -275,7 +275,7 @@ func (a *app) storedPolicy(ctx context.Context, db *sql.DB, refuses bool) (p acl
 		return p, err
 	}
 	defer acl.Close()
-	return acl.Export(ctx)
+	return acl.ExportWithInPlace(ctx)
 }
 
 func (a *app) printBindPreview(r bind.Result, p policyfile.Preview, fileName string, limit int) error {

@@ -90,11 +90,11 @@ func (a *app) rehearse(ctx context.Context, e edit, args []string, limit int) (c
 	err := a.onCopy(ctx, func(db *sql.DB) error {
 		return a.withDB(ctx, db, args, func(ctx context.Context, acl *aclsql.ACL, args []string) (err error) {
 			a.progress.start("comparing")
-			if before, err = acl.Export(ctx); err != nil {
+			if before, err = acl.ExportWithInPlace(ctx); err != nil {
 				return err
 			}
 			if changes, err = e.run(ctx, acl, args); err == nil {
-				after, err = acl.Export(ctx)
+				after, err = acl.ExportWithInPlace(ctx)
 			}
 			return err
 		})

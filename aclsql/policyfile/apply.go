@@ -125,16 +125,37 @@ func (f *File) DryRun(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions, l
 // asIfApplied returns what [File.Plan] does, with the stored policy and what those changes would make of it.
 func (f *File) asIfApplied(ctx context.Context, acl *aclsql.ACL, opts ApplyOptions) (c aclsql.Changes, base, after aclsql.Policy, err error) {
 	if c, err = f.Plan(ctx, acl, opts); err == nil {
-		base, err = acl.Export(ctx)
+		base, err = acl.ExportWithInPlace(ctx)
 	}
-	return c, base, aclsql.Policy{
+	after = aclsql.Policy{
 		Roles:     swap(base.Roles, c.Old.Roles, c.New.Roles, func(e aclsql.RoleEntry) string { return e.Name }),
 		Resources: swap(base.Resources, c.Old.Resources, c.New.Resources, func(e aclsql.ResourceEntry) string { return e.Name }),
 		Rules:     swap(base.Rules, c.Old.Rules, c.New.Rules, timedRule),
 		Bundles:   swap(base.Bundles, c.Old.Bundles, c.New.Bundles, func(e aclsql.BundleEntry) string { return e.Name }),
 		Expiries:  swap(base.Expiries, c.Old.Expiries, c.New.Expiries, timedOf),
 		Forbids:   swap(base.Forbids, c.Old.Forbids, c.New.Forbids, keyOfForbid),
-	}, err
+	}
+	if len(c.Old.Roles)+len(c.Old.Resources) > 0 {
+		after = withoutWaiting(after)
+	}
+	return c, base, after, err
+}
+
+// withoutWaiting drops the rows in place, and the rules on them, whose parent or role a prune removes. A plan does not list those.
+func withoutWaiting(p aclsql.Policy) aclsql.Policy {
+	for size := -1; size != len(p.Resources); {
+		names := namesOf(p)
+		names.parents[aclsql.All], names.parent[aclsql.All], size = nil, aclsql.All, len(p.Resources)
+		waits := func(role, resource string) bool {
+			_, exists := names.parents[role]
+			return !exists || names.parent[resource] == ""
+		}
+		p.Resources = slices.DeleteFunc(p.Resources, func(e aclsql.ResourceEntry) bool { return waits(aclsql.All, e.Parent) })
+		p.Rules = slices.DeleteFunc(p.Rules, func(r aclsql.Rule) bool { return waits(r.Role, r.Resource) })
+		p.Forbids = slices.DeleteFunc(p.Forbids, func(f aclsql.Forbid) bool { return waits(f.Role, f.Resource) })
+		p.Expiries = slices.DeleteFunc(p.Expiries, func(e aclsql.Expiry) bool { return e.Parent == "" && waits(e.Role, e.Resource) })
+	}
+	return p
 }
 
 // swap also takes out what has the key of a new entry, since base was read after the changes were worked out.

@@ -85,7 +85,7 @@ func (l Linter) Policy(ctx context.Context, p aclsql.Policy) ([]Finding, error) 
 // Stored lints the policy in a database. It does not report a bound rule for having no effect,
 // since nobody could remove it.
 func (l Linter) Stored(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) {
-	p, err := acl.Export(ctx)
+	p, err := acl.ExportWithInPlace(ctx)
 	if err != nil {
 		return nil, err
 	}

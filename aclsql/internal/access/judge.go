@@ -42,6 +42,7 @@ type Source interface {
 	Forbids(ctx context.Context, p aclsql.ForbidPage) ([]aclsql.Forbid, error)
 	Expiries(ctx context.Context, p aclsql.ExpiryPage) ([]aclsql.Expiry, error)
 	BoundTable(ctx context.Context, k aclsql.EntryKey) (string, error)
+	TablesInPlace(ctx context.Context) (map[string]string, error)
 
 	Check(ctx context.Context, req aclsql.Request) (aclsql.Decision, error)
 	CheckMany(ctx context.Context, reqs ...aclsql.Request) ([]aclsql.Decision, error)

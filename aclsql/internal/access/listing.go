@@ -111,6 +111,13 @@ func (l Listing) worthListing(ctx context.Context, named []string) ([]string, er
 		return nil, err
 	}
 	var given []string
+	if tables, err := l.judge.TablesInPlace(ctx); err != nil {
+		return nil, err
+	} else if len(tables) > 0 { // whose rules cannot be listed by role
+		if given, err = l.judge.PrivilegesWithoutBound(ctx, aclsql.Page{}); err != nil {
+			return nil, err
+		}
+	}
 	for _, r := range rules {
 		if r.Effect == aclsql.EffectAllow && r.Privilege != aclsql.All {
 			given = append(given, r.Privilege)

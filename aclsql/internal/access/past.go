@@ -209,6 +209,11 @@ func (p past) Expiries(ctx context.Context, at aclsql.ExpiryPage) ([]aclsql.Expi
 // BoundTable knows of none, since the history does not record which rows were bound.
 func (past) BoundTable(context.Context, aclsql.EntryKey) (string, error) { return "", nil }
 
+// TablesInPlace has none, since the history has no row in place.
+func (past) TablesInPlace(context.Context) (map[string]string, error) {
+	return map[string]string{}, nil
+}
+
 func (p past) CheckMany(ctx context.Context, reqs ...aclsql.Request) (decisions []aclsql.Decision, err error) {
 	decisions = make([]aclsql.Decision, len(reqs))
 	for i, req := range reqs {

@@ -150,7 +150,7 @@ func (j Judge) ownRule(ctx context.Context, r Remedy, x aclsql.Explanation) (non
 			return none, nil
 		}
 	}
-	r.Table, err = j.BoundTable(ctx, KeyOf(rule))
+	r.Table, err = j.tableFor(ctx, rule)
 	return &r, err
 }
 

@@ -175,7 +175,7 @@ func (t *trial) steps(ctx context.Context) (steps []Remedy, _ error) {
 		if i := slices.IndexFunc(t.rules, func(r aclsql.Rule) bool { return KeyOf(r) == KeyOf(step.Rule) }); i >= 0 {
 			step.Replaces = &t.rules[i]
 		}
-		if step.Table, err = t.BoundTable(ctx, KeyOf(step.Rule)); err != nil {
+		if step.Table, err = t.tableFor(ctx, step.Rule); err != nil {
 			return nil, err
 		}
 		steps = append(steps, step)
