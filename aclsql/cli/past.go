@@ -39,9 +39,12 @@ func (a *app) withPast(ctx context.Context, args []string, do pastAction) error 
 		return errNoPastInAFile
 	}
 	a.noteMoments(a.at)
+	var inPlace map[string]string
 	p := &past{}
 	err := a.with(ctx, reading, nil, func(ctx context.Context, acl *aclsql.ACL, _ []string) (err error) {
-		p.exact, err = a.exportAt(ctx, acl, a.at.Time)
+		if p.exact, err = a.exportAt(ctx, acl, a.at.Time); err == nil {
+			inPlace, err = acl.TablesInPlace(ctx)
+		}
 		return err
 	})
 	if err == nil && a.unchanged != nil { // a later change does not matter
@@ -55,6 +58,9 @@ func (a *app) withPast(ctx context.Context, args []string, do pastAction) error 
 	maps.DeleteFunc(p.ends, func(_ aclsql.EntryKey, until time.Time) bool { return ended(until) })
 
 	err = do(ctx, p, args)
+	if explained := access.NotInThePast(inPlace, err); explained != err { //nolint:errorlint // whether it is the very same
+		return explained
+	}
 	if errors.As(err, new(*aclsql.NameError)) && !errors.As(err, new(*policyfile.TestError)) {
 		return fmt.Errorf("as of %s: %w", exactStamp(a.at.Time), suggestFrom(p.exact, err))
 	}

@@ -27,6 +27,9 @@ func (p *page) similar(what, key string) (*lookup, error) {
 	if what == "resource" {
 		find, history = p.acl.FindResources, aclsql.HistoryPage{Resource: l.Typed, Limit: 1}
 	}
+	if what == "resource" && p.Past && access.TableInPlace(p.inPlace, l.Typed) != "" {
+		return nil, nil //nolint:nilnil // it is not mistyped
+	}
 	text := strings.TrimSpace(l.Typed)
 	names, err := find(p.ctx, text, aclsql.Page{Limit: most + 1})
 	if err != nil {
@@ -65,7 +68,9 @@ func (p *page) lookUp(keys [2]string) (found []*lookup, _ error) {
 			if err != nil {
 				return nil, err
 			}
-			found = append(found, l)
+			if l != nil {
+				found = append(found, l)
+			}
 		}
 	}
 	return found, nil

@@ -18,7 +18,8 @@ import (
 type changes struct {
 	Entries []change
 	Pager   pager
-	Kept    bool // the history has been on at some time
+	Kept    bool   // the history has been on at some time
+	InPlace string // the table of the resource, if it is read in place
 }
 
 type change struct {
@@ -27,6 +28,9 @@ type change struct {
 }
 
 func (p *page) changes(which aclsql.HistoryPage, of paging, then func(at string) string) (c changes, err error) {
+	if c.InPlace = access.TableInPlace(p.inPlace, which.Resource); c.InPlace != "" {
+		return c, nil
+	}
 	if c.Kept = len(p.Periods) > 0; !c.Kept {
 		return c, nil
 	}

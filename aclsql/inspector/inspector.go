@@ -48,7 +48,7 @@ func New(acl *aclsql.ACL) http.Handler {
 }
 
 type inspector struct {
-	live    *aclsql.ACL // only for its history
+	live    *aclsql.ACL // only for its history, and to know what that lacks
 	current access.Judge
 	pasts   lastPast
 }
@@ -57,10 +57,11 @@ type inspector struct {
 type page struct {
 	*inspector
 	links
-	acl   access.Judge
-	ctx   context.Context
-	query url.Values
-	now   time.Time // the time that it shows
+	acl     access.Judge
+	ctx     context.Context
+	query   url.Values
+	inPlace map[string]string // tables by their prefix
+	now     time.Time         // the time that it shows
 
 	View, Title string
 	Body        template.HTML
@@ -165,7 +166,14 @@ func (p *page) run() (string, any, error) {
 	if view == nil {
 		return "", nil, errNoView
 	}
+	var err error
+	if p.inPlace, err = p.live.TablesInPlace(p.ctx); err != nil {
+		return "", nil, err
+	}
 	name, data, failure := view(p)
+	if p.Past {
+		failure = access.NotInThePast(p.inPlace, failure)
+	}
 	if err := p.help(failure); err != nil {
 		return "", nil, err
 	}

@@ -79,7 +79,9 @@ func (p *page) why() (string, any, error) {
 	req := access.Request(v.Role, v.Resource, v.Privilege)
 	why, err := p.acl.Why(p.ctx, req)
 	if err != nil {
-		v.Problem = visible(err.Error())
+		if v.Problem = visible(err.Error()); p.Past {
+			v.Problem = visible(access.NotInThePast(p.inPlace, err).Error())
+		}
 		if access.IsDamage(err) { // which is the reason that was asked for
 			err = nil
 		}
