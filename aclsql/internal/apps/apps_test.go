@@ -85,7 +85,24 @@ func ways(names ...string) []acltest.EntryPoint {
 	return slices.DeleteFunc(slices.Clone(acltest.Everywhere), func(e acltest.EntryPoint) bool { return !slices.Contains(names, e.Name) })
 }
 
-var inGo = ways("CheckMany", "AllowedResources", "AllowedRoles", "AllowedPrivileges")
+// inGo has listings with larger pages than those of the corpus.
+var inGo = append(ways("CheckMany", "AllowedPrivileges"),
+	listing("AllowedResources", func(q *acltest.Question) *string { return &q.Resource }, func(ctx context.Context, acl *aclsql.ACL, q acltest.Question, p aclsql.Page) ([]string, error) {
+		return acl.AllowedResources(ctx, q.Role, q.Privilege, p)
+	}),
+	listing("AllowedRoles", func(q *acltest.Question) *string { return &q.Role }, func(ctx context.Context, acl *aclsql.ACL, q acltest.Question, p aclsql.Page) ([]string, error) {
+		return acl.AllowedRoles(ctx, q.Resource, q.Privilege, p)
+	}))
+
+func listing(name string, listed func(*acltest.Question) *string, list func(context.Context, *aclsql.ACL, acltest.Question, aclsql.Page) ([]string, error)) acltest.EntryPoint {
+	return acltest.Grouped(name, false, func(q acltest.Question) (acltest.Question, bool) {
+		*listed(&q) = ""
+		return q, true
+	}, func(ctx context.Context, e acltest.Env, k acltest.Question) (func(acltest.Question) acltest.Verdict, error) {
+		names, err := acltest.Pages(400, func(p aclsql.Page) ([]string, error) { return list(ctx, e.ACL, k, p) })
+		return func(q acltest.Question) acltest.Verdict { return acltest.Of(slices.Contains(names, *listed(&q))) }, err
+	})
+}
 
 // view asks for one role and privilege at a time, since all of acl_access is many times the questions.
 func view(name, allowed string) acltest.EntryPoint {
@@ -118,5 +135,8 @@ func TestGiteaGivesItsAnswers(t *testing.T) {
 func TestVikunjaGivesItsAnswers(t *testing.T) {
 	t.Parallel()
 	a, cases := fixtures(t, "vikunja")
-	a.start(false).verify(cases[:acltest.Size(600, len(cases))], slices.Concat(inGo, views[1:])...)
+	cases = cases[:acltest.Size(600, len(cases))]
+	a.start(true).verify(cases, inGo...)
+	a.bind(false)
+	a.verify(cases, slices.Concat(inGo, views[1:])...)
 }

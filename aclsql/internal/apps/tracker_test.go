@@ -33,6 +33,8 @@ func (a app) answers(every int) (cases []acltest.Case) {
 
 func TestTheTrackerGivesItsAnswers(t *testing.T) {
 	t.Parallel()
-	a := tracker(t, 4).start(false)
-	a.verify(a.answers(acltest.Size(97, 7)), inGo[0])
+	a := tracker(t, 4).start(true)
+	a.verify(a.answers(acltest.Size(97, 7)), inGo...)
+	a.bind(false)
+	a.verify(a.answers(97), inGo[0])
 }
