@@ -14,6 +14,11 @@ func TestEveryEntryPointPassesTheCorpus(t *testing.T) {
 	})
 }
 
+func TestConditionsPassTheCorpus(t *testing.T) {
+	t.Parallel()
+	acltest.CorpusInParallel(t, acltest.Conditions...)
+}
+
 func TestTheCorpusPassesInOneTransactionOnOneConnection(t *testing.T) {
 	t.Parallel()
 	acltest.CorpusAgain(t, func(t *testing.T) acltest.Env {

@@ -109,7 +109,7 @@ func TestRandomWritesAgreeWithTheModel(t *testing.T) {
 				actions["save"], actions["restore"], actions[""] = m.save, m.restore, m.compare
 				actions["transaction"] = func(t *rapid.T) { m.transaction(t, writes) }
 				t.Repeat(actions)
-				m.verify(t, m.everyCase(), append(slices.Clone(acltest.Everywhere), acltest.Exported)...)
+				m.verify(t, m.everyCase(), slices.Concat(acltest.Everywhere, acltest.Conditions, []acltest.EntryPoint{acltest.Exported})...)
 			})
 		})
 	}

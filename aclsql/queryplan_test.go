@@ -65,7 +65,7 @@ func TestNoQueryOfACheckScansThePolicy(t *testing.T) {
 	// The statements as sqlc generated them.
 	source := value(os.ReadFile(filepath.Join(acltest.Root(), "db", "check.sql.go")))(t)
 	statements := regexp.MustCompile("(?s)`(-- name:.*?)`").FindAllStringSubmatch(string(source), -1)
-	equal(t, len(statements), 5)
+	equal(t, len(statements), 6)
 
 	for _, size := range []int{0, 1, 2000} {
 		e, p := newEnv(t, newsroom), aclsql.Policy{}

@@ -2,6 +2,7 @@ package acltest
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"sync"
@@ -15,6 +16,19 @@ import (
 func Driver(t *testing.T, driver, query, impatient string) {
 	Apart(t, Everywhere, func(t *testing.T, entries []EntryPoint) {
 		CorpusAgain(t, func(t *testing.T) Env { return NewWith(t, driver, query) }, entries...)
+	})
+	t.Run("conditions", func(t *testing.T) {
+		t.Parallel()
+		CorpusAgain(t, func(t *testing.T) Env { return NewWith(t, driver, query) }, Conditions[0])
+		e := NewWith(t, driver, query)
+		KeysStayText(t, e.DB, e.ACL, func(cond string) (ids []int, err error) {
+			var list []byte
+			if err := e.DB.QueryRowContext(t.Context(), "SELECT json_group_array(id) FROM (SELECT id FROM pages WHERE id > ? AND "+cond+" ORDER BY id LIMIT ?)", 0, 99).Scan(&list); err != nil {
+				return nil, err
+			}
+			err = json.Unmarshal(list, &ids)
+			return ids, err
+		})
 	})
 	const policy = `
 		role 2024-01-01T00:00:00Z
