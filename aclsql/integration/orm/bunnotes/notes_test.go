@@ -24,6 +24,10 @@ var app = ormtest.App[bun.IDB, bunnotes.Note]{
 	},
 	Open:   func(ctx context.Context, db bun.IDB) (*aclsql.ACL, error) { return bunnotes.Open(ctx, db.(*bun.DB)) },
 	Create: bunnotes.Create, List: bunnotes.List,
+	Pages: func(ctx context.Context, db bun.IDB, cond string) (ids []int, err error) {
+		err = db.NewSelect().Table("pages").Column("id").Where(cond).Where("id > ? AND "+cond+" AND id < ?", 0, 99).Order("id").Scan(ctx, &ids)
+		return ids, err
+	},
 	Transaction: func(ctx context.Context, db bun.IDB, acl *aclsql.ACL, fn func(bun.IDB, *aclsql.ACL) error) error {
 		return db.RunInTx(ctx, nil, func(_ context.Context, tx bun.Tx) error { return fn(tx, acl.WithTx(tx.Tx)) })
 	},

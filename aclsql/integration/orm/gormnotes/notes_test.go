@@ -29,6 +29,11 @@ func app(open func(string) gorm.Dialector, query string, config gorm.Config) orm
 			return db, pool
 		},
 		Open: gormnotes.Open, Create: gormnotes.Create, List: gormnotes.List,
+		Pages: func(ctx context.Context, db *gorm.DB, cond string) (ids []int, err error) {
+			err = db.WithContext(ctx).Table("pages").Where(cond).Where("id > ? AND "+cond+" AND id < ?", 0, 99).
+				Where("id > @least AND "+cond, sql.Named("least", 0)).Order("id").Pluck("id", &ids).Error
+			return ids, err
+		},
 		Transaction: func(ctx context.Context, db *gorm.DB, acl *aclsql.ACL, fn func(*gorm.DB, *aclsql.ACL) error) error {
 			return db.WithContext(ctx).Transaction(func(tx *gorm.DB) error {
 				joined, err := gormnotes.Join(acl, tx)

@@ -22,6 +22,9 @@ type App[H, N any] struct {
 	Create  func(ctx context.Context, db H, acl *aclsql.ACL, author, title string) error
 	List    func(ctx context.Context, db H, acl *aclsql.ACL, user, privilege string, before, limit int) ([]N, error)
 
+	// Pages is the query for [acltest.KeysStayText]. It is nil if another test has this ORM.
+	Pages func(ctx context.Context, db H, cond string) ([]int, error)
+
 	// Transaction runs a function in a transaction. It is nil if the ORM's do not nest.
 	Transaction func(context.Context, H, *aclsql.ACL, func(H, *aclsql.ACL) error) error
 }
@@ -78,6 +81,12 @@ func (a App[H, N]) Run(t *testing.T) {
 	t.Run("a failed grant takes the note with it", a.rollback)
 	t.Run("the filter comes before the limit", a.filter)
 	t.Run("names are never read as SQL", a.names)
+	if a.Pages != nil {
+		t.Run("keys in a condition are never read as SQL", func(t *testing.T) {
+			db, acl, pool := a.Start(t)
+			acltest.KeysStayText(t, pool, acl, func(cond string) ([]int, error) { return a.Pages(t.Context(), db, cond) })
+		})
+	}
 	if a.Transaction != nil {
 		t.Run("an inner transaction rolls back alone", func(t *testing.T) { a.nested(t, nil, "[[first last] [note/1 note/2] [ann bob]]") })
 		t.Run("an outer transaction takes the inner ones with it", func(t *testing.T) { a.nested(t, errors.New("undo"), "[[] [] []]") })
@@ -146,11 +155,7 @@ func (a App[H, N]) filter(t *testing.T) {
 func (a App[H, N]) names(t *testing.T) {
 	ctx := t.Context()
 	db, acl, _ := a.Start(t)
-	names := []string{
-		"o'hara", "o''hara", `"ann"`, "`ann`", "' OR 1=1 --", "x', 'view", `x","ann`, `\' OR 1=1 --`,
-		"?", "??", "?0", "?1", "?TableAlias", "(?)", `\?`, `\`, `\\`, `\u0061nn`,
-		"@ann", "ann@example.com", ":ann", "a::b", "$1", "%s", "; --", "/*", "007", "7", "NULL", "é世🙂\u2028", "\ufffd",
-	}
+	names := acltest.Awkward
 	// Each name is a role with one note, and a privilege on that note alone.
 	for i, name := range names {
 		acltest.Must(t, acl.AddRole(ctx, name))

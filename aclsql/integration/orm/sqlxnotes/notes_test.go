@@ -1,6 +1,7 @@
 package sqlxnotes_test
 
 import (
+	"context"
 	"database/sql"
 	"testing"
 
@@ -19,6 +20,16 @@ var app = ormtest.App[*sqlx.DB, sqlxnotes.Note]{
 		return db, db.DB
 	},
 	Open: sqlxnotes.Open, Create: sqlxnotes.Create, List: sqlxnotes.List,
+	Pages: func(ctx context.Context, db *sqlx.DB, cond string) (ids []int, _ error) {
+		query, args, err := sqlx.Named("SELECT id FROM pages WHERE id > :after AND "+cond+" AND id NOT IN (:not) ORDER BY id", map[string]any{"after": 0, "not": []int{98, 99}})
+		if err == nil {
+			query, args, err = sqlx.In(query, args...)
+		}
+		if err == nil {
+			err = db.SelectContext(ctx, &ids, db.Rebind(query), args...)
+		}
+		return ids, err
+	},
 }
 
 func TestTheApplication(t *testing.T) { app.Run(t) }
