@@ -1,6 +1,7 @@
 package inspector_test
 
 import (
+	"time"
 	"regexp"
 	"strings"
 	"testing"
@@ -69,5 +70,35 @@ func TestPagesShowLabelsAndOneKindOfName(t *testing.T) {
 	}
 	if page := get(t, h, "?view=why") + get(t, h, "?"); strings.Contains(page, `<option value="role/1">`) || strings.Contains(page, "privilege=role") {
 		t.Errorf("a tenant's bundle is among the privileges:\n%s", page)
+	}
+}
+
+func TestPagesOpenRowsInPlace(t *testing.T) {
+	t.Parallel()
+	e := acltest.New(t)
+	acltest.Must(t, e.ACL.StartHistory(t.Context()))
+	acltest.Script(t, e, "role user/1\nrole user/2\nresource project\nallow user/2 project view")
+	acltest.Exec(t, e.DB, `CREATE TABLE issues (id INTEGER PRIMARY KEY, author, title);
+		WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 130) INSERT INTO issues SELECT i, 1, '<Bug ' || i || '>' FROM n`)
+	_, err := bind.Apply(t.Context(), e.DB, bind.File{Text: []byte(`tables: [{table: issues, in_place: true,
+  resources: [{name: "issue/{id}", parent: project, label: "{title}"}], rules: [{effect: allow, role: "user/{author}", resource: "issue/{id}", privilege: edit}]}]`)}, bind.Options{})
+	acltest.Must(t, err)
+
+	h := inspector.New(e.ACL)
+	wantText(t, h, "?view=resource&name=issue/7", "&lt;Bug 7&gt;", "role=user%2F1", "role=user%2F2", "Its past is not recorded")
+	wantText(t, h, "?view=why&role=user/1&resource=issue/7&privilege=edit", "issues")
+	if page := fetch(t.Context(), h, "GET", "?view=resource&name=issue/7&at="+time.Now().UTC().Format(time.RFC3339Nano)).Body.String(); !strings.Contains(page, "read in place") {
+		t.Errorf("the past does not say why it lacks the row:\n%s", page)
+	}
+	seen := map[string]bool{}
+	crawl(t, h, "?view=resource&name=project", func(link string) bool {
+		return strings.Contains(link, "view=resource") && strings.Contains(link, "name=project") && !strings.Contains(link, "at=")
+	}, func(page string) {
+		for _, label := range regexp.MustCompile(`&lt;Bug \d+&gt;`).FindAllString(page, -1) {
+			seen[label] = true
+		}
+	})
+	if len(seen) != 130 {
+		t.Errorf("the pages have %d of the project's rows", len(seen))
 	}
 }
