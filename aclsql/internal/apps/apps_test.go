@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -81,6 +83,31 @@ func (a app) verify(cases []acltest.Case, ways ...acltest.EntryPoint) {
 	must(a.t, acltest.Verify(ctx, a.Env, known, ways...))
 }
 
+// shuffle deletes random rows of the bound tables, or gives a column another row's value. The others get each write that it accepts.
+func (a app) shuffle(d dice, writes int, others ...app) {
+	var columns []string
+	for _, m := range regexp.MustCompile(`(?m)- table: (\w+)`).FindAllStringSubmatch(a.read("bindings.yaml"), -1) {
+		columns = append(columns, acltest.Strings(a.t, a.DB, "SELECT ?1 || ' ' || name FROM pragma_table_info(?1) WHERE name <> 'id' AND instr(?2, name)", m[1], a.read("bindings.yaml"))...)
+	}
+	for range writes {
+		table, column, _ := strings.Cut(pick(d, columns...), " ")
+		row := func(of string) string {
+			return fmt.Sprintf("(SELECT %s FROM %s ORDER BY rowid LIMIT 1 OFFSET %d %% max(1, (SELECT count(*) FROM %[2]s)))", of, table, d.IntN(1<<20))
+		}
+		write := fmt.Sprintf("UPDATE %s SET [%s] = %s WHERE rowid = %s", table, column, row("["+column+"]"), row("rowid"))
+		if d.oneIn(25) {
+			write = fmt.Sprintf("DELETE FROM %s WHERE rowid = %s", table, row("rowid"))
+		}
+		if _, err := a.DB.ExecContext(a.t.Context(), write); err == nil {
+			for _, other := range others {
+				acltest.Exec(a.t, other.DB, write)
+			}
+		} else if !strings.Contains(err.Error(), "constraint failed") {
+			a.t.Fatalf("%s: %v", write, err)
+		}
+	}
+}
+
 func ways(names ...string) []acltest.EntryPoint {
 	return slices.DeleteFunc(slices.Clone(acltest.Everywhere), func(e acltest.EntryPoint) bool { return !slices.Contains(names, e.Name) })
 }
@@ -139,4 +166,17 @@ func TestVikunjaGivesItsAnswers(t *testing.T) {
 	a.start(true).verify(cases, inGo...)
 	a.bind(false)
 	a.verify(cases, slices.Concat(inGo, views[1:])...)
+
+	// After writes it has no answers of its own, so the copy gives them.
+	inPlace, _ := fixtures(t, "vikunja")
+	a.shuffle(dice{rand.New(rand.NewPCG(1, 1))}, 60, inPlace.start(true))
+	changed := 0
+	for i, c := range cases {
+		if cases[i].Allowed, _ = a.ACL.IsAllowed(t.Context(), c.Role, c.Resource, c.Privilege); cases[i] != c {
+			changed++
+		}
+	}
+	if inPlace.verify(cases, inGo[0], inGo[2]); changed == 0 {
+		t.Error("the writes changed no answer")
+	}
 }

@@ -2,11 +2,15 @@ package apps_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/acltest"
+	"github.com/aclsql/acl/docs/examples/tracker/store"
 )
 
 // tracker returns the issue tracker with so many workspaces, not yet bound.
@@ -35,6 +39,37 @@ func TestTheTrackerGivesItsAnswers(t *testing.T) {
 	t.Parallel()
 	a := tracker(t, 4).start(true)
 	a.verify(a.answers(acltest.Size(97, 7)), inGo...)
+	a.shuffle(dice{rand.New(rand.NewPCG(1, 1))}, 150)
+	a.verify(a.answers(acltest.Size(97, 7)), inGo[0], inGo[2])
 	a.bind(false)
 	a.verify(a.answers(97), inGo[0])
+}
+
+func TestCodeFromSqlcListsWhatTheTrackersOwnSQLDoes(t *testing.T) {
+	t.Parallel()
+	a, ctx := tracker(t, 4).start(true), t.Context()
+	a.DB.SetMaxOpenConns(1)
+	hand := "FROM (" + a.read("by-hand.sql") + ") WHERE user_id = ?"
+	for user := 1; user < 30; user += acltest.Size(6, 1) {
+		as := a.ACL.As(aclsql.RoleName(fmt.Sprint("user/", user)))
+		q := store.New(as.DB(a.DB))
+		count, err := q.CountIssues(ctx)
+		must(t, err)
+		issues, err := q.ProjectIssues(ctx, 11)
+		must(t, err)
+		tx, err := a.DB.BeginTx(ctx, nil)
+		must(t, err)
+		got := []string{fmt.Sprint(count)}
+		for _, issue := range issues {
+			renamed, err := store.New(as.DB(tx)).RenameIssue(ctx, store.RenameIssueParams{Title: "New", ID: issue.ID})
+			must(t, err)
+			got = append(got, fmt.Sprint(issue.ID, " ", digit(issue.Editable), renamed))
+		}
+		must(t, tx.Rollback())
+		want := append(acltest.Strings(t, a.DB, "SELECT count(*) "+hand, user),
+			acltest.Strings(t, a.DB, "SELECT concat_ws(' ', id, may_edit, may_edit) "+hand+" AND project_id = 11 ORDER BY created_at DESC LIMIT 50", user)...)
+		if !slices.Equal(got, want) {
+			t.Errorf("user %d\ngot  %q\nwant %q", user, got, want)
+		}
+	}
 }
