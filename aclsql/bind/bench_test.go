@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -116,5 +117,34 @@ func BenchmarkFirstBind(b *testing.B) {
 				b.ReportMetric(kB/1000, "peak-MB")
 			}
 		})
+	}
+}
+
+// BenchmarkInPlace sets a table of 1,000,000 documents that is read in place against the same unbound.
+func BenchmarkInPlace(b *testing.B) {
+	bound, plain := withDocs(b, acltest.Fast, 1_000_000), withDocs(b, acltest.Fast, 1_000_000)
+	others, _, _ := strings.Cut(bindings, "  - table: docs")
+	apply(b, plain, others, bind.Options{})
+	b.Run("bind", func(b *testing.B) {
+		pages := func() (n float64) {
+			must(b, bound.DB.QueryRowContext(b.Context(), "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").Scan(&n))
+			return n
+		}
+		for b.Loop() {
+			b.StopTimer()
+			apply(b, bound, others, bind.Options{})
+			before := pages()
+			b.StartTimer()
+			apply(b, bound, inPlace, bind.Options{})
+			b.ReportMetric(pages()-before, "B-added")
+		}
+	})
+	apply(b, bound, inPlace, bind.Options{})
+	for _, write := range [][2]string{
+		{"insert", "INSERT INTO docs (folder_id, author_id, status, title) VALUES (?1, ?1, 'draft', 'New')"},
+		{"update", "UPDATE docs SET folder_id = folder_id, author_id = author_id, status = status, title = title WHERE id = ?"},
+	} {
+		exec := func(tx *sql.Tx, i int) { acltest.Exec(b, tx, write[1], 1+i*31%5000) }
+		b.Run(write[0], func(b *testing.B) { compare(b, bound, plain, exec, exec) })
 	}
 }

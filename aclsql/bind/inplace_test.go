@@ -1,9 +1,9 @@
 package bind_test
 
 import (
-	"fmt"
 	"database/sql"
 	"errors"
+	"fmt"
 	"regexp"
 	"strings"
 	"sync"

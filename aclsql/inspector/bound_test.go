@@ -1,10 +1,10 @@
 package inspector_test
 
 import (
-	"time"
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/aclsql/acl/aclsql/bind"
 	"github.com/aclsql/acl/aclsql/inspector"

@@ -27,8 +27,10 @@ func everyResource(ctx context.Context, e Env) error {
 		Copied: []*inplace.Table{{Name: "copies", Parents: []inplace.Name{name}}},
 	})
 	if err == nil {
-		_, err = e.SQL().ExecContext(ctx, `INSERT OR IGNORE INTO acl_internal_bindings VALUES (?, '', '', ?);
-			CREATE VIEW IF NOT EXISTS children AS SELECT name FROM acl_resources; CREATE VIEW IF NOT EXISTS copies AS SELECT name FROM acl_resources`, store.KindInPlace, string(text))
+		_, err = e.SQL().ExecContext(ctx, "INSERT OR IGNORE INTO acl_internal_bindings VALUES (?, '', '', ?)", store.KindInPlace, string(text))
+	}
+	if err == nil {
+		_, err = e.SQL().ExecContext(ctx, "CREATE VIEW IF NOT EXISTS children AS SELECT name FROM acl_resources; CREATE VIEW IF NOT EXISTS copies AS SELECT name FROM acl_resources")
 	}
 	return err
 }
