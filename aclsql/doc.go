@@ -19,6 +19,7 @@
 //
 // Call [Migrate] once, then [New]. Every check reads the tables, so it sees
 // each committed change at once, whoever made it; [ACL.WithTx] puts writes and
-// checks inside the application's transaction. The package imports no SQLite
+// checks inside the application's transaction, and [Asker.DB] puts checks inside
+// its queries. The package imports no SQLite
 // driver: open the database with the one you use, and set a busy timeout.
 package aclsql

@@ -41,6 +41,7 @@ func TestTheStaticListQueriesGiveTheAllowedRows(t *testing.T) {
 	acltest.Exec(t, e.DB, "CREATE TABLE docs (id INTEGER PRIMARY KEY, title); INSERT INTO docs VALUES (1, 'a'), (2, 'b'), (3, 'c')")
 	acltest.Script(t, e, "resource doc/1\nresource doc/2\nresource doc/02\nresource org/3\nallow user/1 doc/1 view\nallow user/1 doc/02 view\nallow user/1 org/3 view")
 	queries := blocks(t, "lists.md", "sql")
-	equal(t, acltest.Strings(t, e.DB, queries[0]), []string{"a"})
-	equal(t, acltest.Strings(t, e.DB, queries[1]), []string{"b", "a"})
+	equal(t, strings.Contains(string(value(os.ReadFile("../docs/examples/tracker/queries.sql"))(t)), queries[0]), true)
+	equal(t, acltest.Strings(t, e.DB, queries[1]), []string{"a"})
+	equal(t, acltest.Strings(t, e.DB, queries[2]), []string{"b", "a"})
 }

@@ -11,6 +11,9 @@
 // [Apply] puts triggers on those tables and fills in the existing rows. From
 // then on every write to them, by any program, changes the policy in the same
 // statement. The application writes only its own tables.
+//
+// A table with "in_place: true" gets no trigger and no copy: checks read it where it
+// is. That suits a big table of resources, and the tables of rules on those.
 package bind
 
 import (
