@@ -33,7 +33,7 @@ func New(ctx context.Context, db *sql.DB, opts ...Option) (*ACL, error) {
 	if err != nil {
 		return nil, translate(ctx, err)
 	}
-	return &ACL{judge: judge{assertions: c.assertions}, declared: c.declared, resolver: resolver.New(c.cacheSize), session: session}, nil
+	return &ACL{judge: judge{assertions: c.assertions, log: c.log}, declared: c.declared, resolver: resolver.New(c.cacheSize), session: session}, nil
 }
 
 // Close releases the prepared statements and leaves the database open. The

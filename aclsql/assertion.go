@@ -79,10 +79,11 @@ func (a *ACL) Assume(holds func(Rule) (bool, error)) *ACL {
 	return &b
 }
 
-// judge settles the assertions that a search reaches.
+// judge settles the assertions that a search reaches, and has the log of real checks.
 type judge struct {
 	assertions map[string]Assertion
 	assume     func(Rule) (bool, error)
+	log        decisionLog
 }
 
 func assuming(holds func(Rule) (bool, error)) judge {

@@ -25,7 +25,10 @@ func (a *ACL) Check(ctx context.Context, req Request) (Decision, error) {
 }
 
 // check is the whole path of a check: the names, the rows that could decide, the decision.
-func (a *ACL) check(ctx context.Context, req Request) (search.Outcome, error) {
+func (a *ACL) check(ctx context.Context, req Request) (o search.Outcome, err error) {
+	if a.log != nil {
+		defer func() { a.log(ctx, req, decision(o), err) }()
+	}
 	ask, err := a.ask(ctx, req)
 	if err != nil {
 		return search.Outcome{}, err
@@ -45,6 +48,14 @@ func (a *ACL) check(ctx context.Context, req Request) (search.Outcome, error) {
 // CheckMany answers the requests, in order, from one state of the policy. If any
 // of them fails, every decision denies, and the error names the request by its index.
 func (a *ACL) CheckMany(ctx context.Context, reqs ...Request) ([]Decision, error) {
+	decisions, err := a.checkMany(ctx, reqs)
+	for i := 0; a.log != nil && i < len(reqs); i++ {
+		a.log(ctx, reqs[i], decisions[i], err)
+	}
+	return decisions, err
+}
+
+func (a *ACL) checkMany(ctx context.Context, reqs []Request) ([]Decision, error) {
 	decisions := make([]Decision, len(reqs))
 	fail := func(i int, err error) ([]Decision, error) {
 		clear(decisions)

@@ -140,7 +140,7 @@ func (a *ACL) SnapshotAt(ctx context.Context, at time.Time) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.judge, s.declared, s.inPlace = a.judge, a.declared, a.session.LastDefinitions()
+	s.assertions, s.assume, s.declared, s.inPlace = a.assertions, a.assume, a.declared, a.session.LastDefinitions() // the past is not logged
 	return s, nil
 }
 

@@ -14,6 +14,7 @@ type config struct {
 	declared   declared
 	cacheSize  int
 	readers    *sql.DB
+	log        decisionLog
 }
 
 // WithAssertion registers fn under the name by which rules refer to it.

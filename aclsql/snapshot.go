@@ -86,8 +86,12 @@ func (s *Snapshot) Assume(holds func(Rule) (bool, error)) *Snapshot {
 }
 
 // IsAllowed is [ACL.IsAllowed] on the snapshot. It does not allocate, unless
-// it reaches an assertion, is stopped by a forbid, is the first to reach a bundle, or the role has more than 30 ancestors.
+// there is a decision log, it reaches an assertion, is stopped by a forbid, is the first to reach a bundle, or the role has more than 30 ancestors.
 func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege string) (bool, error) {
+	if s.log != nil {
+		d, err := s.Check(ctx, named(role, resource, privilege))
+		return d.Allowed, err
+	}
 	if err := ctx.Err(); err != nil {
 		return false, err
 	}
@@ -118,7 +122,10 @@ func (s *Snapshot) IsAllowed(ctx context.Context, role, resource, privilege stri
 }
 
 // Check is [ACL.Check] on the snapshot.
-func (s *Snapshot) Check(ctx context.Context, req Request) (Decision, error) {
+func (s *Snapshot) Check(ctx context.Context, req Request) (d Decision, err error) {
+	if s.log != nil {
+		defer func() { s.log(ctx, req, d, err) }()
+	}
 	k, err := s.ask(req)
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return Decision{}, err
