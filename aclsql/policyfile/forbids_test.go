@@ -104,7 +104,7 @@ func TestNoTableDropsAForbidOrItsUnless(t *testing.T) {
 	_, err := policyfile.ReadTables(t.Context(), source("forbids.csv", "role,resource,privilege,until\na,x,v,2999-01-04"))
 	problems(t, err, "forbids.csv:1: this file's name suggests forbids")
 	_, err = policyfile.ReadCasbin(t.Context(), source("p", "p, a, x, v, forbid"))
-	problems(t, err, "p:1: a p line with 4 values")
+	problems(t, err, "p:1: Casbin takes the effect \"forbid\" for neither")
 	tableNotes(t, readTable(t, "role,resource,privilege,unless,until\na,x,v,,"), "p:1: this header has no effect and is read as acl_forbids")
 }
 
