@@ -270,12 +270,11 @@ func (a *app) confirm(ctx context.Context, question string) error {
 	}
 }
 
-var importers = map[string]func(context.Context, ...policyfile.Source) (*policyfile.File, error){
-	"csv": policyfile.ReadTables, "casbin": policyfile.ReadCasbin,
-}
-
 func (a *app) importCmd() *cobra.Command {
-	var from string
+	var (
+		from, star string
+		ignored    []string
+	)
 	cmd := a.applier(&cobra.Command{
 		Use:   "import FILE...",
 		Short: "Store CSV or TSV files, in one transaction",
@@ -294,21 +293,34 @@ bundle exactly the members, unless you give --add.
 The acl_ tables are read too, as "sqlite3 -csv -header" prints them. Name each
 file after its table, as in acl_roles.csv.
 
-With --from casbin, the files are Casbin policies, of "p, sub, obj, act" and
-"g, member, group" lines. Missing roles and resources are made, and stored ones
+With --from casbin, the files are Casbin policies, or its table casbin_rule as
+sqlite3 prints it. The lines are "p, sub, [dom,] obj, act[, eft]" and
+"g, member, group[, dom]". A deny becomes a forbid, and an object in a domain the
+resource DOMAIN/OBJECT. Missing roles and resources are made, and stored ones
 keep their parents.`,
 		Example: `  aclsql import roles.csv resources.csv rules.csv --db app.db
   aclsql import rules.csv --db app.db --encoding windows-1252 --dry-run
   aclsql import policy.csv --db app.db --from casbin`,
 		PreRunE: func(*cobra.Command, []string) error {
-			if importers[from] == nil {
+			switch {
+			case from != "csv" && from != "casbin":
 				return usageError{fmt.Errorf("--from is csv or casbin, not %q", from)}
+			case from == "csv" && star != "", from == "casbin" && ignored != nil:
+				return usageError{errors.New("--star is for --from casbin, and --ignore-column for --from csv")}
 			}
 			return nil
 		},
 	}, func(ctx context.Context, srcs ...policyfile.Source) (*policyfile.File, error) {
-		return importers[from](ctx, srcs...)
+		if from == "casbin" {
+			return policyfile.Casbin{Star: policyfile.Star(star)}.Read(ctx, srcs...)
+		}
+		for i := range srcs {
+			srcs[i].IgnoreColumns = ignored
+		}
+		return policyfile.ReadTables(ctx, srcs...)
 	})
+	cmd.Flags().StringVar(&star, "star", "", "the `MEANING` of * in a Casbin policy: all, or literal to skip its lines")
+	cmd.Flags().StringArrayVar(&ignored, "ignore-column", nil, "skip the column with this `HEADING`, such as Remarks (repeatable)")
 	cmd.Flags().StringVar(&from, "from", "csv", "the `FORMAT` of the files: csv, which covers TSV, or casbin")
 	return cmd
 }

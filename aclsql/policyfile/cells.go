@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -25,6 +26,9 @@ func (t *tables) trim(at Position, r *csv.Reader, raw []byte, h *header, cells [
 	}
 	filled, repeated, ok := 0, true, true
 	for i, cell := range cells {
+		if slices.Contains(h.ignored, i) {
+			cell = ""
+		}
 		if cells[i] = strings.TrimSpace(cell); cells[i] == "" {
 			continue
 		}

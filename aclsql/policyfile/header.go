@@ -45,6 +45,7 @@ var layouts = [...]struct {
 type header struct {
 	kind      tableKind
 	columns   []string // in lower case; "" for a column with no heading
+	ignored   []int    // the places of those whose cells are skipped
 	comma     rune
 	line, end int // end is the offset of the next line
 
@@ -76,13 +77,13 @@ func (t *tables) findHeader(file string, data []byte) *header {
 		}
 	}
 	// A title may well be "Name", so the plainer a header is, the later it is tried.
-	h := scan(lines, (*header).matchOrdinary)
+	h := t.scan(lines, (*header).matchOrdinary)
 	if h == nil && casbinStart.Match(data[:min(len(data), maxHeaderLen)]) {
 		t.fail(Position{File: file}, "this has no header, and looks like a Casbin policy: to read it as one, use `aclsql import --from casbin`")
 		return nil
 	}
 	if h == nil {
-		h = cmp.Or(scan(lines, (*header).matchOwn), scan(lines, (*header).matchMatrix), scan(lines, (*header).matchName))
+		h = cmp.Or(t.scan(lines, (*header).matchOwn), t.scan(lines, (*header).matchMatrix), t.scan(lines, (*header).matchName))
 		// Under a mistyped header, a row must not pass for one.
 		if h != nil && slices.ContainsFunc(lines[:h.line-1], mistypedHeader) {
 			h = nil
@@ -124,12 +125,18 @@ func split(line []byte, comma rune) []string {
 }
 
 // scan returns the first line that matches, with any separator.
-func scan(lines [][]byte, match func(h *header, line []byte) bool) *header {
+func (t *tables) scan(lines [][]byte, match func(h *header, line []byte) bool) *header {
 	end := 0
 	for i, line := range lines {
 		end += len(line)
 		for _, comma := range separators {
-			if h := (&header{columns: split(line, comma), comma: comma, line: i + 1, end: end}); match(h, line) {
+			h := &header{columns: split(line, comma), comma: comma, line: i + 1, end: end}
+			for i, column := range h.columns {
+				if column != "" && slices.Contains(t.ignored, column) {
+					h.columns[i], h.ignored = "", append(h.ignored, i)
+				}
+			}
+			if match(h, line) {
 				return h
 			}
 		}
@@ -193,7 +200,7 @@ func (t *tables) checkHeader(file string, h *header, line []byte, above [][]byte
 		case column == "":
 		case !slices.Contains(layout.columns, column):
 			// Ignoring it could drop a misspelt assertion or until, and so widen an allow.
-			t.fail(Position{file, h.line}, "unknown column %.60q: this table may have %s", column, strings.Join(layout.columns, ", "))
+			t.fail(Position{file, h.line}, "unknown column %.60q: this table may have %s; if it decides nothing, skip it with --ignore-column %.60[1]q", column, strings.Join(layout.columns, ", "))
 		case slices.Contains(h.columns[:i], column):
 			t.fail(Position{file, h.line}, "the column %q is repeated", column)
 		}

@@ -55,7 +55,7 @@ func (t *tables) readAll(ctx context.Context, srcs []Source, read func(ctx conte
 		var bad *Error
 		if errors.As(err, &bad) {
 			t.errs = append(t.errs, bad)
-		} else {
+		} else if t.ignore(src) {
 			read(ctx, src.Name, data)
 		}
 		if err := ctx.Err(); err != nil {
@@ -73,6 +73,23 @@ type tables struct {
 	positions map[int][]int64 // of each role's parents, where a file gave them
 	own       ownTables
 	doubts    int
+	ignored   []string // the columns of the file that is being read, in lower case
+}
+
+// ignore refuses a column that has a meaning, since leaving out an until or an assertion would widen an allow.
+func (t *tables) ignore(src Source) bool {
+	t.ignored = nil
+	for _, column := range src.IgnoreColumns {
+		name := strings.ToLower(strings.TrimSpace(column))
+		for _, layout := range layouts {
+			if slices.Contains(layout.columns, name) {
+				t.fail(Position{File: src.Name}, "the column %q has a meaning, and cannot be ignored", column)
+				return false
+			}
+		}
+		t.ignored = append(t.ignored, name)
+	}
+	return true
 }
 
 func (t *tables) read(ctx context.Context, file string, data []byte) {

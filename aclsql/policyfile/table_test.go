@@ -1,6 +1,7 @@
 package policyfile_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -72,4 +73,36 @@ func TestEveryProblemInEveryTableIsReported(t *testing.T) {
 		`b:1: unknown column "asertion"`, "c:1: this looks like a row", `d:1: the header "title,parent" is not one of`, "e: no header found",
 		`f:3: role "ann" has another parent at position 1`, `f:4: position "" is not a whole number`, `f:5: role "bob" has the parent "a" twice`, `f:6: role: invalid name "*"`, "f:7: a position with no parent",
 		`g:3: resource "x" has another parent at g:2`, "h:2: byte 0xe9 is not UTF-8", "i: this is not CSV", "j:1: this looks like a row")
+}
+
+func TestAColumnIsIgnoredOnlyWhenNamed(t *testing.T) {
+	ignoring := func(text string, columns ...string) (*policyfile.File, error) {
+		src := source("p", text)
+		src.IgnoreColumns = columns
+		return policyfile.ReadTables(t.Context(), src)
+	}
+	const rules = "effect,Remarks,role,resource,privilege\nallow,\" # as agreed, for now \",ann,doc,view\n,a note alone,,,\n"
+	for _, text := range []string{rules, "resource,privilege,remarks,ann\ndoc,view,x,x\n"} {
+		f, err := ignoring(text, "REMARKS")
+		must(t, err)
+		equal(t, fmt.Sprint(f.Policy().Rules), "[allow ann doc view]")
+	}
+	_, err := ignoring(rules)
+	problems(t, err, `p:1: unknown column "remarks": this table may have effect, role, resource, privilege, assertion, unless, until; if it decides nothing, skip it with --ignore-column "remarks"`)
+	_, err = ignoring(rules, "Until")
+	problems(t, err, `p: the column "Until" has a meaning`)
+}
+
+func TestADateThatCanBeReadInOneWayIsRead(t *testing.T) {
+	for text, want := range map[string]string{
+		"2099/05/06": "2099-05-06T00:00", "2099.5.6 9:30": "2099-05-06T09:30", "6 May 2099": "2099-05-06T00:00", "06-sept-2099 10:00+02:00": "2099-09-06T08:00",
+		"December 24, 2099": "2099-12-24T00:00", "30 Feb 2099": "no such date", "2099/13/01": "no such date", "6 Mai 2099": "is not a time", "6 May 99": "is not a time",
+	} {
+		f, err := policyfile.ReadTables(t.Context(), source("p", "role,parent,until\nann,staff,\""+text+"\""))
+		if err != nil {
+			equal(t, strings.Contains(err.Error(), want), true)
+		} else {
+			equal(t, f.Policy().Expiries[0].Until.Format("2006-01-02T15:04"), want)
+		}
+	}
 }

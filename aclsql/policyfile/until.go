@@ -35,12 +35,33 @@ var (
 	serialNumber = regexp.MustCompile(`^\d+([.,]\d+)?$`)
 )
 
+// plainDate starts with the year, or names its month. So it can be read in only one way.
+var plainDate = regexp.MustCompile(`^(?:(\d{4})[/.](\d\d?)[/.](\d\d?)|(\d\d?)[ -]([A-Z]{3,9})[ -](\d{4})|([A-Z]{3,9}) (\d\d?),? (\d{4}))( .*)?$`)
+
+// withISODate rewrites such a date at the start of a time in upper case.
+func withISODate(text string) string {
+	m := plainDate.FindStringSubmatch(text)
+	if m == nil {
+		return text
+	}
+	month := m[2]
+	for i := time.January; i <= time.December; i++ {
+		if name := m[5] + m[7]; name != "" && strings.HasPrefix(strings.ToUpper(i.String()), name) {
+			month = fmt.Sprint(int(i))
+		}
+	}
+	if month == "" {
+		return text
+	}
+	return fmt.Sprintf("%s-%02s-%02s%s", m[1]+m[6]+m[9], month, m[3]+m[4]+m[8], m[10])
+}
+
 const timeForms = "write it as YYYY-MM-DD, or as in 2027-01-04T09:00:00Z"
 
 // until reads a time, to the second. It returns the zero time after an error.
 // noEnd tells how the format says that there is no end.
 func (b *builder) until(at Position, text, noEnd string) time.Time {
-	m := isoTime.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))
+	m := isoTime.FindStringSubmatch(withISODate(strings.ToUpper(strings.TrimSpace(text))))
 	if m == nil {
 		switch {
 		case localDate.MatchString(text):
