@@ -221,20 +221,30 @@ type asking func(ctx context.Context, j access.Judge, args []string) error
 // asker completes a command that asks questions, and so may reach assertions.
 // Under --at, then gives it the past to ask.
 func (a *app) asker(cmd *cobra.Command, then func(asking) pastAction, do asking) *cobra.Command {
-	assume := cmd.Flags().StringArray("assume", nil, "take an assertion to return this: `NAME=true|false` (repeatable; the name * is any other)")
-	assuming := func(ctx context.Context, j access.Judge, args []string) error {
-		j.Assumed = map[string]bool{}
-		for _, pair := range *assume {
-			at := strings.LastIndexByte(pair, '=')
-			result, ok := map[string]bool{"true": true, "false": false}[strings.ToLower(pair[at+1:])]
-			if at < 1 || !ok {
-				return usageError{fmt.Errorf("--assume %q: write NAME=true or NAME=false", pair)}
-			}
-			j.Assumed[pair[:at]] = result
+	assumed := assumeFlag(cmd)
+	assuming := func(ctx context.Context, j access.Judge, args []string) (err error) {
+		if j.Assumed, err = assumed(); err != nil {
+			return err
 		}
 		return do(ctx, j, args)
 	}
 	return a.readerWithPast(a.withArgs(cmd), onDatabase(assuming), then(assuming))
+}
+
+func assumeFlag(cmd *cobra.Command) func() (map[string]bool, error) {
+	pairs := cmd.Flags().StringArray("assume", nil, "take an assertion to return this: `NAME=true|false` (repeatable; the name * is any other)")
+	return func() (map[string]bool, error) {
+		assumed := map[string]bool{}
+		for _, pair := range *pairs {
+			at := strings.LastIndexByte(pair, '=')
+			result, ok := map[string]bool{"true": true, "false": false}[strings.ToLower(pair[at+1:])]
+			if at < 1 || !ok {
+				return nil, usageError{fmt.Errorf("--assume %q: write NAME=true or NAME=false", pair)}
+			}
+			assumed[pair[:at]] = result
+		}
+		return assumed, nil
+	}
 }
 
 func onDatabase(do asking) action {

@@ -135,7 +135,7 @@ Exit status: 0 yes or done, 1 no, 2 error.`,
 	group("Ask", a.checkCmd(), a.explainCmd(), a.whatCanCmd(), a.whoCanCmd(), a.whereCmd())
 	group("Edit", append(a.setRuleCmds(), a.ruleCmd(), a.roleCmd(), a.resourceCmd(), a.bundleCmd(), a.expiryCmd())...)
 	group("Files", a.applyCmd(), a.importCmd(), a.exportCmd(), a.testCmd(), a.lintCmd())
-	group("Your tables", a.bindCmd(), a.unbindCmd(), a.generateCmd())
+	group("Your tables", a.bindCmd(), a.unbindCmd(), a.compareCmd(), a.generateCmd())
 	group("The past", a.historyCmd(), a.diffCmd())
 	group("Look", a.inspectCmd(), a.graphCmd())
 	group("Set up", a.migrateCmd(), a.schemaCmd())

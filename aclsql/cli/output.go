@@ -196,6 +196,8 @@ func (p *progress) draw() {
 	line := fmt.Sprintf("%s... %.0fs", p.stage, time.Since(p.began).Seconds())
 	if p.total > 0 {
 		line += fmt.Sprintf(", %d of %d (%d%%)", p.done, p.total, 100*p.done/p.total)
+	} else if p.done > 0 {
+		line += fmt.Sprintf(", %d so far", p.done)
 	}
 	p.drawn = max(p.drawn, len(line))
 	fmt.Fprintf(p.out, "\r%-*s", p.drawn, line)

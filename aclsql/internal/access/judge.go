@@ -108,14 +108,18 @@ func newJudge(assume func(holds) Source) Judge {
 
 // with returns the policy in which open says whether each open assertion holds.
 func (j Judge) with(open func(aclsql.Rule) bool) Source {
-	return j.assume(func(r aclsql.Rule) (bool, error) {
+	return j.assume(assuming(j.Assumed, open))
+}
+
+func assuming(assumed map[string]bool, open func(aclsql.Rule) bool) holds {
+	return func(r aclsql.Rule) (bool, error) {
 		for _, name := range []string{r.Assertion, aclsql.All} {
-			if result, ok := j.Assumed[name]; ok {
+			if result, ok := assumed[name]; ok {
 				return result, nil
 			}
 		}
 		return open(r), nil
-	})
+	}
 }
 
 // favouring has every open assertion go the way of an effect. It sets met when it reaches one.
