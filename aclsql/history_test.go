@@ -173,6 +173,27 @@ func TestAClockThatWasSetBackReordersNothing(t *testing.T) {
 	equal(t, len(value(e.ACL.ExportAt(ctx, tick()))(t).Roles), 5)
 }
 
+func TestStartingTheHistoryAgainReadsThePolicyOnlyIfItCouldHaveMissedAChange(t *testing.T) {
+	t.Parallel()
+	e, ctx := recording(t, ""), t.Context()
+	newest := func() string {
+		must(t, e.ACL.StartHistory(ctx))
+		return sentences(t, e.ACL, aclsql.HistoryPage{Limit: 1})[0]
+	}
+	const afresh = "started the history, which may have missed changes"
+	// Only a reading would notice this.
+	acltest.Exec(t, e.DB, "DELETE FROM acl_internal_history_seen")
+	equal(t, newest() == afresh, false)
+	acltest.Exec(t, e.DB, "CREATE TRIGGER acl_mine AFTER INSERT ON ACL_ROLES WHEN NEW.name = 'unseen' BEGIN SELECT RAISE(IGNORE); END")
+	equal(t, newest(), afresh)
+
+	acltest.Exec(t, e.DB, "DROP TRIGGER acl_mine; CREATE TRIGGER acl_mine AFTER INSERT ON ACL_ROLES WHEN NEW.name = 'unseen' BEGIN SELECT RAISE(IGNORE); END")
+	must(t, e.ACL.AddRole(ctx, "seen"))
+	equal(t, newest() == afresh, false)
+	acltest.Exec(t, e.DB, "INSERT INTO acl_roles VALUES ('unseen')")
+	equal(t, newest(), afresh)
+}
+
 func TestAHistoryThatMayHaveMissedAChangeDoesNotGuess(t *testing.T) {
 	t.Parallel()
 	e, ctx := recording(t, ""), t.Context()

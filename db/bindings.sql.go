@@ -602,6 +602,49 @@ func (q *Queries) ListNewerTables(ctx context.Context) ([]string, error) {
 	return items, nil
 }
 
+const listStateDenies = `-- name: ListStateDenies :many
+SELECT b.table_name, b.definition, k.role, k.resource, k.privilege
+FROM acl_internal_bindings b CROSS JOIN acl_internal_bound_rules k
+WHERE b.kind = 'state' AND k.entry = CAST(b.name AS INTEGER) ORDER BY k.entry, k.role, k.resource, k.privilege
+`
+
+type ListStateDeniesRow struct {
+	TableName  string
+	Definition string
+	Role       string
+	Resource   string
+	Privilege  string
+}
+
+func (q *Queries) ListStateDenies(ctx context.Context) ([]ListStateDeniesRow, error) {
+	rows, err := q.query(ctx, q.listStateDeniesStmt, listStateDenies)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ListStateDeniesRow
+	for rows.Next() {
+		var i ListStateDeniesRow
+		if err := rows.Scan(
+			&i.TableName,
+			&i.Definition,
+			&i.Role,
+			&i.Resource,
+			&i.Privilege,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const listUnbound = `-- name: ListUnbound :many
 SELECT k.role, k.resource, k.privilege, CAST('rule' AS TEXT) AS kind FROM acl_rules k
 WHERE NOT EXISTS (SELECT 1 FROM acl_internal_bound_rules c WHERE c.resource = k.resource AND c.role = k.role AND c.privilege = k.privilege)

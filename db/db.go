@@ -111,6 +111,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.forbidLinesStmt, err = db.PrepareContext(ctx, forbidLines); err != nil {
 		return nil, fmt.Errorf("error preparing query ForbidLines: %w", err)
 	}
+	if q.forgetCompleteStmt, err = db.PrepareContext(ctx, forgetComplete); err != nil {
+		return nil, fmt.Errorf("error preparing query ForgetComplete: %w", err)
+	}
 	if q.forgetSeenStmt, err = db.PrepareContext(ctx, forgetSeen); err != nil {
 		return nil, fmt.Errorf("error preparing query ForgetSeen: %w", err)
 	}
@@ -264,6 +267,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	if q.insertRoleParentStmt, err = db.PrepareContext(ctx, insertRoleParent); err != nil {
 		return nil, fmt.Errorf("error preparing query InsertRoleParent: %w", err)
 	}
+	if q.isKnownCompleteStmt, err = db.PrepareContext(ctx, isKnownComplete); err != nil {
+		return nil, fmt.Errorf("error preparing query IsKnownComplete: %w", err)
+	}
 	if q.isRecordingStmt, err = db.PrepareContext(ctx, isRecording); err != nil {
 		return nil, fmt.Errorf("error preparing query IsRecording: %w", err)
 	}
@@ -371,6 +377,9 @@ func Prepare(ctx context.Context, db DBTX) (*Queries, error) {
 	}
 	if q.listSeenStmt, err = db.PrepareContext(ctx, listSeen); err != nil {
 		return nil, fmt.Errorf("error preparing query ListSeen: %w", err)
+	}
+	if q.listStateDeniesStmt, err = db.PrepareContext(ctx, listStateDenies); err != nil {
+		return nil, fmt.Errorf("error preparing query ListStateDenies: %w", err)
 	}
 	if q.listUnboundStmt, err = db.PrepareContext(ctx, listUnbound); err != nil {
 		return nil, fmt.Errorf("error preparing query ListUnbound: %w", err)
@@ -613,6 +622,11 @@ func (q *Queries) Close() error {
 	if q.forbidLinesStmt != nil {
 		if cerr := q.forbidLinesStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing forbidLinesStmt: %w", cerr)
+		}
+	}
+	if q.forgetCompleteStmt != nil {
+		if cerr := q.forgetCompleteStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing forgetCompleteStmt: %w", cerr)
 		}
 	}
 	if q.forgetSeenStmt != nil {
@@ -870,6 +884,11 @@ func (q *Queries) Close() error {
 			err = fmt.Errorf("error closing insertRoleParentStmt: %w", cerr)
 		}
 	}
+	if q.isKnownCompleteStmt != nil {
+		if cerr := q.isKnownCompleteStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing isKnownCompleteStmt: %w", cerr)
+		}
+	}
 	if q.isRecordingStmt != nil {
 		if cerr := q.isRecordingStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing isRecordingStmt: %w", cerr)
@@ -1048,6 +1067,11 @@ func (q *Queries) Close() error {
 	if q.listSeenStmt != nil {
 		if cerr := q.listSeenStmt.Close(); cerr != nil {
 			err = fmt.Errorf("error closing listSeenStmt: %w", cerr)
+		}
+	}
+	if q.listStateDeniesStmt != nil {
+		if cerr := q.listStateDeniesStmt.Close(); cerr != nil {
+			err = fmt.Errorf("error closing listStateDeniesStmt: %w", cerr)
 		}
 	}
 	if q.listUnboundStmt != nil {
@@ -1273,6 +1297,7 @@ type Queries struct {
 	estimateChildrenStmt      *sql.Stmt
 	estimateGrantsStmt        *sql.Stmt
 	forbidLinesStmt           *sql.Stmt
+	forgetCompleteStmt        *sql.Stmt
 	forgetSeenStmt            *sql.Stmt
 	forgetSeenIfUnusedStmt    *sql.Stmt
 	freeAllResourcesStmt      *sql.Stmt
@@ -1324,6 +1349,7 @@ type Queries struct {
 	insertResourceStmt        *sql.Stmt
 	insertRoleStmt            *sql.Stmt
 	insertRoleParentStmt      *sql.Stmt
+	isKnownCompleteStmt       *sql.Stmt
 	isRecordingStmt           *sql.Stmt
 	listBindingsStmt          *sql.Stmt
 	listBoundForbidsStmt      *sql.Stmt
@@ -1360,6 +1386,7 @@ type Queries struct {
 	listRulesStmt             *sql.Stmt
 	listSchemaObjectsStmt     *sql.Stmt
 	listSeenStmt              *sql.Stmt
+	listStateDeniesStmt       *sql.Stmt
 	listUnboundStmt           *sql.Stmt
 	listUndoStmt              *sql.Stmt
 	listWaitingDeniesStmt     *sql.Stmt
@@ -1426,6 +1453,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		estimateChildrenStmt:      q.estimateChildrenStmt,
 		estimateGrantsStmt:        q.estimateGrantsStmt,
 		forbidLinesStmt:           q.forbidLinesStmt,
+		forgetCompleteStmt:        q.forgetCompleteStmt,
 		forgetSeenStmt:            q.forgetSeenStmt,
 		forgetSeenIfUnusedStmt:    q.forgetSeenIfUnusedStmt,
 		freeAllResourcesStmt:      q.freeAllResourcesStmt,
@@ -1477,6 +1505,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		insertResourceStmt:        q.insertResourceStmt,
 		insertRoleStmt:            q.insertRoleStmt,
 		insertRoleParentStmt:      q.insertRoleParentStmt,
+		isKnownCompleteStmt:       q.isKnownCompleteStmt,
 		isRecordingStmt:           q.isRecordingStmt,
 		listBindingsStmt:          q.listBindingsStmt,
 		listBoundForbidsStmt:      q.listBoundForbidsStmt,
@@ -1513,6 +1542,7 @@ func (q *Queries) WithTx(tx *sql.Tx) *Queries {
 		listRulesStmt:             q.listRulesStmt,
 		listSchemaObjectsStmt:     q.listSchemaObjectsStmt,
 		listSeenStmt:              q.listSeenStmt,
+		listStateDeniesStmt:       q.listStateDeniesStmt,
 		listUnboundStmt:           q.listUnboundStmt,
 		listUndoStmt:              q.listUndoStmt,
 		listWaitingDeniesStmt:     q.listWaitingDeniesStmt,

@@ -48,6 +48,15 @@ func (q *Queries) EndPeriod(ctx context.Context, ends int64) error {
 	return err
 }
 
+const forgetComplete = `-- name: ForgetComplete :exec
+DELETE FROM acl_internal_history_checked
+`
+
+func (q *Queries) ForgetComplete(ctx context.Context) error {
+	_, err := q.exec(ctx, q.forgetCompleteStmt, forgetComplete)
+	return err
+}
+
 const forgetSeen = `-- name: ForgetSeen :exec
 DELETE FROM acl_internal_history_seen
 `
@@ -99,6 +108,17 @@ SELECT CAST(count(*) <> (SELECT count(*) FROM acl_internal_history_seen) OR coun
 // Reading it.
 func (q *Queries) HasMissedAChange(ctx context.Context) (bool, error) {
 	row := q.queryRow(ctx, q.hasMissedAChangeStmt, hasMissedAChange)
+	var column_1 bool
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
+const isKnownComplete = `-- name: IsKnownComplete :one
+SELECT CAST(EXISTS (SELECT 1 FROM acl_internal_history_checked c CROSS JOIN pragma_schema_version v WHERE c.schema_version = v.schema_version) AS BOOLEAN)
+`
+
+func (q *Queries) IsKnownComplete(ctx context.Context) (bool, error) {
+	row := q.queryRow(ctx, q.isKnownCompleteStmt, isKnownComplete)
 	var column_1 bool
 	err := row.Scan(&column_1)
 	return column_1, err

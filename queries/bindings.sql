@@ -106,3 +106,8 @@ WHERE (c.until IS NULL OR c.until > strftime('%Y-%m-%dT%H:%M:%SZ', 'now'))
         OR c.resource <> '*' AND NOT EXISTS (SELECT 1 FROM acl_resources s WHERE s.name = c.resource))
     AND b.kind = 'entry' AND b.name = CAST(c.entry AS TEXT)
 ORDER BY c.entry, c.row_key LIMIT CAST(@max_rows AS INTEGER);
+
+-- name: ListStateDenies :many
+SELECT b.table_name, b.definition, k.role, k.resource, k.privilege
+FROM acl_internal_bindings b CROSS JOIN acl_internal_bound_rules k
+WHERE b.kind = 'state' AND k.entry = CAST(b.name AS INTEGER) ORDER BY k.entry, k.role, k.resource, k.privilege;

@@ -124,3 +124,9 @@ WHERE actor = CAST(@actor AS TEXT) AND actor <> '' AND seq > CAST(@after AS INTE
     AND (CAST(@resource AS TEXT) = '' OR +resource = CAST(@resource AS TEXT))
     AND (CAST(@actor AS TEXT) = '' OR +actor = CAST(@actor AS TEXT))
 ORDER BY seq DESC LIMIT CAST(@max_rows AS INTEGER);
+
+-- name: IsKnownComplete :one
+SELECT CAST(EXISTS (SELECT 1 FROM acl_internal_history_checked c CROSS JOIN pragma_schema_version v WHERE c.schema_version = v.schema_version) AS BOOLEAN);
+
+-- name: ForgetComplete :exec
+DELETE FROM acl_internal_history_checked;

@@ -66,6 +66,10 @@ CREATE TABLE acl_internal_bound_bundles (
     PRIMARY KEY (entry, row_key)
 ) STRICT, WITHOUT ROWID;
 
+CREATE TABLE acl_internal_history_checked (
+    schema_version INTEGER NOT NULL PRIMARY KEY
+) STRICT, WITHOUT ROWID;
+
 CREATE UNIQUE INDEX acl_forbids_key ON acl_forbids (resource, role, privilege, coalesce(unless, ''));
 
 CREATE INDEX acl_forbids_by_role ON acl_forbids (role, resource, privilege, coalesce(unless, ''));
@@ -554,6 +558,7 @@ DROP INDEX IF EXISTS acl_forbids_by_unless;
 DROP INDEX IF EXISTS acl_forbids_by_privilege;
 DROP INDEX IF EXISTS acl_forbids_by_role;
 DROP INDEX IF EXISTS acl_forbids_key;
+DROP TABLE IF EXISTS acl_internal_history_checked;
 DROP TABLE IF EXISTS acl_internal_bound_bundles;
 DROP TABLE IF EXISTS acl_internal_covered_forbids;
 DROP TABLE IF EXISTS acl_internal_bound_forbids;

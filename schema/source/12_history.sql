@@ -130,3 +130,9 @@ BEGIN
     WHERE NOT EXISTS (SELECT 1 FROM acl_internal_deletes WHERE kind = 'history');
     DELETE FROM acl_internal_deletes WHERE kind = 'history';
 END;
+
+-- SQLite's schema version when the history was last found complete. Only a trigger or an index of the
+-- application's can make it miss a change, and none can come and go while that version stays.
+CREATE TABLE acl_internal_history_checked (
+    schema_version INTEGER NOT NULL PRIMARY KEY
+) STRICT, WITHOUT ROWID;

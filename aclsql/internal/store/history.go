@@ -18,16 +18,44 @@ const (
 
 // StartHistory starts recording. If that is on and has missed a change, it starts afresh.
 func (q Queries) StartHistory(ctx context.Context) error {
-	was, err := q.historyState(ctx)
-	if err != nil || was == historyOn {
+	if known, err := q.IsKnownComplete(ctx); err != nil || known {
 		return err
+	}
+	was, err := q.historyState(ctx)
+	if err != nil {
+		return err
+	} else if was == historyOn {
+		return q.noteComplete(ctx)
 	}
 	if why, err := extraUnique(ctx, q.tx); err != nil {
 		return err
 	} else if why != nil {
 		return why
 	}
-	return beginPeriod(ctx, q.tx, was)
+	if err := beginPeriod(ctx, q.tx, was); err != nil {
+		return err
+	}
+	return q.noteComplete(ctx)
+}
+
+// noteComplete spares the next start a reading of the whole policy, unless the application has a trigger on one of our tables.
+func (q Queries) noteComplete(ctx context.Context) error {
+	s, err := statusOf(ctx, q.tx)
+	if err != nil {
+		return err
+	}
+	ours := 0
+	for _, o := range s.objects {
+		if _, defined := find(definitions()[Latest()], o.Name); o.Kind == "trigger" && (defined || o.records() || o.binds()) {
+			ours++
+		}
+	}
+	if err := q.ForgetComplete(ctx); err != nil {
+		return err
+	}
+	_, err = q.tx.ExecContext(ctx, `INSERT INTO acl_internal_history_checked SELECT schema_version FROM pragma_schema_version
+		WHERE ? = (SELECT count(*) FROM sqlite_schema WHERE type = 'trigger' AND (tbl_name LIKE 'acl\_%' ESCAPE '\' OR name GLOB 'acl_bind_*'))`, ours)
+	return err
 }
 
 // StopHistory stops recording, and keeps what has been recorded.
