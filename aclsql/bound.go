@@ -157,3 +157,34 @@ func (a *ACL) WaitingDenies(ctx context.Context, limit int) (found []WaitingDeny
 	})
 	return firstOf(limit, found), err
 }
+
+// StateDenies is the denies that one entry of the bindings file gives, if it has a where or the role All.
+// Such an entry usually stands for a state, such as suspended, and is better a [Forbid].
+type StateDenies struct {
+	Table string
+	Rules []Rule // some may wait, or have ended
+}
+
+// StateDenies returns those of each such entry. It reads through the tables in place that have one.
+func (a *ACL) StateDenies(ctx context.Context) (found []StateDenies, err error) {
+	err = a.query(ctx, func(ctx context.Context, q store.Queries) error {
+		places := map[string]int{}
+		found = nil
+		add := func(table, entry, role, resource, privilege string) {
+			if _, met := places[table+entry]; !met {
+				places[table+entry], found = len(found), append(found, StateDenies{Table: table})
+			}
+			rules := &found[places[table+entry]].Rules
+			*rules = append(*rules, Rule{Effect: EffectDeny, Role: role, Resource: resource, Privilege: privilege})
+		}
+		rows, err := q.ListStateDenies(ctx)
+		if err != nil {
+			return err
+		}
+		for _, r := range rows {
+			add(r.TableName, r.Definition, r.Role, r.Resource, r.Privilege)
+		}
+		return resolver.Unreadable(q.LastDefinitions().StateDenies(ctx, q, add))
+	})
+	return found, err
+}

@@ -3,9 +3,11 @@ package bind
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
 
+	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/internal/binding"
 	"github.com/aclsql/acl/aclsql/internal/store"
 )
@@ -48,6 +50,9 @@ func newJob(ctx context.Context, b *store.Binder, file File, opts Options) (j *j
 		j.record = append(j.record, indexes...)
 		for _, e := range t.Entries {
 			j.entries[e.Number], j.record = e, append(j.record, recordOf(e))
+			if e.Kind == binding.Rule && e.Effect == "deny" && (e.Where != "" || e.Names[0].String() == aclsql.All) {
+				j.record = append(j.record, store.Binding{Kind: store.KindState, Name: strconv.Itoa(e.Number), TableName: t.Name, Definition: fmt.Sprint(e.Names[:2], e.Where)})
+			}
 		}
 		if opts.Full || overtaken || !b.Followed(t.Name) || !j.asMade(func(b store.Binding) bool { return b.TableName == t.Name }) {
 			j.changed = append(j.changed, t)

@@ -27,8 +27,8 @@ transaction. Run it again after changing the file or those tables' definitions. 
 bound with a higher version of the file is left alone.
 
 --dry-run and --check work on a temporary copy, and only read the database.
-A dry run first prints the SQL of the triggers, which is long. The rows and the
-access come last, and --json has each under its own key.`,
+A dry run prints the rows and the access that would change, and then the SQL of
+the triggers, which is long. --json has each under its own key.`,
 		Example: `  aclsql bind bindings.yaml --db app.db
   aclsql bind bindings.yaml --db app.db --dry-run
   aclsql bind bindings.yaml --db app.db --check`,
@@ -92,7 +92,30 @@ func (a *app) runBinder(ctx context.Context, db *sql.DB, work binder) (bind.Resu
 	for _, w := range r.Warnings {
 		a.note("warning: %s", w)
 	}
+	if err == nil && r.NewerVersion == 0 {
+		if failed := a.noteLosingDenies(ctx, db); failed != nil { // which does not undo the bind
+			a.note("warning: cannot tell whether a deny loses to an allow: %v", failed)
+		}
+	}
 	return r, err
+}
+
+// noteLosingDenies reads the whole policy, but only if there is a deny that stands for a state.
+func (a *app) noteLosingDenies(ctx context.Context, db *sql.DB) error {
+	acl, err := aclsql.New(ctx, db)
+	if err != nil {
+		return err
+	}
+	defer acl.Close()
+	if states, err := acl.StateDenies(ctx); states == nil {
+		return err
+	}
+	a.progress.start("looking for a deny that loses")
+	findings, err := policyfile.Linter{Only: []policyfile.FindingKind{policyfile.FindingLosingDeny}}.Stored(ctx, acl)
+	for _, f := range findings {
+		a.note("warning: %s", f.Message)
+	}
+	return err
 }
 
 func (a *app) printNewer(r bind.Result, fileName string) {
@@ -293,17 +316,18 @@ func (a *app) printBindPreview(r bind.Result, p policyfile.Preview, fileName str
 		a.printNewer(r, fileName)
 		return nil
 	}
-	for _, statement := range r.SQL {
-		a.printf("%s;\n\n", harmless(strings.TrimRight(statement, ";\n")))
-	}
 	switch {
 	case !r.Changed:
 		a.printf("Triggers: no changes\n")
 	case len(r.SQL) == 0:
 		a.printf("Triggers: all would be dropped\n")
 	default:
-		a.printf("Triggers: would be as above\n")
+		a.printf("Triggers: would be as below\n")
 	}
 	a.printWaiting(r, fileName)
-	return a.printReport(newReport(p.Changes, &p.Access, limit))
+	err := a.printReport(newReport(p.Changes, &p.Access, limit))
+	for _, statement := range r.SQL {
+		a.printf("\n%s;\n", harmless(strings.TrimRight(statement, ";\n")))
+	}
+	return err
 }

@@ -29,6 +29,7 @@ first. The exit status is 1 if there is a finding.
   similar-names       names that differ only by case, spaces or a slip of typing
   unless-not-given    a forbid's unless that no allow names, so nothing lifts it
   waiting-deny        a bound deny that names a missing role or resource
+  losing-deny         a bound deny for a state, which a bound allow overrides
   parent-order        an answer that hangs on the order of a role's parents
   no-effect           a rule that changes no answer, for any role or set of roles
   incomplete          a check stopped early

@@ -32,6 +32,9 @@ const (
 	FindingUnlessNotGiven FindingKind = "unless-not-given"
 	// FindingWaitingDeny is a row of a bound table whose deny or forbid names a missing role or resource. Only [Linter.Stored] reports it.
 	FindingWaitingDeny FindingKind = "waiting-deny"
+	// FindingLosingDeny is an entry of a bindings file whose deny has a where or the role *, and is overridden by a bound
+	// allow. A forbid would hold. Only [Linter.Stored] reports it.
+	FindingLosingDeny FindingKind = "losing-deny"
 	// FindingParentOrder is an answer that would differ if a role listed its parents in another order.
 	FindingParentOrder FindingKind = "parent-order"
 	// FindingNoEffect is a rule whose removal would change no answer for any role or set of
@@ -45,7 +48,7 @@ const (
 func FindingKinds() []FindingKind {
 	return []FindingKind{
 		FindingLooksLikeList, FindingLooksLikePattern, FindingStrayPunctuation, FindingOddAssertion,
-		FindingSimilarNames, FindingUnlessNotGiven, FindingWaitingDeny, FindingParentOrder, FindingNoEffect, FindingIncomplete,
+		FindingSimilarNames, FindingUnlessNotGiven, FindingWaitingDeny, FindingLosingDeny, FindingParentOrder, FindingNoEffect, FindingIncomplete,
 	}
 }
 
@@ -89,8 +92,16 @@ func (l Linter) Stored(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) 
 	if err != nil {
 		return nil, err
 	}
-	var unbound aclsql.Policy
-	if l.wants(FindingNoEffect) { // nothing else needs the second export
+	var (
+		unbound aclsql.Policy
+		states  []aclsql.StateDenies
+	)
+	if l.wants(FindingLosingDeny) {
+		if states, err = acl.StateDenies(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if l.wants(FindingNoEffect) || states != nil { // nothing else needs the second export
 		if unbound, err = acl.ExportWithoutBound(ctx); err != nil {
 			return nil, err
 		}
@@ -99,7 +110,7 @@ func (l Linter) Stored(ctx context.Context, acl *aclsql.ACL) ([]Finding, error) 
 	for _, r := range unbound.Rules {
 		byHand[r] = true
 	}
-	found, err := l.run(ctx, p, lint.Options{Skip: func(r aclsql.Rule) bool { return !byHand[r] }})
+	found, err := l.run(ctx, p, lint.Options{States: states, Skip: func(r aclsql.Rule) bool { return !byHand[r] }})
 	if err != nil || !l.wants(FindingWaitingDeny) {
 		return publicFindings(found), err
 	}

@@ -52,6 +52,11 @@ func (a app) start(inPlace bool) app {
 	must(a.t, err)
 	_, err = f.Apply(a.t.Context(), a.ACL, policyfile.ApplyOptions{Prune: true})
 	must(a.t, err)
+	if _, timed := a.t.(*testing.B); !timed {
+		if found, err := (policyfile.Linter{Only: []policyfile.FindingKind{policyfile.FindingLosingDeny}}).Stored(a.t.Context(), a.ACL); len(found) > 0 || err != nil {
+			a.t.Fatal(found, err)
+		}
+	}
 	return a
 }
 

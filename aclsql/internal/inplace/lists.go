@@ -1,9 +1,12 @@
 package inplace
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
+
+	"github.com/aclsql/acl/aclsql/internal/sqltext"
 )
 
 // Children returns at least the first n rows after a name that are directly under a resource.
@@ -60,4 +63,23 @@ func (r Rule) lasts(row string) string {
 		return "1"
 	}
 	return r.Until.On(row) + " > strftime('%Y-%m-%dT%H:%M:%SZ')"
+}
+
+// StateDenies calls each with every deny of the entries that have a where or the role All. entry is the same for one list of privileges.
+func (d *Definitions) StateDenies(ctx context.Context, q Querier, each func(table, entry, role, resource, privilege string)) error {
+	for _, t := range d.Tables {
+		for _, r := range t.Rules {
+			if r.Effect != "deny" || r.Where == "" && r.Role != (Name{Prefix: "*"}) {
+				continue
+			}
+			table, entry := cmp.Or(r.Table, t.Name), fmt.Sprint(r.Role, r.Resource, r.Where)
+			columns := []string{r.Role.On("r"), r.Resource.On("r"), r.Privilege.On("r")}
+			err := texts(ctx, q, func(row []string) { each(table, entry, row[0], row[1], row[2]) },
+				"SELECT "+sqltext.Join(columns, ", ", asText)+" FROM "+from(table, "r")+" WHERE "+r.Where.On("r"))
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

@@ -1,9 +1,11 @@
-// Package lint finds likely mistakes in a policy. [Run] makes five checks, each in a file of its own.
+// Package lint finds likely mistakes in a policy. [Run] makes six checks, each in a file of its own.
 //
 // [Warnings] looks at one name at a time, for a list, a pattern, stray punctuation or an odd assertion. It asks no
 // questions and needs no whole policy, so it is quick enough to run before every apply.
 //
 // Similar names are found by reducing each name to a key, such as its letters in lower case, and grouping by that.
+//
+// A deny that stands for a state loses if a bound allow on its resource or below decides for a role to which it applies.
 //
 // An unless is not given if no allow names it or a bundle with it, for whatever role and resource.
 //
@@ -40,6 +42,7 @@ const (
 	OddAssertion     = "odd-assertion"
 	SimilarNames     = "similar-names"
 	UnlessNotGiven   = "unless-not-given"
+	LosingDeny       = "losing-deny"
 	ParentOrder      = "parent-order"
 	NoEffect         = "no-effect"
 	Incomplete       = "incomplete"
@@ -69,6 +72,7 @@ type Finding struct {
 // Options configures [Run].
 type Options struct {
 	Wanted     func(kind string) bool
+	States     []aclsql.StateDenies     // with these, Skip must be true of just the bound rules
 	Skip       func(aclsql.Rule) bool   // if set, the rules not to report for having no effect
 	SkipForbid func(aclsql.Forbid) bool // if set, the forbids not to report for their unless
 	Where      func(aclsql.Rule) string // if set, words to put after a rule that a message refers to
@@ -81,7 +85,7 @@ func Run(ctx context.Context, g *policyindex.Index, opts Options) ([]Finding, er
 	for _, check := range []struct {
 		kind string
 		run  func() error
-	}{{SimilarNames, l.similarNames}, {UnlessNotGiven, l.unlessNotGiven}, {ParentOrder, l.parentOrder}, {NoEffect, l.noEffect}} {
+	}{{SimilarNames, l.similarNames}, {UnlessNotGiven, l.unlessNotGiven}, {LosingDeny, l.losingDenies}, {ParentOrder, l.parentOrder}, {NoEffect, l.noEffect}} {
 		if !opts.Wanted(check.kind) {
 			continue
 		}

@@ -21,6 +21,7 @@ const (
 	KindEntry      = "entry"
 	KindInPlace    = "in place"
 	KindRestricted = "restricted"
+	KindState      = "state" // an entry of denies with a where or for all roles
 	KindUnique     = "unique"
 	KindVersion    = "version"
 )
@@ -72,7 +73,7 @@ func (s *status) checkBindings(ctx context.Context, conn db.DBTX) (map[string]er
 			tables[b.TableName] = true
 		case b.Kind == KindInPlace:
 			s.inPlace = b.Definition
-		case b.Kind == KindUnique, b.Kind == KindRestricted, b.Kind == KindVersion:
+		case b.Kind == KindUnique, b.Kind == KindRestricted, b.Kind == KindState, b.Kind == KindVersion:
 		case ok && o.Is(Object{Kind: b.Kind, SQL: b.Definition}):
 		case b.TableName != "":
 			bindAgain(b.TableName, "the bound table %q has lost the %s %s, or has been renamed, or has a renamed column", b.TableName, b.Kind, b.Name)
