@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/bind"
 )
 
 // One definition of "editor" serves every tenant.
@@ -131,4 +132,85 @@ func ExampleOnly() {
 	// Output:
 	// false <nil>
 	// [view] <nil>
+}
+
+// holds reports whether role has a privilege or, for a bundle, all that it includes.
+func holds(ctx context.Context, acl *aclsql.ACL, role, resource, privilege string) (bool, error) {
+	members, err := acl.BundleMembers(ctx, privilege) // direct members only
+	if errors.Is(err, aclsql.ErrUnknownBundle) {
+		return acl.IsAllowed(ctx, role, resource, privilege)
+	}
+	for _, member := range members {
+		if ok, err := holds(ctx, acl, role, resource, member); !ok {
+			return false, err
+		}
+	}
+	return err == nil, err
+}
+
+// A bundle's name says nothing of its members, so a giver must hold each of them.
+func Example_givingOnlyWhatOneHolds() {
+	ctx := context.Background()
+	db, acl := inMemory(ctx)
+	defer db.Close()
+	_, err := db.ExecContext(ctx, `
+		CREATE TABLE grants (user TEXT, level TEXT);
+		CREATE TABLE role_permissions (role_id INTEGER, permission TEXT);
+		INSERT INTO role_permissions VALUES (1, 'view'), (1, 'edit')`)
+	check(err)
+	_, err = bind.Apply(ctx, db, bind.File{Name: "bindings.yaml", Text: []byte(`
+tables:
+  - table: grants
+    rules: [{effect: allow, role: "user/{user}", resource: project, privilege: "{level}"}]
+  - table: role_permissions
+    bundles: [{name: "role/{role_id}", privilege: "{permission}", where: "permission IN ('view', 'edit')"}]
+`)}, bind.Options{})
+	check(err,
+		acl.AddResource(ctx, "project", aclsql.All),
+		acl.SetBundle(ctx, "viewer", "view"),
+		acl.SetBundle(ctx, "editor", "viewer", "edit"),
+	)
+	for role, level := range map[string]string{"editor": "editor", "denied": "editor", "forbidden": "editor", "custom": "role/1"} {
+		check(acl.AddRole(ctx, role), acl.Allow(ctx, role, "project", level))
+	}
+	check(
+		acl.Deny(ctx, "denied", "project", "view"), // two bundles down
+		acl.SetForbids(ctx, aclsql.Forbid{Role: "forbidden", Resource: "project", Privilege: "edit"}),
+	)
+
+	give := func(giver, user, level string) error {
+		tx, err := db.BeginTx(ctx, nil)
+		if err != nil {
+			return err
+		}
+		defer tx.Rollback()
+		if ok, err := holds(ctx, acl.WithTx(tx), giver, "project", level); err != nil {
+			return err
+		} else if !ok {
+			return errors.New("refused")
+		}
+		if _, err := tx.ExecContext(ctx, "INSERT INTO grants VALUES (?, ?)", user, level); err != nil {
+			return err
+		}
+		return tx.Commit()
+	}
+	for i, try := range [][2]string{
+		{"editor", "editor"}, {"denied", "editor"}, {"forbidden", "editor"}, {"custom", "editor"},
+		{"editor", "role/1"}, {"forbidden", "role/1"},
+	} {
+		giver, level, user := try[0], try[1], fmt.Sprint(i)
+		byName, err := acl.IsAllowed(ctx, giver, "project", level)
+		check(err, acl.AddRole(ctx, "user/"+user))
+		outcome := give(giver, user, level)
+		edits, err := acl.IsAllowed(ctx, "user/"+user, "project", "edit")
+		check(err)
+		fmt.Printf("%s gives %s: by name %v, give %v, receiver edits %v\n", giver, level, byName, outcome, edits)
+	}
+	// Output:
+	// editor gives editor: by name true, give <nil>, receiver edits true
+	// denied gives editor: by name true, give refused, receiver edits false
+	// forbidden gives editor: by name true, give refused, receiver edits false
+	// custom gives editor: by name false, give <nil>, receiver edits true
+	// editor gives role/1: by name false, give <nil>, receiver edits true
+	// forbidden gives role/1: by name false, give refused, receiver edits false
 }
