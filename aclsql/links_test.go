@@ -20,7 +20,7 @@ func TestEveryLinkOfTheManualWorksInADownloadedModule(t *testing.T) {
 		dropped  = regexp.MustCompile(`[^\w -]`)
 	)
 	prose := func(page string) string { return code.ReplaceAllString(string(value(os.ReadFile(page))(t)), "") }
-	pages := append(value(filepath.Glob(filepath.Join(root, "docs", "*.md")))(t), filepath.Join(root, "README.md"), filepath.Join(root, "docs/examples/saas/README.md"))
+	pages := append(value(filepath.Glob(filepath.Join(root, "docs", "*.md")))(t), filepath.Join(root, "README.md"), filepath.Join(root, "docs/examples/tracker/README.md"))
 	for _, page := range pages {
 		for _, link := range links.FindAllStringSubmatch(prose(page), -1) {
 			target := page

@@ -21,7 +21,7 @@ import (
 	"github.com/aclsql/acl/aclsql/policyfile"
 )
 
-var screenshots = flag.String("screenshots", "", "save a picture of each view of the inspector in this folder")
+var screenshots = flag.String("screenshots", "", "save a picture of each view of the inspector and the sample in this folder")
 
 type browser struct {
 	t    *testing.T
@@ -32,12 +32,16 @@ type browser struct {
 // newBrowser mounts the inspector under a prefix, and opens Chromium.
 func newBrowser(t *testing.T, e acltest.Env) browser {
 	t.Helper()
-	chromium := acltest.Program(t, "chromium")
 	mux := http.NewServeMux()
 	mux.Handle("/admin/access", inspector.New(e.ACL))
 	server := httptest.NewServer(mux)
 	t.Cleanup(server.Close)
+	return openBrowser(t, server.URL+"/admin/access")
+}
 
+func openBrowser(t *testing.T, base string) browser {
+	t.Helper()
+	chromium := acltest.Program(t, "chromium")
 	opts := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(chromium), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WSURLReadTimeout(2*time.Minute))
 	if os.Geteuid() == 0 {
@@ -49,7 +53,7 @@ func newBrowser(t *testing.T, e acltest.Env) browser {
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
-	b := browser{t, ctx, server.URL + "/admin/access"}
+	b := browser{t, ctx, base}
 	b.do(chromedp.EmulateViewport(1280, 800))
 	return b
 }
@@ -90,11 +94,15 @@ func (b browser) visit(name, link string) {
 		b.load(chromedp.Navigate(b.base + link))
 		b.want("getComputedStyle(document.body).backgroundColor", look.background)
 		b.want(`"`+name+` overflows by " + (document.documentElement.scrollWidth - document.documentElement.clientWidth)`, name+" overflows by 0")
-		if *screenshots != "" {
-			png, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
-			must(b.t, err)
-			must(b.t, os.WriteFile(filepath.Join(*screenshots, name+"-"+look.scheme+".png"), png, 0o600))
-		}
+		b.picture(name + "-" + look.scheme)
+	}
+}
+
+func (b browser) picture(name string) {
+	if *screenshots != "" {
+		png, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+		must(b.t, err)
+		must(b.t, os.WriteFile(filepath.Join(*screenshots, name+".png"), png, 0o600))
 	}
 }
 

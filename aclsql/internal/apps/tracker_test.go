@@ -1,6 +1,8 @@
 package apps_test
 
 import (
+	"database/sql"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
@@ -16,7 +18,7 @@ import (
 // tracker returns the issue tracker with so many workspaces, not yet bound.
 func tracker(t testing.TB, workspaces int) app {
 	a := app{acltest.NewWith(t, acltest.Lazy, acltest.Fast+"&_pragma=foreign_keys(1)"), t, filepath.Join(acltest.Root(), "docs", "examples", "tracker")}
-	acltest.Exec(t, a.DB, fmt.Sprintf("%s; BEGIN; CREATE TEMP TABLE size AS SELECT %d AS w; %s; COMMIT", a.read("schema.sql"), workspaces, a.read("seed.sql")))
+	acltest.Exec(t, a.DB, fmt.Sprintf("%s; BEGIN; CREATE TEMP TABLE size AS SELECT %d AS w; %s; COMMIT", a.read("migrations/00001_tables.sql"), workspaces, a.read("seed.sql")))
 	return a
 }
 
@@ -61,13 +63,15 @@ func TestCodeFromSqlcListsWhatTheTrackersOwnSQLDoes(t *testing.T) {
 		must(t, err)
 		got := []string{fmt.Sprint(count)}
 		for _, issue := range issues {
-			renamed, err := store.New(as.DB(tx)).RenameIssue(ctx, store.RenameIssueParams{Title: "New", ID: issue.ID})
-			must(t, err)
-			got = append(got, fmt.Sprint(issue.ID, " ", digit(issue.Editable), renamed))
+			_, err := store.New(as.DB(tx)).RenameIssue(ctx, store.RenameIssueParams{Title: "New", ID: issue.ID})
+			if !errors.Is(err, sql.ErrNoRows) {
+				must(t, err)
+			}
+			got = append(got, fmt.Sprint(issue.ID, " ", digit(issue.Editable), digit(err == nil), digit(issue.Deletable)))
 		}
 		must(t, tx.Rollback())
 		want := append(acltest.Strings(t, a.DB, "SELECT count(*) "+hand, user),
-			acltest.Strings(t, a.DB, "SELECT concat_ws(' ', id, may_edit, may_edit) "+hand+" AND project_id = 11 ORDER BY created_at DESC LIMIT 50", user)...)
+			acltest.Strings(t, a.DB, "SELECT concat_ws(' ', id, may_edit, may_edit, may_delete, '') "+hand+" AND project_id = 11 ORDER BY created_at DESC LIMIT 50", user)...)
 		if !slices.Equal(got, want) {
 			t.Errorf("user %d\ngot  %q\nwant %q", user, got, want)
 		}

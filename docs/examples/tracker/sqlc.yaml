@@ -1,7 +1,7 @@
 version: "2"
 sql:
   - engine: sqlite
-    schema: schema.sql
+    schema: migrations
     queries: queries.sql
     gen:
       go:

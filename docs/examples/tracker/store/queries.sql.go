@@ -7,7 +7,22 @@ package store
 
 import (
 	"context"
+	"database/sql"
 )
+
+const addLink = `-- name: AddLink :exec
+INSERT INTO share_links (token, project_id, expires_at) VALUES (?, ?, datetime('now', '+7 days'))
+`
+
+type AddLinkParams struct {
+	Token     string
+	ProjectID int64
+}
+
+func (q *Queries) AddLink(ctx context.Context, arg AddLinkParams) error {
+	_, err := q.db.ExecContext(ctx, addLink, arg.Token, arg.ProjectID)
+	return err
+}
 
 const countIssues = `-- name: CountIssues :one
 SELECT count(*) FROM issues WHERE acl_may('issue.view', 'issues')
@@ -20,29 +35,76 @@ func (q *Queries) CountIssues(ctx context.Context) (int64, error) {
 	return count, err
 }
 
-const projectIssues = `-- name: ProjectIssues :many
-SELECT i.id, i.title, CAST(acl_may('issue.edit', 'issues i') AS BOOLEAN) AS editable
-FROM issues i
-WHERE i.project_id = ? AND acl_may('issue.view', 'issues i')
-ORDER BY i.created_at DESC LIMIT 50
+const deleteIssue = `-- name: DeleteIssue :one
+UPDATE issues SET deleted_at = datetime() WHERE id = ? AND acl_may('issue.delete', 'issues') RETURNING project_id
 `
 
-type ProjectIssuesRow struct {
-	ID       int64
-	Title    string
-	Editable bool
+func (q *Queries) DeleteIssue(ctx context.Context, id int64) (int64, error) {
+	row := q.db.QueryRowContext(ctx, deleteIssue, id)
+	var project_id int64
+	err := row.Scan(&project_id)
+	return project_id, err
 }
 
-func (q *Queries) ProjectIssues(ctx context.Context, projectID int64) ([]ProjectIssuesRow, error) {
-	rows, err := q.db.QueryContext(ctx, projectIssues, projectID)
+const issue = `-- name: Issue :one
+SELECT i.id, i.title, i.confidential, CAST(acl_may('issue.edit', 'issues i') AS BOOLEAN) AS editable
+FROM issues i WHERE i.id = ? AND acl_may('issue.view', 'issues i')
+`
+
+type IssueRow struct {
+	ID           int64
+	Title        string
+	Confidential bool
+	Editable     bool
+}
+
+func (q *Queries) Issue(ctx context.Context, id int64) (IssueRow, error) {
+	row := q.db.QueryRowContext(ctx, issue, id)
+	var i IssueRow
+	err := row.Scan(
+		&i.ID,
+		&i.Title,
+		&i.Confidential,
+		&i.Editable,
+	)
+	return i, err
+}
+
+const link = `-- name: Link :one
+SELECT id, project_id FROM share_links WHERE token = ?
+`
+
+type LinkRow struct {
+	ID        int64
+	ProjectID int64
+}
+
+func (q *Queries) Link(ctx context.Context, token string) (LinkRow, error) {
+	row := q.db.QueryRowContext(ctx, link, token)
+	var i LinkRow
+	err := row.Scan(&i.ID, &i.ProjectID)
+	return i, err
+}
+
+const links = `-- name: Links :many
+SELECT token, expires_at FROM share_links WHERE project_id = ? AND (expires_at IS NULL OR expires_at > datetime()) ORDER BY id
+`
+
+type LinksRow struct {
+	Token     string
+	ExpiresAt sql.NullTime
+}
+
+func (q *Queries) Links(ctx context.Context, projectID int64) ([]LinksRow, error) {
+	rows, err := q.db.QueryContext(ctx, links, projectID)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	var items []ProjectIssuesRow
+	var items []LinksRow
 	for rows.Next() {
-		var i ProjectIssuesRow
-		if err := rows.Scan(&i.ID, &i.Title, &i.Editable); err != nil {
+		var i LinksRow
+		if err := rows.Scan(&i.Token, &i.ExpiresAt); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
@@ -56,8 +118,228 @@ func (q *Queries) ProjectIssues(ctx context.Context, projectID int64) ([]Project
 	return items, nil
 }
 
-const renameIssue = `-- name: RenameIssue :execrows
-UPDATE issues SET title = ? WHERE id = ? AND acl_may('issue.edit', 'issues')
+const members = `-- name: Members :many
+SELECT u.id, u.email, m.level FROM workspace_members m JOIN users u ON u.id = m.user_id WHERE m.workspace_id = ? ORDER BY u.id
+`
+
+type MembersRow struct {
+	ID    int64
+	Email string
+	Level string
+}
+
+func (q *Queries) Members(ctx context.Context, workspaceID int64) ([]MembersRow, error) {
+	rows, err := q.db.QueryContext(ctx, members, workspaceID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []MembersRow
+	for rows.Next() {
+		var i MembersRow
+		if err := rows.Scan(&i.ID, &i.Email, &i.Level); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const membership = `-- name: Membership :one
+SELECT u.id, CAST(coalesce(m.level, '') AS TEXT) AS level
+FROM users u LEFT JOIN workspace_members m ON m.user_id = u.id AND m.workspace_id = ? WHERE u.email = ?
+`
+
+type MembershipParams struct {
+	WorkspaceID int64
+	Email       string
+}
+
+type MembershipRow struct {
+	ID    int64
+	Level string
+}
+
+func (q *Queries) Membership(ctx context.Context, arg MembershipParams) (MembershipRow, error) {
+	row := q.db.QueryRowContext(ctx, membership, arg.WorkspaceID, arg.Email)
+	var i MembershipRow
+	err := row.Scan(&i.ID, &i.Level)
+	return i, err
+}
+
+const newestIssues = `-- name: NewestIssues :many
+SELECT i.id, i.title FROM issues i WHERE acl_may('issue.view', 'issues i') ORDER BY i.created_at DESC LIMIT 10
+`
+
+type NewestIssuesRow struct {
+	ID    int64
+	Title string
+}
+
+func (q *Queries) NewestIssues(ctx context.Context) ([]NewestIssuesRow, error) {
+	rows, err := q.db.QueryContext(ctx, newestIssues)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []NewestIssuesRow
+	for rows.Next() {
+		var i NewestIssuesRow
+		if err := rows.Scan(&i.ID, &i.Title); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const project = `-- name: Project :one
+SELECT p.id, p.name, p.archived_at, CAST(acl_may('workspace.manage', 'projects p') AS BOOLEAN) AS manages
+FROM projects p WHERE p.id = ? AND acl_may('issue.view', 'projects p')
+`
+
+type ProjectRow struct {
+	ID         int64
+	Name       string
+	ArchivedAt sql.NullTime
+	Manages    bool
+}
+
+func (q *Queries) Project(ctx context.Context, id int64) (ProjectRow, error) {
+	row := q.db.QueryRowContext(ctx, project, id)
+	var i ProjectRow
+	err := row.Scan(
+		&i.ID,
+		&i.Name,
+		&i.ArchivedAt,
+		&i.Manages,
+	)
+	return i, err
+}
+
+const projectIssues = `-- name: ProjectIssues :many
+SELECT i.id, i.title, i.confidential,
+    CAST(acl_may('issue.edit', 'issues i') AS BOOLEAN) AS editable,
+    CAST(acl_may('issue.delete', 'issues i') AS BOOLEAN) AS deletable
+FROM issues i
+WHERE i.project_id = ? AND acl_may('issue.view', 'issues i')
+ORDER BY i.created_at DESC LIMIT 50
+`
+
+type ProjectIssuesRow struct {
+	ID           int64
+	Title        string
+	Confidential bool
+	Editable     bool
+	Deletable    bool
+}
+
+func (q *Queries) ProjectIssues(ctx context.Context, projectID int64) ([]ProjectIssuesRow, error) {
+	rows, err := q.db.QueryContext(ctx, projectIssues, projectID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ProjectIssuesRow
+	for rows.Next() {
+		var i ProjectIssuesRow
+		if err := rows.Scan(
+			&i.ID,
+			&i.Title,
+			&i.Confidential,
+			&i.Editable,
+			&i.Deletable,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const projects = `-- name: Projects :many
+SELECT p.id, p.name, p.workspace_id, (SELECT count(*) FROM issues i WHERE i.project_id = p.id AND acl_may('issue.view', 'issues i')) AS issues
+FROM projects p WHERE acl_may('issue.view', 'projects p') ORDER BY p.id LIMIT 200
+`
+
+type ProjectsRow struct {
+	ID          int64
+	Name        string
+	WorkspaceID int64
+	Issues      int64
+}
+
+func (q *Queries) Projects(ctx context.Context) ([]ProjectsRow, error) {
+	rows, err := q.db.QueryContext(ctx, projects)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ProjectsRow
+	for rows.Next() {
+		var i ProjectsRow
+		if err := rows.Scan(
+			&i.ID,
+			&i.Name,
+			&i.WorkspaceID,
+			&i.Issues,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const removeLinks = `-- name: RemoveLinks :exec
+DELETE FROM share_links WHERE project_id = ?
+`
+
+func (q *Queries) RemoveLinks(ctx context.Context, projectID int64) error {
+	_, err := q.db.ExecContext(ctx, removeLinks, projectID)
+	return err
+}
+
+const removeMember = `-- name: RemoveMember :exec
+DELETE FROM workspace_members WHERE workspace_id = ? AND user_id = ?
+`
+
+type RemoveMemberParams struct {
+	WorkspaceID int64
+	UserID      int64
+}
+
+func (q *Queries) RemoveMember(ctx context.Context, arg RemoveMemberParams) error {
+	_, err := q.db.ExecContext(ctx, removeMember, arg.WorkspaceID, arg.UserID)
+	return err
+}
+
+const renameIssue = `-- name: RenameIssue :one
+UPDATE issues SET title = ? WHERE id = ? AND acl_may('issue.edit', 'issues') RETURNING id
 `
 
 type RenameIssueParams struct {
@@ -66,9 +348,136 @@ type RenameIssueParams struct {
 }
 
 func (q *Queries) RenameIssue(ctx context.Context, arg RenameIssueParams) (int64, error) {
-	result, err := q.db.ExecContext(ctx, renameIssue, arg.Title, arg.ID)
+	row := q.db.QueryRowContext(ctx, renameIssue, arg.Title, arg.ID)
+	var id int64
+	err := row.Scan(&id)
+	return id, err
+}
+
+const setMember = `-- name: SetMember :exec
+INSERT INTO workspace_members (workspace_id, user_id, level) VALUES (?, ?, ?) ON CONFLICT (workspace_id, user_id) DO UPDATE SET level = excluded.level
+`
+
+type SetMemberParams struct {
+	WorkspaceID int64
+	UserID      int64
+	Level       string
+}
+
+func (q *Queries) SetMember(ctx context.Context, arg SetMemberParams) error {
+	_, err := q.db.ExecContext(ctx, setMember, arg.WorkspaceID, arg.UserID, arg.Level)
+	return err
+}
+
+const setToken = `-- name: SetToken :exec
+REPLACE INTO api_tokens (hash, user_id, scope) VALUES (?, ?, ?)
+`
+
+type SetTokenParams struct {
+	Hash   []byte
+	UserID int64
+	Scope  string
+}
+
+func (q *Queries) SetToken(ctx context.Context, arg SetTokenParams) error {
+	_, err := q.db.ExecContext(ctx, setToken, arg.Hash, arg.UserID, arg.Scope)
+	return err
+}
+
+const token = `-- name: Token :one
+SELECT user_id, scope FROM api_tokens WHERE hash = ?
+`
+
+type TokenRow struct {
+	UserID int64
+	Scope  string
+}
+
+func (q *Queries) Token(ctx context.Context, hash []byte) (TokenRow, error) {
+	row := q.db.QueryRowContext(ctx, token, hash)
+	var i TokenRow
+	err := row.Scan(&i.UserID, &i.Scope)
+	return i, err
+}
+
+const user = `-- name: User :one
+SELECT id, email FROM users WHERE id = ?
+`
+
+type UserRow struct {
+	ID    int64
+	Email string
+}
+
+func (q *Queries) User(ctx context.Context, id int64) (UserRow, error) {
+	row := q.db.QueryRowContext(ctx, user, id)
+	var i UserRow
+	err := row.Scan(&i.ID, &i.Email)
+	return i, err
+}
+
+const users = `-- name: Users :many
+SELECT id, email FROM users ORDER BY id LIMIT 30
+`
+
+type UsersRow struct {
+	ID    int64
+	Email string
+}
+
+func (q *Queries) Users(ctx context.Context) ([]UsersRow, error) {
+	rows, err := q.db.QueryContext(ctx, users)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	return result.RowsAffected()
+	defer rows.Close()
+	var items []UsersRow
+	for rows.Next() {
+		var i UsersRow
+		if err := rows.Scan(&i.ID, &i.Email); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const workspaces = `-- name: Workspaces :many
+SELECT w.id, w.name, CAST(acl_may('workspace.manage', 'workspaces w') AS BOOLEAN) AS manages
+FROM workspaces w WHERE acl_may('enter', 'workspaces w') ORDER BY w.id LIMIT 20
+`
+
+type WorkspacesRow struct {
+	ID      int64
+	Name    string
+	Manages bool
+}
+
+func (q *Queries) Workspaces(ctx context.Context) ([]WorkspacesRow, error) {
+	rows, err := q.db.QueryContext(ctx, workspaces)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []WorkspacesRow
+	for rows.Next() {
+		var i WorkspacesRow
+		if err := rows.Scan(&i.ID, &i.Name, &i.Manages); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }

@@ -11,15 +11,13 @@ import (
 	"testing"
 )
 
-// The seeded users.
+// The seeded users of workspace 2, whose projects are 11 to 20.
 const (
-	admin      = "1" // of North, and a viewer of South
-	editor     = "2" // the author of the draft 25
-	teamEditor = "3"
-	viewer     = "4"
-	guest      = "5" // has a share of the document 24
-	southAdmin = "6"
-	operator   = "7"
+	owner   = "11"
+	admin   = "12"
+	member  = "13"
+	guest   = "18"
+	outside = "3"
 )
 
 func must(t *testing.T, err error) {
@@ -43,7 +41,7 @@ var seeded []byte
 
 func newSite(t *testing.T) *site {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "saas #1.db")
+	path := filepath.Join(t.TempDir(), "tracker #1.db")
 	must(t, os.WriteFile(path, seeded, 0o600))
 	s := siteAt(t, path)
 	if seeded == nil {
@@ -62,7 +60,7 @@ func siteAt(t *testing.T, path string) *site {
 	t.Cleanup(func() { must(t, db.Close()) })
 	a, err := start(t.Context(), db)
 	must(t, err)
-	must(t, a.seed(t.Context(), 3))
+	must(t, a.seed(t.Context(), 2))
 	server := httptest.NewServer(a.routes())
 	t.Cleanup(server.Close)
 	return &site{a, t, path, server, map[string]*http.Client{}}
@@ -85,14 +83,20 @@ func (s *site) browser(user string) *http.Client {
 	return s.browsers[user]
 }
 
-// send returns the body, or where a redirect leads.
+// send returns the body, or where a redirect leads. user may be "Bearer TOKEN".
 func (s *site) send(user, method, path, form, fetchSite string, want int) string {
 	s.t.Helper()
 	req, err := http.NewRequestWithContext(s.t.Context(), method, s.server.URL+path, strings.NewReader(form))
 	must(s.t, err)
 	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	req.Header.Set("Sec-Fetch-Site", fetchSite)
-	resp, err := s.browser(user).Do(req)
+	client := s.browser("")
+	if strings.HasPrefix(user, "Bearer ") {
+		req.Header.Set("Authorization", user)
+	} else {
+		client = s.browser(user)
+	}
+	resp, err := client.Do(req)
 	must(s.t, err)
 	defer resp.Body.Close()
 	body, err := io.ReadAll(resp.Body)

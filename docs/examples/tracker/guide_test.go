@@ -13,7 +13,7 @@ func TestTheGuideQuotesCodeThatRuns(t *testing.T) {
 	examples, err := filepath.Glob("../../../aclsql/example*_test.go")
 	must(t, err)
 	var source string
-	for _, name := range append(examples, "start.go", "routes.go", "pages.go", "queries.sql") {
+	for _, name := range append(examples, "start.go", "routes.go", "changes.go", "access.go") {
 		text, err := os.ReadFile(name)
 		must(t, err)
 		source += words(text)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"embed"
+	"fmt"
 	"io/fs"
 	"net/url"
 
@@ -14,8 +15,8 @@ import (
 	"github.com/aclsql/acl/aclsql"
 	"github.com/aclsql/acl/aclsql/bind"
 	"github.com/aclsql/acl/aclsql/policyfile"
-	"github.com/aclsql/acl/docs/examples/saas/names"
-	"github.com/aclsql/acl/docs/examples/saas/store"
+	"github.com/aclsql/acl/docs/examples/tracker/names"
+	"github.com/aclsql/acl/docs/examples/tracker/store"
 )
 
 var (
@@ -30,12 +31,11 @@ var (
 )
 
 type app struct {
-	db      *sql.DB
-	acl     *aclsql.ACL
-	queries *store.Queries
+	db  *sql.DB
+	acl *aclsql.ACL
 }
 
-// openDB turns foreign keys on, since a membership's teams and shares must go with it.
+// openDB turns foreign keys on, since the rows that give access must go with their user or project.
 func openDB(path string) (*sql.DB, error) {
 	return sql.Open("sqlite", "file:"+url.PathEscape(path)+
 		"?_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)&_pragma=foreign_keys(1)&_txlock=immediate")
@@ -65,11 +65,7 @@ func start(ctx context.Context, db *sql.DB) (*app, error) {
 	if _, err := policy.Apply(ctx, acl, policyfile.ApplyOptions{Prune: true}); err != nil {
 		return nil, err
 	}
-	queries, err := store.Prepare(ctx, db)
-	if err != nil {
-		return nil, err
-	}
-	return &app{db: db, acl: acl, queries: queries}, nil
+	return &app{db: db, acl: acl}, nil
 }
 
 func migrate(ctx context.Context, db *sql.DB) error {
@@ -86,16 +82,16 @@ func migrate(ctx context.Context, db *sql.DB) error {
 }
 
 // seed fills a database that has no users.
-func (a *app) seed(ctx context.Context, orgs int) error {
+func (a *app) seed(ctx context.Context, workspaces int) error {
 	tx, err := a.db.BeginTx(ctx, nil)
 	if err != nil {
 		return err
 	}
 	defer tx.Rollback()
-	if users, err := a.queries.WithTx(tx).Users(ctx); err != nil || len(users) > 0 {
+	if users, err := store.New(tx).Users(ctx); err != nil || len(users) > 0 {
 		return err
 	}
-	if _, err := tx.ExecContext(ctx, seedSQL, sql.Named("orgs", orgs)); err != nil {
+	if _, err := tx.ExecContext(ctx, fmt.Sprintf("CREATE TEMP TABLE size AS SELECT %d AS w; %s; DROP TABLE size", workspaces, seedSQL)); err != nil {
 		return err
 	}
 	return tx.Commit()

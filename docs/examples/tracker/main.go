@@ -1,4 +1,4 @@
-// Command saas is a small multi-tenant web application. Its handlers write only
+// Command tracker is an issue tracker for many tenants. Its handlers write only
 // its own tables, and bindings.yaml keeps the policy equal to them.
 package main
 
@@ -22,23 +22,23 @@ import (
 func main() {
 	addr := flag.String("addr", "127.0.0.1:8080", "the address to listen on; anyone who reaches it can sign in as anyone")
 	path := flag.String("db", "", "the database file (default: a temporary one)")
-	orgs := flag.Int("orgs", 2, "how many organisations to put in an empty database; each after the second has 200 documents")
+	workspaces := flag.Int("workspaces", 4, "how many workspaces to put in an empty database; each has 10 users, 10 projects and 500 issues")
 	flag.Parse()
-	if err := run(*addr, *path, *orgs); err != nil {
+	if err := run(*addr, *path, *workspaces); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(addr, path string, orgs int) error {
+func run(addr, path string, workspaces int) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	if path == "" {
-		dir, err := os.MkdirTemp("", "saas")
+		dir, err := os.MkdirTemp("", "tracker")
 		if err != nil {
 			return err
 		}
 		defer os.RemoveAll(dir)
-		path = filepath.Join(dir, "saas.db")
+		path = filepath.Join(dir, "tracker.db")
 	}
 	db, err := openDB(path)
 	if err != nil {
@@ -50,7 +50,7 @@ func run(addr, path string, orgs int) error {
 	if err != nil {
 		return err
 	}
-	if err := a.seed(ctx, orgs); err != nil {
+	if err := a.seed(ctx, workspaces); err != nil {
 		return err
 	}
 
