@@ -62,7 +62,7 @@ func (r *reader) session(text string) {
 		got, after, _ := strings.Cut(string(out), end)
 		r.dir, r.state, _ = strings.Cut(after, "\n")
 		got = regexp.MustCompile(`(?m)^(go: |\tgo mod tidy).*\n`).ReplaceAllString(got, "")
-		if strings.TrimSpace(got) != strings.TrimSpace(want) || (err != nil) != strings.Contains(want, "exit status") {
+		if strings.TrimSpace(got) != strings.TrimSpace(want) || (err != nil) != regexp.MustCompile("exit status|Wrong allows: [1-9]").MatchString(want) {
 			r.Fatalf("%s: %v\n%s\nwant\n%s", command, err, out, want)
 		}
 	}

@@ -61,8 +61,9 @@ func migrate(ctx context.Context, db *sql.DB) error {
 
 // list prints the newest documents that a user may view.
 func (a *app) list(ctx context.Context, user string) error {
-	cond, args := "org_id IN (SELECT org_id FROM members WHERE user_id = ?)", []any{user}
-	rows, err := a.db.QueryContext(ctx, "SELECT id, title FROM docs WHERE "+cond+" ORDER BY id DESC LIMIT 50", args...)
+	rows, err := a.db.QueryContext(ctx, `SELECT id, title FROM docs WHERE org_id IN (
+		SELECT org_id FROM members JOIN users ON users.id = user_id WHERE user_id = ? AND NOT suspended
+	) ORDER BY id DESC LIMIT 50`, user)
 	if err != nil {
 		return err
 	}
@@ -85,8 +86,8 @@ func (a *app) retitle(ctx context.Context, user, doc, title string) error {
 	}
 	defer tx.Rollback()
 	var ok bool
-	err = tx.QueryRowContext(ctx, `SELECT count(*) FROM docs JOIN members USING (org_id)
-		WHERE docs.id = ? AND user_id = ? AND level = 'editor'`, doc, user).Scan(&ok)
+	err = tx.QueryRowContext(ctx, `SELECT count(*) FROM docs JOIN members USING (org_id) JOIN users ON users.id = user_id
+		WHERE docs.id = ? AND user_id = ? AND level = 'editor' AND NOT suspended`, doc, user).Scan(&ok)
 	if err != nil {
 		return err
 	}
