@@ -73,7 +73,7 @@ const (
 
 // reserved gives a reason to each unknown resource in err that is so only because its name is reserved.
 func reserved(d *inplace.Definitions, reason string, err error) error {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok { //nolint:errorlint // each part is looked into below
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, part := range joined.Unwrap() {
 			_ = reserved(d, reason, part)
 		}

@@ -109,7 +109,7 @@ func TestAMistakeInAConditionIsNamed(t *testing.T) {
 		fails(t, errOf(ann.DB(e.DB).ExecContext(ctx, query)), want)
 		fails(t, ann.DB(e.DB).QueryRowContext(ctx, query).Scan(new(int)), want)
 	}
-	fails(t, errOf(ann.DB(e.DB).PrepareContext(ctx, editable)), "cannot be prepared") //nolint:sqlclosecheck // there is none
+	fails(t, errOf(ann.DB(e.DB).PrepareContext(ctx, editable)), "cannot be prepared")
 	fails(t, errOf(acltest.Column(ctx, e.DB, editable)), "no such function")
 	nobody := e.ACL.As(aclsql.RoleName("nobody"))
 	equal(t, errors.Is(nobody.DB(e.DB).QueryRowContext(ctx, editable).Err(), aclsql.ErrUnknownRole), true)

@@ -74,7 +74,7 @@ func BenchmarkInPlace(b *testing.B) {
 		byHand := func(query string, args ...any) func() string {
 			stmt, err := a.DB.PrepareContext(ctx, fmt.Sprintf(query, a.read("by-hand.sql"))) //nolint:sqlclosecheck // closes with a.DB
 			must(b, err)
-			return func() string { return a.text(stmt.QueryContext(ctx, args...)) } //nolint:rowserrcheck // text does
+			return func() string { return a.text(stmt.QueryContext(ctx, args...)) }
 		}
 		ids := acltest.Strings(b, a.DB, "SELECT id FROM issues WHERE project_id = 11 AND deleted_at IS NULL AND NOT confidential ORDER BY id")
 		ids = append(ids, acltest.Strings(b, a.DB, "SELECT id FROM issues WHERE project_id = 11 AND (deleted_at NOTNULL OR confidential) ORDER BY id")...)
@@ -130,9 +130,9 @@ func BenchmarkLists(b *testing.B) {
 			for _, page := range pages {
 				query := fmt.Sprintf(page[2], a.read("by-hand.sql"))
 				ours := func() string {
-					return a.text(a.ACL.As(aclsql.RoleName(fmt.Sprint("user/", c[0]))).DB(a.DB).QueryContext(ctx, page[1], c[0], c[1])) //nolint:rowserrcheck // text does
+					return a.text(a.ACL.As(aclsql.RoleName(fmt.Sprint("user/", c[0]))).DB(a.DB).QueryContext(ctx, page[1], c[0], c[1]))
 				}
-				byHand := func() string { return a.text(a.DB.QueryContext(ctx, query, c[0], c[1])) } //nolint:rowserrcheck // text does
+				byHand := func() string { return a.text(a.DB.QueryContext(ctx, query, c[0], c[1])) }
 				beside(b, fmt.Sprint("user", c[0], "/", page[0]), func() {}, ours, byHand)
 				beside(b, fmt.Sprint("user", c[0], "/", page[0], "-first"), changeAMembership, ours, byHand)
 			}

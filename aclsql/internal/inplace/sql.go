@@ -46,7 +46,7 @@ func (n Name) On(row string) string {
 		return sqltext.Text(n.Prefix)
 	}
 	name := "(" + sqltext.Text(n.Prefix) + " || " + n.key(row) + ")"
-	if strings.HasPrefix(search.All, n.Prefix) { // a column must not mean all, so that becomes a name that is not valid
+	if n.Prefix == "" || n.Prefix == search.All { // a column must not mean all, so that becomes a name that is not valid
 		return "CASE " + name + " WHEN '*' THEN '*' || char(1) ELSE " + name + " END"
 	}
 	return name

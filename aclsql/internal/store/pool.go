@@ -70,13 +70,13 @@ func (p *pool) keep(ctx context.Context, query string, prepare bool) *sql.Stmt {
 	} else if !prepare {
 		return nil
 	}
-	stmt, err := p.DB.PrepareContext(ctx, query) //nolint:sqlclosecheck // see close
+	stmt, err := p.DB.PrepareContext(ctx, query)
 	if err != nil {
 		return nil
 	}
 	first, again := p.kept.LoadOrStore(query, stmt)
 	if again {
-		_ = stmt.Close()
+		defer stmt.Close()
 	}
 	return first.(*sql.Stmt)
 }

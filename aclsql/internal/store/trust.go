@@ -35,7 +35,7 @@ func (q Queries) QueryPrepared(ctx context.Context, query string, args ...any) (
 		return q.QueryContext(ctx, query, args...)
 	}
 	// In a transaction nothing can be prepared on the pool, which may have no other connection.
-	switch stmt := q.pool.keep(ctx, query, !inTx); {
+	switch stmt := q.pool.keep(ctx, query, !inTx); { //nolint:sqlclosecheck // closes with the pool
 	case stmt == nil:
 		return q.QueryContext(ctx, query, args...)
 	case inTx:

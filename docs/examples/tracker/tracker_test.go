@@ -13,7 +13,7 @@ func (s *site) own(column, where string) (value string) {
 	s.t.Helper()
 	hand, err := os.ReadFile("by-hand.sql")
 	must(s.t, err)
-	must(s.t, s.db.QueryRowContext(s.t.Context(), "SELECT "+column+" FROM ("+string(hand)+") WHERE "+where).Scan(&value)) //nolint:gosec // the test's own SQL
+	must(s.t, s.db.QueryRowContext(s.t.Context(), "SELECT "+column+" FROM ("+string(hand)+") WHERE "+where).Scan(&value))
 	return value
 }
 
