@@ -102,6 +102,9 @@ func replaceCalls(query string, condition func(privilege, table string) (string,
 		if len(call) < 6 || !call[2].IsText() || !call[3].Is(",") || !call[4].IsText() || !call[5].Is(")") {
 			return "", fmt.Errorf("acl_may takes two literals, as in acl_may('view', 'issues i'), and the query has %.60q", query[call[0].Start:])
 		}
+		if err := checkAlias(words, call[4].Value()); err != nil {
+			return "", err
+		}
 		cond, err := condition(call[2].Value(), call[4].Value())
 		if err != nil {
 			return "", err
@@ -115,4 +118,42 @@ func replaceCalls(query string, condition func(privilege, table string) (string,
 	}
 	out.WriteString(query[done:])
 	return out.String(), nil
+}
+
+// checkAlias refuses an alias that the query gives only to other tables, whose keys would be taken for this one's.
+func checkAlias(words []sqltext.Token, text string) error {
+	table, alias, err := splitTable(text)
+	if err != nil {
+		return err
+	}
+	var other string
+	for i := 1; i < len(words); i++ {
+		name, rest := words[i].Name(), words[i+1:]
+		if !words[i].IsName() || !words[i-1].Is("FROM", "JOIN", "UPDATE", ",", ".") {
+			continue
+		}
+		if len(rest) > 0 && rest[0].Is("AS") {
+			rest = rest[1:]
+		}
+		aliased := len(rest) > 0 && rest[0].IsName() && sqltext.SameName(rest[0].Name(), alias)
+		if sqltext.SameName(name, table) && (aliased || sqltext.SameName(alias, table)) {
+			return nil
+		} else if aliased && !definesWith(words, name) && !words[i].Is("FROM", "JOIN") {
+			other = name
+		}
+	}
+	if other != "" {
+		return fmt.Errorf("acl_may is asked about %q, but in this query %q stands for %q", text, alias, other)
+	}
+	return nil
+}
+
+// definesWith reports whether a query has "name AS (", as a WITH does.
+func definesWith(words []sqltext.Token, name string) bool {
+	for i := range len(words) - 2 {
+		if sqltext.SameName(words[i].Name(), name) && (words[i+1].Is("(") || words[i+1].Is("AS") && words[i+2].Is("(", "NOT", "MATERIALIZED")) {
+			return true
+		}
+	}
+	return false
 }

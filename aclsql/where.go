@@ -33,7 +33,7 @@ func (s Asker) Where(ctx context.Context, privilege, table string) (cond string,
 		return noRow, err
 	}
 	err = s.acl.resolve(ctx, func(ctx context.Context, q store.Queries) (err error) {
-		cond, err = s.acl.resolver.Where(ctx, q, ask, name, alias)
+		cond, err = s.acl.resolver.Where(ctx, q, ask, name, sqltext.Name(alias))
 		return err
 	})
 	if err != nil {
@@ -42,7 +42,7 @@ func (s Asker) Where(ctx context.Context, privilege, table string) (cond string,
 	return cond, nil
 }
 
-// splitTable reads a table as FROM would have it. It returns the alias as SQL.
+// splitTable reads a table as FROM would have it.
 func splitTable(text string) (table, alias string, _ error) {
 	words := sqltext.Tokens(text)
 	if len(words) > 2 && sqltext.SameName(words[0].Name(), "main") && words[1].Is(".") {
@@ -57,5 +57,5 @@ func splitTable(text string) (table, alias string, _ error) {
 	if alias = words[len(words)-1].Name(); strings.HasPrefix(strings.ToLower(alias), "acl_") {
 		return "", "", fmt.Errorf("%.60q cannot be used: names that start with acl_ are for the condition's own subqueries", text)
 	}
-	return words[0].Name(), sqltext.Name(alias), nil
+	return words[0].Name(), alias, nil
 }

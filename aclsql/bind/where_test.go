@@ -45,6 +45,8 @@ func TestAConditionGoesAnywhereInAQuery(t *testing.T) {
 		acltest.Exec(t, e.DB, "CREATE VIRTUAL TABLE search USING fts5(title); INSERT INTO search (rowid, title) SELECT id, title FROM docs")
 		for query, want := range map[string]string{
 			editable: "1 2",
+			"WITH late AS (SELECT * FROM docs WHERE id > 1) SELECT id FROM late d WHERE acl_may('editor', 'docs d')":                          "2",
+			"SELECT id FROM (SELECT * FROM docs WHERE id < 2) d WHERE acl_may('editor', 'docs d')":                                            "1",
 			"SELECT ACL_MAY ( 'editor' , /* why */ 'main.\"DOCS\" AS [my d]' ) FROM docs [my d] ORDER BY id":                                  "1 1 0 0",
 			"SELECT id FROM docs WHERE NOT acl_may('editor', 'docs') ORDER BY id":                                                             "3 4",
 			"SELECT a.id || b.id FROM docs a JOIN docs b ON acl_may('editor', 'docs a') AND b.id = a.id + 1 ORDER BY 1":                       "12 23",
@@ -108,6 +110,9 @@ func TestAMistakeInAConditionIsNamed(t *testing.T) {
 		fails(t, errOf(acltest.Column(ctx, ann.DB(e.DB), query)), want)
 		fails(t, errOf(ann.DB(e.DB).ExecContext(ctx, query)), want)
 		fails(t, ann.DB(e.DB).QueryRowContext(ctx, query).Scan(new(int)), want)
+	}
+	for _, from := range []string{"docs d JOIN folders f", "main.docs AS d, folders f"} {
+		fails(t, errOf(acltest.Column(ctx, ann.DB(e.DB), "SELECT 1 FROM "+from+" WHERE acl_may('editor', 'folders d')")), `"d" stands for "docs"`)
 	}
 	fails(t, errOf(ann.DB(e.DB).PrepareContext(ctx, editable)), "cannot be prepared")
 	fails(t, errOf(acltest.Column(ctx, e.DB, editable)), "no such function")
