@@ -106,6 +106,9 @@ func (a *app) printComparison(c access.Comparison) error {
 		for _, p := range c.Pairings {
 			a.printf("  %s{} %s{} %s\n", harmless(p.Roles), harmless(p.Resources), show(p.Privilege))
 		}
+		if len(c.Uncompared) > 0 {
+			a.printf("Not compared, since the query never returns them: %s\n", summary(c.Uncompared, 10))
+		}
 	})
 	if err == nil && len(c.WrongAllows)+len(c.WrongDenies) > 0 {
 		return errNo

@@ -51,7 +51,8 @@ func (e *Expected) number(resource string) int32 {
 // Comparison is how a policy differs from what is expected. The largest groups come first.
 type Comparison struct {
 	Pairings    []Pairing     `json:"pairings"`
-	Expected    int           `json:"expected"` // requests that must be allowed
+	Uncompared  []string      `json:"uncompared"` // privileges of the policy that no pairing has, apart from bundles and each unless
+	Expected    int           `json:"expected"`   // requests that must be allowed
 	WrongAllows []*Difference `json:"wrong_allows"`
 	WrongDenies []*Difference `json:"wrong_denies"`
 }
@@ -101,6 +102,7 @@ func Compare(ctx context.Context, acl *aclsql.ACL, want *Expected, assumed map[s
 	result := Comparison{Pairings: slices.SortedFunc(maps.Keys(want.allowed), func(a, b Pairing) int {
 		return cmp.Or(cmp.Compare(a.Roles, b.Roles), cmp.Compare(a.Resources, b.Resources), cmp.Compare(a.Privilege, b.Privilege))
 	})}
+	result.Uncompared = uncompared(p, result.Pairings)
 	for i, pairing := range result.Pairings {
 		roles := slices.Collect(maps.Keys(want.allowed[pairing]))
 		for _, e := range p.Roles {
@@ -120,6 +122,25 @@ func Compare(ctx context.Context, acl *aclsql.ACL, want *Expected, assumed map[s
 	result.WrongAllows, err1 = withTables(ctx, acl, c.found[0])
 	result.WrongDenies, err2 = withTables(ctx, acl, c.found[1])
 	return result, cmp.Or(err1, err2)
+}
+
+func uncompared(p aclsql.Policy, pairings []Pairing) []string {
+	named, apart := []string{}, map[string]bool{aclsql.All: true}
+	for _, r := range p.Rules {
+		named = append(named, r.Privilege)
+	}
+	for _, b := range p.Bundles {
+		named, apart[b.Name] = append(named, b.Privileges...), true
+	}
+	for _, f := range p.Forbids {
+		apart[f.Unless] = true
+	}
+	for _, pairing := range pairings {
+		apart[pairing.Privilege] = true
+	}
+	named = slices.DeleteFunc(named, func(name string) bool { return apart[name] })
+	slices.Sort(named)
+	return slices.Compact(named)
 }
 
 func newComparer(p, byHand aclsql.Policy, want *Expected, assumed map[string]bool) (*comparer, error) {
