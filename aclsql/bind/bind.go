@@ -49,7 +49,7 @@ type Options struct {
 	Progress func(step string, done, total int)
 
 	// Privileges are those that the application declares, as to aclsql.WithPrivileges. A privilege
-	// from a column gets a warning unless it is among them, is a bundle, or is in one.
+	// from a column, or of a deny or forbid, gets a warning unless it is among them, is a bundle, or is in one.
 	Privileges []string
 }
 

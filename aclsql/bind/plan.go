@@ -71,7 +71,10 @@ func (j *job) warnOfEntries() error {
 	for _, w := range warnings.Sorted() {
 		j.warn(w.Line, w.Message)
 	}
-	return err
+	if err == nil && j.problems == nil {
+		j.noteTypos()
+	}
+	return cmp.Or(err, j.failed)
 }
 
 // recordOf has what a later binding needs to tell whether a claim was made by the same row, for the same name.

@@ -84,7 +84,7 @@ func (rows rowsInPlace) check(e *Entry, problems *Problems, whole bool) {
 		named = slices.DeleteFunc(named, func(t Template) bool { return rows.of(t) != nil })
 	case e.Table.InPlace:
 		if rows.of(e.Names[1]) == nil && whole {
-			problems.add(e.Line, "%q is no row in place, and the rules of a table in place must be on those: list %q again for this rule, without in_place", e.Names[1], e.Table.Name)
+			problems.add(e.Line, "%q is no row in place, and the rules of a table in place must be on those: correct the name, or list %q again for this rule, without in_place", e.Names[1], e.Table.Name)
 		}
 	case e.Kind == Resource:
 		named = append(named, e.Names[0])

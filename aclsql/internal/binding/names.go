@@ -62,6 +62,9 @@ func (e *Entry) refuseBlobs(problems *Problems) {
 func (t *Table) Warnings(ctx context.Context, conn db.DBTX) (found Problems, _ error) {
 	var asked []Column
 	for _, e := range t.Entries {
+		if c := t.negated(e.Where); c != nil && e.Restricts() {
+			found.add(e.Line, "where %q is NULL, this where is not true, and the %s stops nobody: write IS NOT in place of NOT or <>, or make the column NOT NULL", c.Name, e.Effect)
+		}
 		for _, c := range e.nameColumns() {
 			if slices.Contains(asked, c) {
 				continue
@@ -81,6 +84,23 @@ func (t *Table) Warnings(ctx context.Context, conn db.DBTX) (found Problems, _ e
 		}
 	}
 	return found, nil
+}
+
+// negated returns a column that may be NULL and stands in "NOT c", "c NOT ..." or "c <> ...". Such a
+// condition is often the opposite of one that gave access, and is taken to hold wherever that did not.
+func (t *Table) negated(where string) *Column {
+	words := sqltext.Tokens(where)
+	for i, word := range words {
+		c, rest := t.column(word.Name()), strings.TrimSpace(where[word.End:])
+		if c == nil || c.notNull || c.keyPlace > 0 {
+			continue
+		}
+		after := i > 0 && words[i-1].Is("NOT") && (i < 2 || !words[i-2].Is("IS")) && (i+1 == len(words) || !words[i+1].Is("IS", "ISNULL", "NOTNULL"))
+		if after || strings.HasPrefix(rest, "<>") || strings.HasPrefix(rest, "!=") || i+2 < len(words) && words[i+1].Is("NOT") && !words[i+2].Is("NULL") {
+			return c
+		}
+	}
+	return nil
 }
 
 // Ambiguity is a name of an entry that different values could make, as in team/{org}-{name}.

@@ -7,6 +7,7 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"log"
 	"net/url"
 
 	"github.com/pressly/goose/v3"
@@ -50,8 +51,12 @@ func start(ctx context.Context, db *sql.DB) (*app, error) {
 		return nil, err
 	}
 	// Before New, which refuses a database in which a migration has rebuilt a bound table.
-	if _, err := bind.Apply(ctx, db, bind.File{Name: "bindings.yaml", Text: bindingsYAML}, bind.Options{}); err != nil {
+	bound, err := bind.Apply(ctx, db, bind.File{Name: "bindings.yaml", Text: bindingsYAML}, bind.Options{Privileges: names.Privileges})
+	if err != nil {
 		return nil, err
+	}
+	for _, warning := range bound.Warnings {
+		log.Print(warning)
 	}
 	acl, err := aclsql.New(ctx, db, aclsql.WithPrivileges(names.Privileges...))
 	if err != nil {
