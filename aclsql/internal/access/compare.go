@@ -131,6 +131,7 @@ func uncompared(p aclsql.Policy, pairings []Pairing) []string {
 	}
 	for _, b := range p.Bundles {
 		named, apart[b.Name] = append(named, b.Privileges...), true
+		apart[kindOf(b.Name)] = kindOf(b.Name) != "" // a tenant's role with no members is no bundle yet
 	}
 	for _, f := range p.Forbids {
 		apart[f.Unless] = true
@@ -138,7 +139,7 @@ func uncompared(p aclsql.Policy, pairings []Pairing) []string {
 	for _, pairing := range pairings {
 		apart[pairing.Privilege] = true
 	}
-	named = slices.DeleteFunc(named, func(name string) bool { return apart[name] })
+	named = slices.DeleteFunc(named, func(name string) bool { return apart[name] || apart[kindOf(name)] })
 	slices.Sort(named)
 	return slices.Compact(named)
 }
