@@ -314,10 +314,7 @@ keep their parents.`,
 		if from == "casbin" {
 			return policyfile.Casbin{Star: policyfile.Star(star)}.Read(ctx, srcs...)
 		}
-		for i := range srcs {
-			srcs[i].IgnoreColumns = ignored
-		}
-		return policyfile.ReadTables(ctx, srcs...)
+		return policyfile.Tables{IgnoreColumns: ignored}.Read(ctx, srcs...)
 	})
 	cmd.Flags().StringVar(&star, "star", "", "the `MEANING` of * in a Casbin policy: all, or literal to skip its lines")
 	cmd.Flags().StringArrayVar(&ignored, "ignore-column", nil, "skip the column with this `HEADING`, such as Remarks (repeatable)")

@@ -34,9 +34,6 @@ type Source struct {
 	// Encoding is for text that is neither UTF-8 nor UTF-16, which are detected.
 	// It is a label such as "windows-1252" or "shift_jis".
 	Encoding string
-
-	// IgnoreColumns are the headings, in any letter case, of columns that [ReadTables] skips, such as "Remarks".
-	IgnoreColumns []string
 }
 
 // File is what a policy file, or a set of tables, says.

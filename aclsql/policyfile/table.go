@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,7 +34,26 @@ import (
 // whose rule or link is not in the input goes to the stored one. [File.Policy]
 // has neither those parents nor those times.
 func ReadTables(ctx context.Context, srcs ...Source) (*File, error) {
+	return Tables{}.Read(ctx, srcs...)
+}
+
+// Tables says how to read CSV or TSV files.
+type Tables struct {
+	IgnoreColumns []string // the headings, in any letter case, of columns to skip, such as "Remarks"
+}
+
+// Read is [ReadTables]. It refuses to ignore a column that has a meaning, since leaving out an until would widen an allow.
+func (o Tables) Read(ctx context.Context, srcs ...Source) (*File, error) {
 	t := newTables()
+	for _, column := range o.IgnoreColumns {
+		name := strings.ToLower(strings.TrimSpace(column))
+		for _, layout := range layouts {
+			if slices.Contains(layout.columns, name) {
+				return nil, fmt.Errorf("the column %q has a meaning, and cannot be ignored", column)
+			}
+		}
+		t.ignored = append(t.ignored, name)
+	}
 	if err := t.readAll(ctx, srcs, t.read); err != nil {
 		return nil, err
 	}
@@ -55,7 +75,7 @@ func (t *tables) readAll(ctx context.Context, srcs []Source, read func(ctx conte
 		var bad *Error
 		if errors.As(err, &bad) {
 			t.errs = append(t.errs, bad)
-		} else if t.ignore(src) {
+		} else {
 			read(ctx, src.Name, data)
 		}
 		if err := ctx.Err(); err != nil {
@@ -73,23 +93,7 @@ type tables struct {
 	positions map[int][]int64 // of each role's parents, where a file gave them
 	own       ownTables
 	doubts    int
-	ignored   []string // the columns of the file that is being read, in lower case
-}
-
-// ignore refuses a column that has a meaning, since leaving out an until or an assertion would widen an allow.
-func (t *tables) ignore(src Source) bool {
-	t.ignored = nil
-	for _, column := range src.IgnoreColumns {
-		name := strings.ToLower(strings.TrimSpace(column))
-		for _, layout := range layouts {
-			if slices.Contains(layout.columns, name) {
-				t.fail(Position{File: src.Name}, "the column %q has a meaning, and cannot be ignored", column)
-				return false
-			}
-		}
-		t.ignored = append(t.ignored, name)
-	}
-	return true
+	ignored   []string // columns, in lower case
 }
 
 func (t *tables) read(ctx context.Context, file string, data []byte) {

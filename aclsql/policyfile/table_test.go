@@ -77,9 +77,7 @@ func TestEveryProblemInEveryTableIsReported(t *testing.T) {
 
 func TestAColumnIsIgnoredOnlyWhenNamed(t *testing.T) {
 	ignoring := func(text string, columns ...string) (*policyfile.File, error) {
-		src := source("p", text)
-		src.IgnoreColumns = columns
-		return policyfile.ReadTables(t.Context(), src)
+		return policyfile.Tables{IgnoreColumns: columns}.Read(t.Context(), source("p", text))
 	}
 	const rules = "effect,Remarks,role,resource,privilege\nallow,\" # as agreed, for now \",ann,doc,view\n,a note alone,,,\n"
 	for _, text := range []string{rules, "resource,privilege,remarks,ann\ndoc,view,x,x\n"} {
@@ -90,7 +88,7 @@ func TestAColumnIsIgnoredOnlyWhenNamed(t *testing.T) {
 	_, err := ignoring(rules)
 	problems(t, err, `p:1: unknown column "remarks": this table may have effect, role, resource, privilege, assertion, unless, until; if it decides nothing, skip it with --ignore-column "remarks"`)
 	_, err = ignoring(rules, "Until")
-	problems(t, err, `p: the column "Until" has a meaning`)
+	equal(t, fmt.Sprint(err), `the column "Until" has a meaning, and cannot be ignored`)
 }
 
 func TestADateThatCanBeReadInOneWayIsRead(t *testing.T) {
