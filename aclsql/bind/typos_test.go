@@ -18,7 +18,7 @@ func TestBindWarnsOfAnEntryThatWouldDoNothing(t *testing.T) {
   rules: [{effect: forbid, role: "staff/{author}", resource: "note/{id}", privilege: [amend, write, sign, "*"], where: "signed IS NOT NULL"}]}]`
 	for change, want := range map[string]string{
 		"":                             "",
-		"amend=>ammend":                `this forbid is for "ammend", which is not declared, is no bundle so far, and is in none: did you mean "amend"?`,
+		"amend=>amnd":                  `this forbid is for "amnd", which is not declared, is no bundle so far, and is in none: did you mean "amend"?`,
 		"ward/=>wards/":                `no resources start with "wards/"`,
 		"staff/=>user/":                `no roles start with "user/"`,
 		"staff/{author}=>staff/*":      `"staff/*" is one name`,
