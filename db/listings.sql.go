@@ -235,7 +235,7 @@ WITH RECURSIVE place(name) AS (
     SELECT coalesce((SELECT '*' FROM acl_role_parents m WHERE m.parent = e.role LIMIT 1 OFFSET 256), e.role)
     FROM who CROSS JOIN acl_role_parents e WHERE e.parent = who.name LIMIT 256
 )
-SELECT CAST(coalesce((SELECT group_concat(who.name, char(10)) FROM who), '') AS TEXT) AS names, t.revision FROM acl_state t
+SELECT CAST(char(10) || coalesce((SELECT group_concat(who.name, char(10)) FROM who), '') AS TEXT) AS names, t.revision FROM acl_state t
 `
 
 type RolesInReachParams struct {
@@ -250,6 +250,7 @@ type RolesInReachRow struct {
 
 // The roles that have an allow on a resource or above it, or are among some more, and their descendants. It has a line for
 // each way to one, up to 256. A role with more children than that has * in its place, so that they are never queued.
+// The empty first line keeps a driver from taking a lone name for a time.
 func (q *Queries) RolesInReach(ctx context.Context, arg RolesInReachParams) (RolesInReachRow, error) {
 	row := q.queryRow(ctx, q.rolesInReachStmt, rolesInReach, arg.Resource, arg.More)
 	var i RolesInReachRow

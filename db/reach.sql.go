@@ -15,7 +15,7 @@ WITH RECURSIVE up(name) AS (
     UNION
     SELECT b.bundle FROM up CROSS JOIN acl_bundles b WHERE b.privilege = up.name
 )
-SELECT up.name FROM up
+SELECT DISTINCT b.bundle FROM up CROSS JOIN acl_bundles b WHERE b.bundle = up.name
 `
 
 func (q *Queries) BundlesIncluding(ctx context.Context, privilege string) ([]string, error) {
@@ -26,11 +26,11 @@ func (q *Queries) BundlesIncluding(ctx context.Context, privilege string) ([]str
 	defer rows.Close()
 	var items []string
 	for rows.Next() {
-		var name string
-		if err := rows.Scan(&name); err != nil {
+		var bundle string
+		if err := rows.Scan(&bundle); err != nil {
 			return nil, err
 		}
-		items = append(items, name)
+		items = append(items, bundle)
 	}
 	if err := rows.Close(); err != nil {
 		return nil, err

@@ -31,6 +31,7 @@ WHERE e.parent = j.value LIMIT CAST(@max_rows AS INTEGER);
 -- name: RolesInReach :one
 -- The roles that have an allow on a resource or above it, or are among some more, and their descendants. It has a line for
 -- each way to one, up to 256. A role with more children than that has * in its place, so that they are never queued.
+-- The empty first line keeps a driver from taking a lone name for a time.
 WITH RECURSIVE place(name) AS (
     SELECT CAST(@resource AS TEXT) AS name
     UNION
@@ -45,7 +46,7 @@ WITH RECURSIVE place(name) AS (
     SELECT coalesce((SELECT '*' FROM acl_role_parents m WHERE m.parent = e.role LIMIT 1 OFFSET 256), e.role)
     FROM who CROSS JOIN acl_role_parents e WHERE e.parent = who.name LIMIT 256
 )
-SELECT CAST(coalesce((SELECT group_concat(who.name, char(10)) FROM who), '') AS TEXT) AS names, t.revision FROM acl_state t;
+SELECT CAST(char(10) || coalesce((SELECT group_concat(who.name, char(10)) FROM who), '') AS TEXT) AS names, t.revision FROM acl_state t;
 
 -- name: GrantedRoles :many
 SELECT k.role FROM json_each(CAST(@resources AS TEXT)) j CROSS JOIN acl_rules k

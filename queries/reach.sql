@@ -53,4 +53,4 @@ WITH RECURSIVE up(name) AS (
     UNION
     SELECT b.bundle FROM up CROSS JOIN acl_bundles b WHERE b.privilege = up.name
 )
-SELECT up.name FROM up;
+SELECT DISTINCT b.bundle FROM up CROSS JOIN acl_bundles b WHERE b.bundle = up.name;

@@ -171,3 +171,16 @@ func TestKeysInAConditionStayText(t *testing.T) {
 		return ids, err
 	})
 }
+
+func TestANameLikeADateStaysAName(t *testing.T) {
+	t.Parallel()
+	e := acltest.NewWith(t, "sqlite", acltest.Fast+"&_texttotime=1")
+	acltest.Script(t, e, "role 2024-01-01\nresource top\nbundle 2024-01-02 view\nallow 2024-01-01 top view")
+	acltest.Exec(t, e.DB, "CREATE TABLE docs (id INTEGER PRIMARY KEY, locked); INSERT INTO docs VALUES (1, NULL), (2, '2024-01-02')")
+	apply(t, e, `tables: [{table: docs, in_place: true, resources: [{name: "doc/{id}", parent: top}],
+  rules: [{effect: forbid, role: "*", resource: "doc/{id}", privilege: "{locked}"}]}]`, bind.Options{})
+	equal(t, may(t, e.ACL, e.DB, "2024-01-01", "SELECT id FROM docs WHERE acl_may('view', 'docs')"), "1")
+	roles, err := e.ACL.AllowedRoles(t.Context(), "doc/1", "view", aclsql.Page{})
+	must(t, err)
+	equal(t, roles, []string{"2024-01-01"})
+}
