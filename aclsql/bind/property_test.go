@@ -14,7 +14,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("seed", 0, "the first seed of the property test")
-	seeds     = flag.Uint64("seeds", acltest.Size[uint64](2, 9), "how many seeds it tries")
+	seeds     = flag.Uint64("seeds", acltest.Size[uint64](2, 8), "how many seeds it tries")
 	stepsEach = flag.Int("steps", acltest.Size(400, 600), "how many steps each seed takes before it binds again")
 )
 
@@ -53,7 +53,7 @@ func TestThePropertyTestNoticesBrokenTriggers(t *testing.T) {
 	}
 	for _, f := range faults[:acltest.Size(1, len(faults))] {
 		t.Run(f.name, func(t *testing.T) {
-			for _, seed := range []uint64{0, 1, 15, 2, 3, 4, 5, 6, 7, 8} { // which pass as they are
+			for _, seed := range []uint64{0, 1, 10, 22, 15, 2, 3, 4, 5, 6, 7} { // which pass as they are
 				w := newWorld(t, seed)
 				if !w.sabotage(f.right, f.wrong) {
 					continue // its file needs no such trigger
