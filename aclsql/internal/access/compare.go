@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/aclsql/acl/aclsql"
+	"github.com/aclsql/acl/aclsql/internal/policyindex"
 )
 
 // Expected is all that the application's own code allows. For each [Pairing] in it, all else must be denied.
@@ -79,7 +80,7 @@ type comparer struct {
 	*Expected
 	best, worst *aclsql.Snapshot
 	parents     map[string][]string
-	members     map[string][]string
+	includedIn  map[string][]string // the bundles of each privilege
 	children    map[int32][]int32
 	allows      map[string][]aclsql.Rule // by role
 	byHand      map[aclsql.Rule]bool
@@ -154,7 +155,7 @@ func newComparer(p, byHand aclsql.Policy, want *Expected, assumed map[string]boo
 	}
 	c := &comparer{
 		Expected: want, best: favouring(aclsql.EffectAllow), worst: favouring(aclsql.EffectDeny), found: [2]map[string]*Difference{{}, {}},
-		parents: map[string][]string{}, members: map[string][]string{}, children: map[int32][]int32{}, allows: map[string][]aclsql.Rule{}, byHand: map[aclsql.Rule]bool{},
+		parents: map[string][]string{}, includedIn: map[string][]string{}, children: map[int32][]int32{}, allows: map[string][]aclsql.Rule{}, byHand: map[aclsql.Rule]bool{},
 	}
 	for _, e := range p.Roles {
 		c.parents[e.Name] = e.Parents
@@ -164,7 +165,9 @@ func newComparer(p, byHand aclsql.Policy, want *Expected, assumed map[string]boo
 		c.children[parent] = append(c.children[parent], c.number(e.Name))
 	}
 	for _, e := range p.Bundles {
-		c.members[e.Name] = e.Privileges
+		for _, member := range e.Privileges {
+			c.includedIn[member] = append(c.includedIn[member], e.Name)
+		}
 	}
 	for _, r := range p.Rules {
 		if r.Effect == aclsql.EffectAllow {
@@ -175,7 +178,7 @@ func newComparer(p, byHand aclsql.Policy, want *Expected, assumed map[string]boo
 		c.byHand[r] = true
 	}
 	for _, f := range byHand.Forbids {
-		c.byHand[aclsql.Rule{Effect: aclsql.EffectForbid, Role: f.Role, Resource: f.Resource, Privilege: f.Privilege}] = true
+		c.byHand[policyindex.ForbidRule(f)] = true
 	}
 	c.number(aclsql.All)
 	c.seen = make([]int, len(c.names))
@@ -184,14 +187,9 @@ func newComparer(p, byHand aclsql.Policy, want *Expected, assumed map[string]boo
 
 // covering returns the privileges of the rules that can allow one.
 func (c *comparer) covering(privilege string) map[string]bool {
-	covers := map[string]bool{privilege: true, aclsql.All: true}
-	for size := 0; size != len(covers); {
-		size = len(covers)
-		for bundle, members := range c.members {
-			if slices.ContainsFunc(members, func(name string) bool { return covers[name] }) {
-				covers[bundle] = true
-			}
-		}
+	covers := map[string]bool{aclsql.All: true}
+	for _, name := range policyindex.Reach(func(name string) []string { return c.includedIn[name] }, privilege) {
+		covers[name] = true
 	}
 	return covers
 }
@@ -205,12 +203,8 @@ func (c *comparer) compareRole(ctx context.Context, p Pairing, role string, cove
 		}
 	}
 	var todo []int32
-	for roles, met := []string{aclsql.All, role}, map[string]bool{}; len(roles) > 0; roles = roles[1:] {
-		if met[roles[0]] {
-			continue
-		}
-		met[roles[0]], roles = true, append(roles, c.parents[roles[0]]...)
-		for _, r := range c.allows[roles[0]] {
+	for _, held := range policyindex.Reach(func(name string) []string { return c.parents[name] }, aclsql.All, role) {
+		for _, r := range c.allows[held] {
 			if covering[r.Privilege] {
 				todo = append(todo, c.numbers[r.Resource])
 			}
